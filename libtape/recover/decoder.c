@@ -3,7 +3,7 @@
 
 #include "core/base.h"
 #include "core/error.h"
-#include "dsp/receiver.h"
+#include "receiver/receiver.h"
 #include "recover/recovery.h"
 
 #include <inttypes.h>

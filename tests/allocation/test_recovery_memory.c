@@ -1,7 +1,7 @@
 /* Each allocation on the way from the symbols of two captures to a merged file fails in turn. */
 #include "allocation/failing.h"
 #include "core/base.h"
-#include "dsp/receiver.h"
+#include "receiver/receiver.h"
 #include "recover/recovery.h"
 #include "support/suite.h"
 #include "support/trial.h"

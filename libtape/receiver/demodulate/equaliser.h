@@ -1,0 +1,13 @@
+/* Fits an equaliser by least squares. */
+#ifndef TK_RECEIVER_DEMODULATE_EQUALISER_H
+#define TK_RECEIVER_DEMODULATE_EQUALISER_H
+
+#include "receiver/line_code.h"
+
+/* Moves `taps` to the filter that brings `signal` closest to `wanted`; they stay as they are at frequencies
+ * of which the signal says little. `signal` has TK_TAP_REACH zeros before it and twice as many behind it.
+ * `weight` is how many of the samples count fully. */
+void tk_equaliser_fit(const float *signal, const float *wanted, size_t count, float weight,
+                      float taps[TK_TAPS]);
+
+#endif

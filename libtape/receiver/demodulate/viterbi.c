@@ -1,0 +1,351 @@
+#include "receiver/demodulate/viterbi.h"
+
+#include "core/base.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* Steps before and after each row: more than the longest move. */
+#define PAD ((size_t)96)
+
+#define IMPOSSIBLE (-1e30F)
+
+/* Nats. A jump or a lead-in has to earn about what a clear cell does, or noise would begin one. */
+#define JUMP_COST 34.0F
+#define RARE_COST 20.0F
+
+/* Vectors, each a unit long, that a jump spans at least. No pause is shorter, and a short jump would be a
+ * cheap way to slip by half a cell. */
+#define JUMP_VECTORS ((size_t)5)
+
+/* During a jump the wave is 0, so the edges at its ends are half as high. */
+#define JUMP_FORFEIT 0.5F
+
+/* Nats for passing the anchor, and the steps by which another equaliser may have moved it. */
+#define ANCHOR_BONUS TK_SOFT_MAX
+#define ANCHOR_REACH 3
+
+/* Steps by which a cell's length scatters under a steady clock: one cell in twenty is a step off. */
+#define CELL_JITTER 0.41F
+
+/* A lead-in's first symbol takes in the time that the writer spends between blocks. */
+#define RARE_SLACK 3.0F
+
+/* Lengths are tried to this many standard deviations, but at least so many steps and at most this share of
+ * the length, which keeps the lengths of a code apart and every move longer than a vector. */
+#define DEVIATIONS 3.0F
+#define LEAST_REACH 2.0F
+#define MOST_REACH 0.25F
+
+/* A node of the same direction is the same reading if it is off by less than this share of the symbols beside
+ * it, and by so many steps at most. */
+#define SAME_NODE_SHARE 0.4F
+#define SAME_NODE_STEPS 9.0F
+
+/* Rows: rewards of middle edges and of nodes by direction, zeros, and then the scores of each state. A state
+ * is a node of the grammar and a direction. */
+enum {
+    MIDDLE_ROW = 0,
+    NODE_ROW = 2,
+    ZERO_ROW = 4,
+    STATE_ROW = 5
+};
+
+/* One arc at one length. Offsets count from the step in question of the first row. */
+struct tk_move {
+    int32_t score_offset;
+    int32_t middle_offset;
+    float cost;
+    uint8_t arc;
+    uint8_t other_state;
+    int16_t steps;
+};
+
+static float *row(const tk_trellis *trellis, size_t index)
+{
+    return trellis->rows.at + index * trellis->stride + PAD;
+}
+
+static void fill(float *values, size_t count, float value)
+{
+    for (size_t i = 0; i < count; i++) {
+        values[i] = value;
+    }
+}
+
+bool tk_trellis_prepare(tk_trellis *trellis, const tk_line_code *code, size_t steps)
+{
+    trellis->steps = steps;
+    trellis->stride = steps + 2 * PAD;
+    trellis->state_count = 2 * code->node_count;
+    const size_t row_count = STATE_ROW + trellis->state_count;
+    if (!tk_floats_fit(&trellis->rows, row_count * trellis->stride) ||
+        !tk_floats_fit(&trellis->jump_scores, steps / TK_LANES + JUMP_VECTORS) ||
+        !tk_reserve(&trellis->path, &trellis->path_capacity, steps / TK_LANES + 1, sizeof *trellis->path)) {
+        return false;
+    }
+    for (size_t i = 0; i < row_count; i++) {
+        fill(row(trellis, i) - PAD, PAD, i < STATE_ROW ? 0 : IMPOSSIBLE);
+        fill(row(trellis, i) + steps, PAD, i < STATE_ROW ? 0 : IMPOSSIBLE);
+    }
+    fill(row(trellis, ZERO_ROW), steps, 0);
+    return true;
+}
+
+float *tk_trellis_rewards(tk_trellis *trellis, bool rising)
+{
+    return row(trellis, MIDDLE_ROW + (size_t)rising);
+}
+
+void tk_trellis_clear(tk_trellis *trellis)
+{
+    free(trellis->path);
+    free(trellis->moves);
+    tk_floats_clear(&trellis->rows);
+    tk_floats_clear(&trellis->jump_scores);
+    *trellis = (tk_trellis){0};
+}
+
+/* Adds the moves of one arc that end in a state, or that begin in it for the backward pass. */
+static bool add_moves(tk_trellis *trellis, size_t *count, const tk_line_model *model, float wander,
+                      size_t arc_index, bool rising, bool backward)
+{
+    const tk_arc *arc = &model->code->arcs[arc_index];
+    const float length = model->lengths[arc->length] * TK_UNIT_STEPS;
+    const float jitter = CELL_JITTER * model->code->slack[arc->length] * (arc->rare ? RARE_SLACK : 1);
+    const float variance = jitter * jitter * length / (2 * TK_UNIT_STEPS) + wander * wander * length * length;
+    const float reach = tk_clamp(DEVIATIONS * sqrtf(variance), LEAST_REACH, MOST_REACH * length);
+    const size_t other = 2 * (size_t)(backward ? arc->to : arc->from) + (arc->split == rising);
+    const size_t middle_row = arc->split ? MIDDLE_ROW + (size_t)!rising : ZERO_ROW;
+
+    for (int32_t steps = (int32_t)(length - reach + 0.5F); (float)steps <= length + reach + 0.5F; steps++) {
+        if (!tk_reserve(&trellis->moves, &trellis->move_capacity, *count + 2, sizeof *trellis->moves)) {
+            return false;
+        }
+        const float off = (float)steps - length;
+        trellis->moves[(*count)++] = (tk_move){
+            .score_offset = (int32_t)((STATE_ROW + other) * trellis->stride) + (backward ? steps : -steps),
+            .middle_offset =
+                (int32_t)(middle_row * trellis->stride) + (backward ? steps - steps / 2 : -(steps / 2)),
+            .cost = off * off / (2 * variance) + (arc->rare ? RARE_COST : 0),
+            .arc = (uint8_t)arc_index,
+            .other_state = (uint8_t)other,
+            .steps = (int16_t)steps,
+        };
+    }
+    return true;
+}
+
+static bool list_moves(tk_trellis *trellis, const tk_line_model *model, float wander, bool backward)
+{
+    size_t count = 0;
+    for (size_t state = 0; state < trellis->state_count; state++) {
+        trellis->first_move[state] = count;
+        for (size_t i = 0; i < model->code->arc_count; i++) {
+            const tk_arc *arc = &model->code->arcs[i];
+            if ((backward ? arc->from : arc->to) == state / 2 &&
+                !add_moves(trellis, &count, model, wander, i, state % 2 == 1, backward)) {
+                return false;
+            }
+        }
+        /* The sweep takes moves in pairs. */
+        if (count % 2 == 1) {
+            trellis->moves[count] = trellis->moves[count - 1];
+            count++;
+        }
+    }
+    trellis->first_move[trellis->state_count] = count;
+    return true;
+}
+
+/* Scores all states, a vector of steps at a time. A jump comes from the best score that is far enough
+ * away; the first one is free. The backward pass overwrites the forward scores as it goes, and leaves in the
+ * node rows the score of the best whole path through each step. */
+TK_HOT static void sweep(tk_trellis *trellis, bool backward)
+{
+    const size_t vectors = trellis->steps / TK_LANES;
+    const size_t stride = trellis->stride;
+    const tk_vector zeros = {0};
+    float *jumps = trellis->jump_scores.at;
+    fill(jumps, JUMP_VECTORS, 0);
+    for (size_t done = 0; done < vectors; done++) {
+        const size_t vector = backward ? vectors - 1 - done : done;
+        const float jump = jumps[done];
+        float *origin = row(trellis, 0) + vector * TK_LANES;
+        float stops[2][TK_LANES];
+        for (size_t direction = 0; direction < 2; direction++) {
+            const tk_vector rewards = TK_VECTOR_AT(origin + (NODE_ROW + direction) * stride);
+            const tk_vector forfeit = rewards * JUMP_FORFEIT;
+            tk_vector top = zeros + IMPOSSIBLE;
+            tk_vector through = top;
+            for (size_t state = direction; state < trellis->state_count; state += 2) {
+                tk_vector best = jump - forfeit;
+                const tk_move *end = trellis->moves + trellis->first_move[state + 1];
+                for (const tk_move *move = trellis->moves + trellis->first_move[state]; move < end;
+                     move += 2) {
+                    const tk_vector one = TK_VECTOR_AT(origin + move[0].score_offset) +
+                                          (TK_VECTOR_AT(origin + move[0].middle_offset) - move[0].cost);
+                    const tk_vector other = TK_VECTOR_AT(origin + move[1].score_offset) +
+                                            (TK_VECTOR_AT(origin + move[1].middle_offset) - move[1].cost);
+                    const tk_vector score = TK_VECTOR_MAX(one, other);
+                    best = TK_VECTOR_MAX(score, best);
+                }
+                float *scores = origin + (STATE_ROW + state) * stride;
+                if (backward) {
+                    const tk_vector whole = TK_VECTOR_AT(scores) + best;
+                    through = TK_VECTOR_MAX(whole, through);
+                }
+                best += rewards;
+                TK_VECTOR_AT(scores) = best;
+                top = TK_VECTOR_MAX(best, top);
+            }
+            TK_VECTOR_AT(stops[direction]) = top - forfeit;
+            if (backward) {
+                TK_VECTOR_AT(origin + (NODE_ROW + direction) * stride) = through;
+            }
+        }
+        const tk_vector stop = TK_VECTOR_MAX(TK_VECTOR_AT(stops[0]), TK_VECTOR_AT(stops[1]));
+        const float highest = tk_max(tk_max(tk_max(stop[0], stop[1]), tk_max(stop[2], stop[3])),
+                                     tk_max(tk_max(stop[4], stop[5]), tk_max(stop[6], stop[7])));
+        jumps[done + JUMP_VECTORS] = tk_max(highest - JUMP_COST, jumps[done + JUMP_VECTORS - 1]);
+    }
+}
+
+static float forfeit_at(const tk_trellis *trellis, size_t step, size_t state)
+{
+    return row(trellis, NODE_ROW + state % 2)[step] * JUMP_FORFEIT;
+}
+
+typedef struct place {
+    size_t step;
+    size_t state;
+    float score;
+} place;
+
+/* The best place to stop at. */
+static place best_place(const tk_trellis *trellis, size_t first_step, size_t end_step)
+{
+    place best = {.score = IMPOSSIBLE};
+    for (size_t state = 0; state < trellis->state_count; state++) {
+        const float *scores = row(trellis, STATE_ROW + state);
+        for (size_t step = first_step; step < end_step; step++) {
+            const float score = scores[step] - forfeit_at(trellis, step, state);
+            if (score > best.score) {
+                best = (place){step, state, score};
+            }
+        }
+    }
+    return best;
+}
+
+/* Where the best jump into a vector comes from: the vector that last raised the jump score. */
+static place jump_source(const tk_trellis *trellis, size_t vector)
+{
+    const float *jumps = trellis->jump_scores.at;
+    while (jumps[vector - 1] == jumps[vector]) {
+        vector--;
+    }
+    return best_place(trellis, (vector - JUMP_VECTORS) * TK_LANES, (vector - JUMP_VECTORS + 1) * TK_LANES);
+}
+
+static place last_place(const tk_trellis *trellis)
+{
+    const size_t last_vector = trellis->steps / TK_LANES - 1;
+    const place late = best_place(trellis, trellis->steps - tk_min_size(trellis->steps, PAD), trellis->steps);
+    const float jump = trellis->jump_scores.at[last_vector];
+    return jump > 0 && jump + JUMP_COST > late.score ? jump_source(trellis, last_vector) : late;
+}
+
+static void trace_back(tk_trellis *trellis)
+{
+    place at = last_place(trellis);
+    trellis->score = at.score;
+    size_t count = 0;
+    for (bool more = true; more;) {
+        const float *origin = row(trellis, 0) + at.step;
+        const float jump = trellis->jump_scores.at[at.step / TK_LANES];
+        float best = jump - forfeit_at(trellis, at.step, at.state);
+        size_t chosen = SIZE_MAX;
+        for (size_t i = trellis->first_move[at.state]; i < trellis->first_move[at.state + 1]; i++) {
+            const tk_move *move = &trellis->moves[i];
+            const float score = origin[move->score_offset] + (origin[move->middle_offset] - move->cost);
+            chosen = score > best ? i : chosen;
+            best = tk_max(score, best);
+        }
+        tk_node *node = &trellis->path[count++];
+        *node = (tk_node){.step = (int32_t)at.step, .arc = TK_ARC_JUMP, .rising = at.state % 2 == 1};
+        if (chosen != SIZE_MAX) {
+            node->arc = trellis->moves[chosen].arc;
+            at.step -= (size_t)trellis->moves[chosen].steps;
+            at.state = trellis->moves[chosen].other_state;
+        } else if (jump > 0) {
+            at = jump_source(trellis, at.step / TK_LANES);
+        } else {
+            more = false;
+        }
+    }
+    trellis->path_count = count;
+    for (size_t i = 0; i < count / 2; i++) {
+        const tk_node swapped = trellis->path[i];
+        trellis->path[i] = trellis->path[count - 1 - i];
+        trellis->path[count - 1 - i] = swapped;
+    }
+}
+
+bool tk_trellis_search(tk_trellis *trellis, const tk_line_model *model, float wander, int32_t anchor)
+{
+    if (!list_moves(trellis, model, wander, false)) {
+        return false;
+    }
+    for (size_t direction = 0; direction < 2; direction++) {
+        float *rewards = row(trellis, NODE_ROW + direction);
+        memcpy(rewards, row(trellis, MIDDLE_ROW + direction), trellis->steps * sizeof *rewards);
+        if (anchor >= 0 && (size_t)anchor < trellis->steps) {
+            for (int32_t step = anchor - ANCHOR_REACH; step <= anchor + ANCHOR_REACH; step++) {
+                rewards[step] += ANCHOR_BONUS;
+            }
+        }
+    }
+    sweep(trellis, false);
+    trace_back(trellis);
+    return true;
+}
+
+/* The best whole path with a node that is nearer to node `index` than to its neighbours, yet is not it. */
+static float best_rival(const tk_trellis *trellis, size_t index, int32_t reach)
+{
+    const tk_node *node = &trellis->path[index];
+    const int32_t before = index > 0 ? (node[-1].step + node->step + 1) / 2 : 0;
+    const int32_t after =
+        index + 1 < trellis->path_count ? (node->step + node[1].step) / 2 : (int32_t)trellis->steps - 1;
+    const int32_t first = before > node->step - reach ? before : node->step - reach;
+    const int32_t last = after < node->step + reach ? after : node->step + reach;
+    const float *same = row(trellis, NODE_ROW + (size_t)node->rising);
+    const float *opposite = row(trellis, NODE_ROW + (size_t)!node->rising);
+    const float shorter = 2 * tk_min((float)(node->step - before), (float)(after - node->step));
+    const int32_t tolerance =
+        (int32_t)tk_clamp(SAME_NODE_SHARE * shorter, TK_UNIT_STEPS - 2, SAME_NODE_STEPS);
+    float best = IMPOSSIBLE;
+    for (int32_t step = first; step <= last; step++) {
+        best = tk_max(opposite[step], best);
+        best = tk_max(abs(step - node->step) > tolerance ? same[step] : IMPOSSIBLE, best);
+    }
+    return best;
+}
+
+bool tk_trellis_weigh(tk_trellis *trellis, const tk_line_model *model, float wander)
+{
+    if (!list_moves(trellis, model, wander, true)) {
+        return false;
+    }
+    sweep(trellis, true);
+    const int32_t reach = (int32_t)lroundf(model->code->reach * TK_UNIT_STEPS);
+    for (size_t i = 0; i < trellis->path_count; i++) {
+        tk_node *node = &trellis->path[i];
+        /* The path's own score is taken at the node, so that both sums have the same rounding behind them. */
+        const float own = row(trellis, NODE_ROW + (size_t)node->rising)[node->step];
+        node->margin = tk_max(own - best_rival(trellis, i, reach), 0);
+    }
+    return true;
+}
