@@ -2,9 +2,9 @@
 #ifndef TK_CONTAINERS_CONTAINER_H
 #define TK_CONTAINERS_CONTAINER_H
 
-#include "common/bytes.h"
 #include "containers/buffer.h"
 #include "core/format.h"
+#include "framing/bytes.h"
 
 #include <tape/container.h>
 

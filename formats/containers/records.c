@@ -1,9 +1,9 @@
 #include "containers/records.h"
 
-#include "common/build.h"
-#include "common/bytes.h"
 #include "core/base.h"
 #include "core/error.h"
+#include "framing/build.h"
+#include "framing/bytes.h"
 
 #define NAME_AND_TYPE_SIZE 11
 

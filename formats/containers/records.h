@@ -3,8 +3,8 @@
 #ifndef TK_CONTAINERS_RECORDS_H
 #define TK_CONTAINERS_RECORDS_H
 
-#include "common/kc.h"
 #include "containers/container.h"
+#include "kc/block.h"
 
 /* A record begins KC_DATA bytes into its block. */
 #define IN_RECORD(block_offset) ((block_offset)-KC_DATA)

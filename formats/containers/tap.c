@@ -1,10 +1,10 @@
 /* KC-TAP: a signature, then each block's number and record. Several files follow one another, each with its
  * signature. Some programs write the same without a signature, and some of those keep the checksums. */
-#include "common/build.h"
-#include "common/bytes.h"
 #include "containers/records.h"
 #include "core/base.h"
 #include "core/error.h"
+#include "framing/build.h"
+#include "framing/bytes.h"
 
 #include <string.h>
 #include <tape/limits.h>

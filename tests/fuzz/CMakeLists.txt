@@ -8,7 +8,8 @@ endif()
 
 # Tracing comparisons finds magic numbers, but would slow the signal processing, and the other tests with it.
 target_compile_options(tape_objects PRIVATE -fsanitize-coverage=inline-8bit-counters,pc-table)
-file(GLOB parsers ${PROJECT_SOURCE_DIR}/formats/*.c ${PROJECT_SOURCE_DIR}/formats/containers/*.c)
+file(GLOB_RECURSE parsers ${PROJECT_SOURCE_DIR}/formats/*.c)
+list(FILTER parsers EXCLUDE REGEX "/(framing/[^/]*|reader\\.c|locate\\.c)$")
 set_property(SOURCE ${parsers} TARGET_DIRECTORY tape_objects APPEND PROPERTY COMPILE_OPTIONS
              -fsanitize-coverage=trace-cmp)
 

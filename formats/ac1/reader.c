@@ -1,0 +1,419 @@
+/* Reads the AC1's standard format. It follows a file from block to block, and where that fails it searches
+ * bit by bit for a block that its checksum, its address or its neighbour vouches for. */
+#include "ac1/extent.h"
+#include "framing/assemble.h"
+#include "framing/bytes.h"
+#include "framing/collect.h"
+
+#include <math.h>
+
+#define SURE_LEAD_IN_CELLS 2400 /* more than the zeros that a data block can hold */
+#define SURE_GAP_CELLS 800
+#define LEAST_GAP_CELLS 32
+#define GAP_SLACK_BYTES 8
+#define STRAY_BYTES 320 /* the loaders skip what is no marker; this much may come before a block */
+#define SCCH_RATE 1499.0
+#define CONTRADICTED (-4.5F) /* evidence: worse than erased bits and one wrong one */
+
+/* A full block's marker and length byte, for waking in the middle of a file. */
+#define FULL_HEAD_CHANGES (((AC1_MARKS_BLOCK << 8) ^ (AC1_MARKS_BLOCK << 7)) & 0x7FFF)
+
+typedef struct ac1_reader {
+    tk_scan scan;
+    tk_ac1_zeros zeros;
+    float polarity;
+    bool following;   /* `at` is the marker of the block for `next_slot` */
+    bool marker_seen; /* rather than predicted */
+    int32_t next_slot;
+
+    /* Of the open file. */
+    int32_t next_address; /* after a full block; else TAPE_NONE */
+    int64_t end;          /* the cell after its last block */
+    int64_t gap_bytes;    /* zeros still to come after that */
+} ac1_reader;
+
+static size_t checks(const tk_block *block, tk_check found[TK_MAX_CHECKS])
+{
+    uint32_t size = (uint32_t)block->info.size;
+    if (block->info.role == TAPE_BLOCK_DATA) {
+        found[0] = (tk_check){TK_CHECK_SUM8, {AC1_ADDRESS, size - AC1_ADDRESS - 1}, size - 1};
+        return size > AC1_OVERHEAD ? 1 : 0;
+    }
+    /* Of a name's padding only the first blank matters. */
+    while (block->info.role == TAPE_BLOCK_HEADER && size > 2 && block->info.bytes[size - 1] == ' ' &&
+           block->info.bytes[size - 2] == ' ') {
+        size--;
+    }
+    found[0] = (tk_check){TK_CHECK_NONE, {0, size}, 0};
+    return 1;
+}
+
+static size_t block_size(const tk_block *block)
+{
+    if (block->info.role != TAPE_BLOCK_DATA || block->info.size <= AC1_OVERHEAD) {
+        return block->info.size;
+    }
+    const uint8_t length = block->info.bytes[AC1_LENGTH];
+    return (size_t)AC1_OVERHEAD + (length != 0 ? length : AC1_FULL);
+}
+
+static void add(ac1_reader *reader, tk_block *block, int64_t begin, int64_t end)
+{
+    tk_scan *scan = &reader->scan;
+    block->slot = block->info.number = reader->next_slot++;
+    reader->end = end;
+    reader->gap_bytes = 0;
+    tk_collect_add(scan, block,
+                   block->info.role != TAPE_BLOCK_TRAILER ? tk_track_cell(&scan->track, begin, end) : 0);
+}
+
+/* Whether a block begins at `marker` whose checksum holds and which a marker follows. */
+static bool is_sound_block(const tk_track *track, int64_t marker, float polarity)
+{
+    const tk_ac1_head head = tk_ac1_read_head(track, marker, polarity);
+    const uint8_t next = tk_track_byte(track, marker + 8 * (AC1_OVERHEAD + head.size), polarity);
+    return tk_track_byte(track, marker, polarity) == AC1_MARKS_BLOCK &&
+           (next == AC1_MARKS_BLOCK || next == AC1_MARKS_END) &&
+           tk_ac1_sum_holds(track, marker, head, polarity);
+}
+
+/* The shortest of the known sizes after which zeros, or at once a block, follow. */
+static size_t name_size(const tk_track *track, int64_t name, float polarity)
+{
+    const size_t sizes[] = {AC1_SHORT_NAME, AC1_USUAL_NAME};
+    for (size_t i = 0; i < sizeof sizes / sizeof *sizes; i++) {
+        int characters = 0;
+        for (int64_t k = (int64_t)sizes[i]; k < AC1_LONG_NAME; k++) {
+            if (is_sound_block(track, name + 8 * k, polarity)) {
+                break;
+            }
+            characters += tk_track_byte(track, name + 8 * k, polarity) != 0 &&
+                          tk_track_clear_count(track, name + 8 * k, name + 8 * k + 8) == 8;
+        }
+        if (characters < 2) {
+            return sizes[i];
+        }
+    }
+    return AC1_LONG_NAME;
+}
+
+static void read_header(ac1_reader *reader, int64_t marker, float polarity)
+{
+    tk_scan *scan = &reader->scan;
+    const size_t size = name_size(&scan->track, marker + 8, polarity);
+    const tk_place place = {marker, 1 + size, polarity, 0, TAPE_BLOCK_HEADER};
+    tk_block block;
+    scan->at = marker + 8 * (int64_t)place.size;
+    if (!tk_collect_gather(scan, &place, &block)) {
+        return;
+    }
+    tk_collect_assert(scan, &block, 0, AC1_MARKS_NAME, TK_SOFT_MAX);
+    tk_collect_judge(scan, &block);
+    tk_collect_open(scan, reader->zeros.run.begin_time, true);
+    reader->zeros = (tk_ac1_zeros){0};
+    reader->polarity = polarity;
+    reader->next_slot = 0;
+    reader->next_address = TAPE_NONE;
+    add(reader, &block, marker, scan->at);
+    reader->gap_bytes = tk_ac1_gap_bytes(size);
+}
+
+static void read_end(ac1_reader *reader, const tk_ac1_extent *after)
+{
+    tk_scan *scan = &reader->scan;
+    const tk_place place = {after->end, AC1_END_SIZE, reader->polarity, 0, TAPE_BLOCK_TRAILER};
+    tk_block block;
+    scan->at = after->end + 8 * (int64_t)AC1_END_SIZE;
+    if (scan->file == NULL || !tk_collect_gather(scan, &place, &block)) {
+        return;
+    }
+    tk_collect_assert(scan, &block, 0, AC1_MARKS_END, TK_SOFT_MAX);
+    tk_collect_judge(scan, &block);
+    scan->file->end_seen = true;
+    add(reader, &block, after->end, scan->at);
+    tk_collect_close(scan);
+}
+
+/* Reads a block whose head is taken to be `head`. If that is `proven`, it overrules weak bits. */
+static bool gather(ac1_reader *reader, int64_t marker, tk_ac1_head head, int64_t slip, bool proven,
+                   tk_block *block)
+{
+    tk_scan *scan = &reader->scan;
+    const tk_place place = {marker, (size_t)(AC1_OVERHEAD + head.size), reader->polarity, slip,
+                            TAPE_BLOCK_DATA};
+    if (!tk_collect_gather(scan, &place, block)) {
+        return false;
+    }
+    uint8_t bytes[AC1_DATA] = {AC1_MARKS_BLOCK, (uint8_t)head.size};
+    tk_store_word(bytes + AC1_ADDRESS, head.address);
+    uint8_t read[AC1_DATA];
+    for (size_t i = 0; i < AC1_DATA; i++) {
+        read[i] = block->info.bytes[i];
+        tk_collect_assert(scan, block, i, bytes[i], i == 0 || proven ? TK_SOFT_MAX : TK_CLEAR_SOFT / 4);
+    }
+    tk_collect_judge_mended(scan, block, read, sizeof read);
+    return true;
+}
+
+static bool follow(ac1_reader *reader)
+{
+    tk_scan *scan = &reader->scan;
+    const tk_track *track = &scan->track;
+    const int64_t marker = scan->at;
+    if (!tk_scan_has(scan, marker + AC1_LOOK_AHEAD)) {
+        return false;
+    }
+    tk_ac1_head head = tk_ac1_read_head(track, marker, reader->polarity);
+    const bool as_expected =
+        reader->next_address != TAPE_NONE &&
+        (head.address == reader->next_address ||
+         (tk_ac1_address_evidence(track, marker, reader->next_address, reader->polarity) > CONTRADICTED &&
+          (tk_track_clear_count(track, marker + 16, marker + 32) < 16 ||
+           tk_ac1_sum_holds(track, marker, (tk_ac1_head){head.size, reader->next_address},
+                            reader->polarity))));
+    head.address = as_expected ? reader->next_address : head.address;
+    const tk_ac1_extent extent = tk_ac1_measure(track, marker, head, reader->polarity);
+    const bool sequel_seen = extent.evidence > AC1_BYTE_SEEN;
+    head.size = extent.size;
+    /* A slip in a block that is clear up to its checksum lies in the head of the next one. */
+    const bool clear = tk_track_clear_count(track, marker, extent.end - 16) == extent.end - 16 - marker;
+    const bool weak_after = tk_track_clear_count(track, extent.end - 16, extent.end + 16) < 32;
+    const int64_t slip = clear && weak_after ? 0 : extent.slip;
+    tk_block block;
+    reader->following = false;
+    scan->at++;
+    if (scan->file == NULL || !gather(reader, marker, head, slip, as_expected && sequel_seen, &block)) {
+        return true;
+    }
+    const bool hollow = 8 * tk_track_clear_count(track, marker, extent.end) < extent.end - marker;
+    if (!reader->marker_seen && !tk_block_is_whole(&block) &&
+        (hollow || extent.evidence < 3 * AC1_BYTE_SEEN)) {
+        tk_block_clear(&block);
+        return true;
+    }
+    reader->next_address = head.size == AC1_FULL ? (head.address + AC1_FULL) % TK_ADDRESS_SPACE : TAPE_NONE;
+    scan->at = sequel_seen || tk_block_is_whole(&block) ? extent.end : marker + 8 * (int64_t)AC1_OVERHEAD;
+    const bool place_known = scan->at == extent.end;
+    add(reader, &block, marker, extent.end);
+    reader->zeros = (tk_ac1_zeros){0};
+    if (extent.at_end && sequel_seen) {
+        read_end(reader, &extent);
+    } else {
+        reader->following = place_known && extent.evidence > CONTRADICTED;
+        reader->marker_seen = sequel_seen;
+    }
+    return true;
+}
+
+/* A block whose head is lost lies just before the one that was found at `next`. */
+static void add_block_before(ac1_reader *reader, int64_t next, int32_t next_address)
+{
+    const tk_track *track = &reader->scan.track;
+    const int64_t marker = next - AC1_BLOCK_CELLS;
+    const tk_ac1_head head = {AC1_FULL, next_address - AC1_FULL};
+    tk_block block;
+    if (head.address >= 0 && tk_track_clear_count(track, marker, next) > AC1_BLOCK_CELLS / 4 &&
+        tk_track_evidence(track, marker, AC1_MARKS_BLOCK, 8, reader->polarity) > 2 * CONTRADICTED &&
+        tk_ac1_address_evidence(track, marker, head.address, reader->polarity) > 2 * CONTRADICTED &&
+        gather(reader, marker, head, 0, true, &block)) {
+        reader->next_slot--;
+        reader->scan.file->info.begin = fmin(reader->scan.file->info.begin, block.info.begin);
+        add(reader, &block, marker, next);
+    }
+}
+
+/* The bytes between the open file's last block, with its gap, and `index`. */
+static double bytes_since_last(const ac1_reader *reader, int64_t index)
+{
+    const tk_scan *scan = &reader->scan;
+    const double seconds = tk_track_time(&scan->track, index) - scan->block_end;
+    const double bytes = reader->end >= scan->track.first ? (double)(index - reader->end) / 8
+                                                          : seconds / tk_collect_cell(scan) / 8;
+    return bytes - (double)reader->gap_bytes;
+}
+
+/* The blocks between the last one and `address`, if the time bears that out; else TAPE_NONE. */
+static int32_t lost_by_address(const ac1_reader *reader, int64_t marker, int32_t address)
+{
+    const int32_t distance = address - reader->next_address;
+    const double by_time = bytes_since_last(reader, marker) / (AC1_OVERHEAD + AC1_FULL);
+    if (reader->next_address == TAPE_NONE || distance < 0 || distance % AC1_FULL != 0) {
+        return TAPE_NONE;
+    }
+    const int32_t lost = distance / AC1_FULL;
+    return fabs(by_time - lost) < 0.25 + lost / 8.0 ? lost : TAPE_NONE;
+}
+
+static int32_t slot_of_earlier_reading(ac1_reader *reader, int64_t marker, tk_ac1_head head)
+{
+    const tape_file *file = reader->scan.file;
+    int32_t slot = TAPE_NONE;
+    for (size_t i = 0; i < file->info.block_count; i++) {
+        const tape_block_info *info = &file->blocks[i].info;
+        if (info->role == TAPE_BLOCK_DATA && tk_word_at(info->bytes + AC1_ADDRESS) == head.address) {
+            slot = file->blocks[i].slot;
+        }
+    }
+    tk_block block;
+    if (slot == TAPE_NONE || !gather(reader, marker, head, 0, false, &block)) {
+        return TAPE_NONE;
+    }
+    const bool again = tk_collect_is_reread(&reader->scan, &block, slot);
+    tk_block_clear(&block);
+    return again ? slot : TAPE_NONE;
+}
+
+/* How many blocks were lost before the one at `marker`; TAPE_NONE if it cannot be of the open file. A jump in
+ * the addresses is a real gap only if no time is unaccounted for. */
+static int32_t count_lost(const ac1_reader *reader, int64_t marker, int32_t address, int64_t zero_cells)
+{
+    const double bytes = bytes_since_last(reader, marker);
+    const int32_t by_address = lost_by_address(reader, marker, address);
+    if (by_address != TAPE_NONE) {
+        return by_address;
+    }
+    const double unexplained = bytes + (double)reader->gap_bytes - (double)zero_cells / 8;
+    const double slack = reader->gap_bytes > 0 ? GAP_SLACK_BYTES : AC1_OVERHEAD;
+    if (address == reader->next_address || bytes <= slack || unexplained <= slack) {
+        return 0;
+    }
+    const int32_t lost = tk_count_periods(bytes, AC1_OVERHEAD + AC1_FULL);
+    if (lost > 2 && reader->next_address != TAPE_NONE) {
+        return TAPE_NONE;
+    }
+    return lost > 1 ? lost : 1;
+}
+
+static void resume_at(ac1_reader *reader, int64_t marker, float polarity, int64_t zero_cells)
+{
+    tk_scan *scan = &reader->scan;
+    const tk_ac1_head head = tk_ac1_read_head(&scan->track, marker, polarity);
+    int32_t lost = TAPE_NONE;
+    reader->polarity = polarity;
+    if (scan->file != NULL) {
+        const int32_t again = slot_of_earlier_reading(reader, marker, head);
+        lost = again != TAPE_NONE ? 0 : count_lost(reader, marker, head.address, zero_cells);
+        reader->next_slot = again != TAPE_NONE ? again : reader->next_slot;
+    }
+    if (lost == TAPE_NONE) {
+        const bool is_first = zero_cells >= SURE_GAP_CELLS;
+        tk_collect_open(scan, is_first ? reader->zeros.run.begin_time : tk_track_time(&scan->track, marker),
+                        false);
+        reader->next_slot = 1;
+        lost = is_first ? 0 : 1;
+    }
+    reader->next_slot += lost;
+    if (lost > 0 && scan->file != NULL) {
+        add_block_before(reader, marker, head.address);
+    }
+    reader->next_address = TAPE_NONE;
+    reader->following = reader->marker_seen = true;
+    tk_scan_stay_awake(scan, marker);
+}
+
+/* Whether enough speaks for a block at a place that reads as its marker. */
+static bool is_block(const ac1_reader *reader, int64_t marker, float polarity, int64_t zero_cells)
+{
+    const tk_track *track = &reader->scan.track;
+    const tk_ac1_head head = tk_ac1_read_head(track, marker, polarity);
+    const int64_t next = marker + 8 * (AC1_OVERHEAD + head.size);
+    if (head.size == AC1_FULL && tk_track_byte(track, next, polarity) == AC1_MARKS_BLOCK &&
+        tk_ac1_read_head(track, next, polarity).address == head.address + AC1_FULL &&
+        (reader->scan.file != NULL || zero_cells > 0 || tk_ac1_sum_holds(track, marker, head, polarity))) {
+        return true;
+    }
+    if (reader->scan.file == NULL || polarity != reader->polarity) {
+        return zero_cells >= SURE_GAP_CELLS && is_sound_block(track, marker, polarity);
+    }
+    const double bytes = bytes_since_last(reader, marker);
+    if (lost_by_address(reader, marker, head.address) != TAPE_NONE ||
+        (reader->gap_bytes > 0 && zero_cells >= LEAST_GAP_CELLS && bytes < 4 * GAP_SLACK_BYTES &&
+         tk_track_clear_count(track, marker, marker + 8) >= 7)) {
+        return true;
+    }
+    const bool in_step = (marker - reader->end) % 8 == 0 && bytes < STRAY_BYTES;
+    const bool after_first =
+        reader->gap_bytes > 0 && fabs(bytes - AC1_OVERHEAD - AC1_FULL) < 2 * GAP_SLACK_BYTES;
+    return (in_step || after_first || zero_cells >= LEAST_GAP_CELLS ||
+            head.address == reader->next_address) &&
+           is_sound_block(track, marker, polarity);
+}
+
+static bool is_header(const ac1_reader *reader, int64_t marker, float polarity)
+{
+    const tk_track *track = &reader->scan.track;
+    const float marks = tk_track_evidence(track, marker - 8, AC1_SYNC << 8 | AC1_MARKS_NAME, 16, polarity);
+    const bool basic =
+        tk_track_byte(track, marker + 8 * (int64_t)AC1_SHORT_NAME, polarity) == AC1_MARKS_BASIC;
+    const bool gap = tk_ac1_has_gap(track, marker, polarity);
+    if (tk_run_length(&reader->zeros.run, &reader->scan, marker) >= SURE_LEAD_IN_CELLS) {
+        return marks > 2 * AC1_BYTE_SEEN && (gap || !basic);
+    }
+    return marks > 3 * AC1_BYTE_SEEN && gap;
+}
+
+static bool search(ac1_reader *reader)
+{
+    tk_scan *scan = &reader->scan;
+    const tk_track *track = &scan->track;
+    if (!tk_scan_has(scan, scan->at + TK_SCAN_SPAN + AC1_LOOK_AHEAD)) {
+        return false;
+    }
+    uint8_t byte = tk_track_byte(track, scan->at - 1, 1);
+    for (const int64_t until = scan->at + TK_SCAN_SPAN; scan->at < until; scan->at++) {
+        const int64_t at = scan->at;
+        float polarity = 0;
+        if (tk_ac1_is_sync(&reader->zeros, scan, at, &polarity) && is_header(reader, at + 8, polarity)) {
+            read_header(reader, at + 8, polarity);
+            break;
+        }
+        byte = (uint8_t)(byte << 1 | (tk_track_at(track, at + 7).soft > 0));
+        if (byte != AC1_MARKS_BLOCK && byte != (uint8_t)~AC1_MARKS_BLOCK) {
+            continue;
+        }
+        polarity = byte == AC1_MARKS_BLOCK ? 1.0F : -1.0F;
+        const int64_t zero_cells =
+            reader->zeros.run.end >= at - 8 ? tk_run_length(&reader->zeros.run, scan, at) : 0;
+        if (is_block(reader, at, polarity, zero_cells)) {
+            resume_at(reader, at, polarity, zero_cells);
+            break;
+        }
+    }
+    return true;
+}
+
+static bool step(tk_scan *scan)
+{
+    ac1_reader *reader = (ac1_reader *)scan;
+    return reader->following ? follow(reader) : search(reader);
+}
+
+/* The monitors with the long name are a little quicker. */
+static bool finish(tk_scan *scan)
+{
+    const tape_block_info *first = &scan->file->blocks[0].info;
+    tk_collect_set_rate(scan, 1 / tk_collect_cell(scan));
+    if (first->role == TAPE_BLOCK_HEADER && first->size == 1 + AC1_LONG_NAME) {
+        scan->file->info.speed = 1 / tk_collect_cell(scan) / SCCH_RATE;
+    }
+    return true;
+}
+
+static const tk_scan_rules rules = {
+    .reader = &tk_ac1_reader,
+    .wake_kind = TK_SYMBOL_CELL,
+    .patterns = {{AC1_STEADY_MASK, 0}, {0x7FFF, FULL_HEAD_CHANGES}},
+    .shortest_cell = AC1_SHORTEST_CELL,
+    .longest_cell = AC1_LONGEST_CELL,
+    .step = step,
+    .finish = finish,
+};
+
+static bool read_symbols(void *state, const tk_symbol *symbols, size_t count, bool last, size_t *used,
+                         const tk_reader_sink *sink)
+{
+    return tk_scan_read(state, &rules, symbols, count, last, used, sink);
+}
+
+const tk_reader tk_ac1_reader = {TK_BITS_MSB_FIRST, sizeof(ac1_reader), read_symbols, tk_scan_clear, checks,
+                                 block_size};

@@ -1,0 +1,285 @@
+#include "kc/block.h"
+
+#include "core/base.h"
+#include "framing/assemble.h"
+#include "framing/build.h"
+#include "framing/bytes.h"
+
+#include <string.h>
+
+#define LAST_BASIC_TYPE (KC_BASIC_LISTING + KC_BASIC_PROTECTED)
+#define OTHER_PROGRAM_TYPE 0xD6 /* emulators know it as a program too */
+
+const tk_kc_timing tk_z9001_timing = {2457600, 610, 1122, 2146, 3600, 6000, KC_SHORT_LEAD_IN};
+const uint32_t tk_kc_rates[1] = {KC_RATE};
+
+int32_t tk_kc_number(const tk_block *block)
+{
+    return block != NULL && block->info.bytes != NULL && block->info.size >= KC_BLOCK_SIZE
+               ? block->info.bytes[0]
+               : TAPE_NONE;
+}
+
+int32_t tk_kc_basic_type(const tk_block *block)
+{
+    if (tk_kc_number(block) == TAPE_NONE) {
+        return TAPE_NONE;
+    }
+    const uint8_t *marks = block->info.bytes + KC_DATA;
+    const uint8_t type = marks[0] == marks[1] ? marks[0] : marks[2];
+    const int agreeing = (marks[0] == type) + (marks[1] == type) + (marks[2] == type);
+    const bool known = type >= KC_BASIC_PROGRAM && type <= LAST_BASIC_TYPE;
+    return known && agreeing >= (tk_block_is_whole(block) ? 3 : 2) ? type : TAPE_NONE;
+}
+
+bool tk_kc_is_program(int32_t basic_type)
+{
+    return basic_type == KC_BASIC_PROGRAM || basic_type == KC_BASIC_PROGRAM + KC_BASIC_PROTECTED ||
+           basic_type == OTHER_PROGRAM_TYPE;
+}
+
+size_t tk_kc_announced_size(const tk_block *header, int32_t header_number)
+{
+    const int32_t size = tk_word_at(header->info.bytes + KC_END) - tk_word_at(header->info.bytes + KC_LOAD) +
+                         (header_number == KC_Z9001_HEADER);
+    return size > 0 ? (size_t)size : 0;
+}
+
+size_t tk_kc_blocks_for(size_t size)
+{
+    return (size + KC_DATA_SIZE - 1) / KC_DATA_SIZE;
+}
+
+bool tk_kc_fits_header(const tape_file *file, int32_t header_number)
+{
+    return tk_kc_number(&file->blocks[0]) == header_number &&
+           tk_kc_number(&file->blocks[file->info.block_count - 1]) == KC_LAST_NUMBER &&
+           (int64_t)tk_kc_blocks_for(tk_kc_announced_size(&file->blocks[0], header_number)) ==
+               (int64_t)tk_last_slot(file) - tk_first_slot(file);
+}
+
+static bool repeats(const tk_block *earlier, const tk_block *block)
+{
+    const int32_t number = tk_kc_number(block);
+    return number != TAPE_NONE && number == tk_kc_number(earlier) && earlier->slot != block->slot &&
+           (number != KC_LAST_NUMBER || memcmp(earlier->info.bytes, block->info.bytes, KC_BLOCK_SIZE) == 0);
+}
+
+void tk_kc_number_blocks(tape_file *file, int32_t first_number)
+{
+    tk_block *kept = NULL;
+    for (size_t i = 0; i < file->info.block_count; i++) {
+        tk_block *block = &file->blocks[i];
+        const int32_t counted = kept != NULL ? (kept->info.number + 1) & UINT8_MAX : first_number;
+        block->info.number = tk_kc_number(block) != TAPE_NONE ? tk_kc_number(block) : counted;
+        block->info.role = TAPE_BLOCK_DATA;
+        file->info.complete =
+            file->info.complete && (block->info.bytes == NULL || block->info.size >= KC_BLOCK_SIZE);
+        if (kept == NULL || !repeats(kept, block)) {
+            kept = block;
+        } else if (tk_block_is_whole(kept) || !tk_block_is_whole(block)) {
+            block->info.role = TAPE_BLOCK_FILLER;
+        } else {
+            kept->info.role = TAPE_BLOCK_FILLER;
+            kept = block;
+        }
+    }
+}
+
+typedef struct extent {
+    size_t blocks; /* of data, that the loader would take */
+    bool closed;   /* by block FF */
+    bool more;     /* blocks follow that */
+    bool last_read;
+} extent;
+
+/* Block FF ends the file, unless the numbers are only wrapping round. */
+static extent measure_extent(const tape_file *file, int64_t header_slot, size_t announced_blocks)
+{
+    extent found = {0};
+    int32_t before = TAPE_NONE;
+    for (size_t i = 0; i < file->info.block_count; i++) {
+        const tk_block *block = &file->blocks[i];
+        if (block->slot <= header_slot || block->info.role != TAPE_BLOCK_DATA ||
+            !tk_file_is_best_reading(file, i)) {
+            continue;
+        }
+        if (found.closed) {
+            found.more = true;
+            break;
+        }
+        found.blocks++;
+        const bool wraps =
+            before == KC_LAST_NUMBER - 1 &&
+            (announced_blocks > 0 ? found.blocks < announced_blocks : block->slot < tk_last_slot(file));
+        found.closed = tk_kc_number(block) == KC_LAST_NUMBER && !wraps;
+        found.last_read = tk_kc_number(block) != TAPE_NONE;
+        before = block->info.number;
+    }
+    return found;
+}
+
+/* Weighs a sound header against the blocks, and gives the size of the payload. */
+static bool compare_with_header(tape_file *file, int32_t header_number, extent found, size_t *size)
+{
+    const size_t announced = *size;
+    const size_t held = found.blocks * KC_DATA_SIZE;
+    if (announced == 0) {
+        *size = held;
+        file->info.complete = file->info.complete && found.closed && file->start_seen;
+        return tk_file_note(file, "The header's end address lies before its load address; all blocks count.");
+    }
+    if (found.closed && header_number == KC_Z9001_HEADER && announced == held + 1) {
+        *size = held;
+        return tk_file_note(file, "The header's end address is one past the last byte.");
+    }
+    if (announced > held) {
+        return !found.closed ||
+               tk_assemble_lacks(file, "The file ends before the end address in its header.");
+    }
+    if (found.blocks > tk_kc_blocks_for(announced)) {
+        /* The Z9001 loads every block, CAOS only up to the end address. */
+        *size = header_number == KC_Z9001_HEADER ? held : announced;
+        file->info.complete = file->info.complete && file->start_seen && (found.closed || file->end_seen);
+        return tk_file_note(file, "The file has more blocks than its header announces.");
+    }
+    return found.closed || !found.last_read || tk_file_note(file, "The last block is not numbered FF.");
+}
+
+static int64_t find_header_slot(const tape_file *file, int32_t header_number)
+{
+    const tk_block *first = &file->blocks[0];
+    const int32_t number = tk_kc_number(first);
+    if (number <= header_number ||
+        (file->start_seen && (number <= 1 || first->info.role == TAPE_BLOCK_HEADER))) {
+        return first->slot;
+    }
+    return (int64_t)first->slot - (number == KC_LAST_NUMBER ? 1 : number - header_number);
+}
+
+/* Adds the blocks that are missing before, between and after those read, and gives all their roles. */
+static bool complete_slots(tape_file *file, int32_t header_number, int64_t header_slot,
+                           size_t announced_blocks)
+{
+    if (!tk_assemble_slots(file, header_slot, header_slot)) {
+        return false;
+    }
+    tk_kc_number_blocks(file, header_number);
+    const extent found = measure_extent(file, header_slot, announced_blocks);
+    if (!found.closed && found.blocks < announced_blocks) {
+        if (!tk_assemble_slots(file, header_slot,
+                               tk_last_slot(file) + (int64_t)(announced_blocks - found.blocks))) {
+            return false;
+        }
+        tk_kc_number_blocks(file, header_number);
+        file->blocks[file->info.block_count - 1].info.number = KC_LAST_NUMBER;
+    }
+    for (size_t i = 0; i < file->info.block_count && file->blocks[i].slot <= header_slot; i++) {
+        file->blocks[i].info.role = TAPE_BLOCK_HEADER;
+    }
+    return true;
+}
+
+bool tk_kc_describe(tape_file *file, int32_t header_number, const tk_name_field *name,
+                    const tk_block **header)
+{
+    const int64_t header_slot = find_header_slot(file, header_number);
+    *header = tk_block_in_slot(file, header_slot, KC_BLOCK_SIZE);
+    const bool sound = tk_block_is_whole(*header);
+    size_t size = *header != NULL ? tk_kc_announced_size(*header, header_number) : 0;
+    const size_t announced_blocks = sound ? tk_kc_blocks_for(size) : 0;
+    if (!complete_slots(file, header_number, header_slot, announced_blocks)) {
+        return false;
+    }
+    *header = tk_block_in_slot(file, header_slot, KC_BLOCK_SIZE);
+    const extent found = measure_extent(file, header_slot, announced_blocks);
+    bool ok = true;
+    if (sound) {
+        ok = compare_with_header(file, header_number, found, &size);
+    } else if (tk_kc_blocks_for(size) != found.blocks) {
+        size = found.blocks * KC_DATA_SIZE;
+        ok = found.closed || tk_assemble_lacks(file, "The end of the file was not found.");
+    }
+    if (found.more) {
+        ok = ok && tk_file_note(file, "Further blocks follow block FF; they are not part of the payload.");
+    }
+    if (*header != NULL) {
+        file->info.load = tk_word_at((*header)->info.bytes + KC_LOAD);
+        ok = ok && tk_name_describe(file, name, (*header)->info.bytes + KC_DATA);
+    }
+    size = tk_min_size(size, found.blocks * KC_DATA_SIZE);
+    return ok && tk_assemble_stream(file, header_slot + 1, KC_DATA, KC_DATA_SIZE, 0, size);
+}
+
+bool tk_kc_add_blocks(tape_file *file, const uint8_t *data, size_t size, size_t number)
+{
+    for (size_t done = 0; done < size; done += KC_DATA_SIZE) {
+        uint8_t bytes[KC_BLOCK_SIZE] = {(uint8_t)number};
+        memcpy(bytes + KC_DATA, data + done, tk_min_size(size - done, KC_DATA_SIZE));
+        tk_block *block = tk_build_block(file, TAPE_BLOCK_DATA, bytes, sizeof bytes);
+        if (block == NULL) {
+            return false;
+        }
+        block->slot = file->info.block_count == 1 ? (int32_t)number : block->slot;
+        number++;
+    }
+    return true;
+}
+
+bool tk_kc_build(tape_file *file, uint8_t header[KC_BLOCK_SIZE], const tape_area *area,
+                 const uint8_t *payload)
+{
+    const uint8_t number = header[0];
+    tk_store_word(header + KC_LOAD, area->address);
+    tk_store_word(header + KC_END, area->address + area->size - (number == KC_Z9001_HEADER));
+    if (!tk_kc_add_blocks(file, header + KC_DATA, KC_DATA_SIZE, number) ||
+        !tk_kc_add_blocks(file, payload, area->size, number + 1U)) {
+        return false;
+    }
+    tk_block_bytes(&file->blocks[file->info.block_count - 1])[0] = KC_LAST_NUMBER;
+    tk_build_seal(file);
+    return true;
+}
+
+static void write_halves(tk_edge_writer *writer, const tk_kc_timing *timing, int32_t cycles, size_t count)
+{
+    for (size_t i = 0; i < count; i++) {
+        tk_edge_after(writer, cycles / timing->clock);
+    }
+}
+
+/* Each byte's separator is written before the next byte, since the gap takes the place of its last half. */
+static void write_block(tk_edge_writer *writer, const tk_kc_timing *timing, const tape_block_info *block)
+{
+    for (size_t i = 0; i < block->size; i++) {
+        write_halves(writer, timing, timing->separator, 2);
+        for (int bit = 0; bit < 8; bit++) {
+            write_halves(writer, timing, (block->bytes[i] >> bit & 1) != 0 ? timing->one : timing->zero, 2);
+        }
+    }
+    write_halves(writer, timing, timing->separator, 1);
+}
+
+void tk_kc_write(const tape_file *file, const tk_kc_timing *timing, tk_edge_writer *writer)
+{
+    const double byte = 2 * (4 * timing->zero + 4 * timing->one + timing->separator) / timing->clock;
+    bool begun = false;
+    for (size_t i = 0; i < file->info.block_count; i++) {
+        const tk_block *block = &file->blocks[i];
+        uint32_t lead_in = block->lead_in != 0 ? block->lead_in : timing->lead_in;
+        if (block->info.bytes == NULL) {
+            /* The pause keeps the blocks after it from passing for the whole file. */
+            tk_edge_wait(writer, begun ? KC_BLOCK_SIZE * byte : 0);
+            continue;
+        }
+        lead_in = i == 0 ? timing->first_lead_in : lead_in;
+        tk_edge_after(writer, begun ? timing->gap / timing->clock : 0);
+        write_halves(writer, timing, timing->one, 2 * (size_t)lead_in + 1);
+        const double begin = writer->time;
+        write_block(writer, timing, &block->info);
+        tk_edge_block_played(writer, i, begin);
+        begun = true;
+    }
+    /* The loaders wait for the end of the last separator, which the ROMs never write. */
+    write_halves(writer, timing, timing->separator, begun ? 2 : 0);
+}

@@ -1,0 +1,335 @@
+/* Finds KC blocks, settles their unprotected numbers by their neighbours and times, and groups them. */
+#include "framing/assemble.h"
+#include "framing/bytes.h"
+#include "framing/collect.h"
+#include "kc/bytes.h"
+
+#include <math.h>
+
+#define LEAD_IN_HOLE 600     /* periods; half a block */
+#define LONG_LEAD_IN 400     /* periods: more than any between the blocks of a program */
+#define FIRST_LEAD_IN 2000   /* and of a listing */
+#define LEAST_CLEAR_BYTES 12 /* for a block; chance makes no such rhythm */
+#define QUIET_CELLS 200
+#define PAUSE_SECONDS 0.3        /* a longer gap between blocks may hide a stop of the tape */
+#define CLOSING_SECONDS 1.5      /* for blocks that follow the last one, such as a loader's second part */
+#define MISPLACED_SEPARATOR 1.0F /* the soft value of a bit read as one: it is nearer to a 1 than to a 0 */
+
+/* The odds of a number before it is read, in nats. */
+#define ODD_NUMBER (-15.0F)
+#define FEWER_LOST (-3.0F)
+#define UNANNOUNCED_END (-4.0F)
+#define EARLY_END (-12.0F)
+#define SURE 8.0F
+
+typedef struct kc_reader {
+    tk_scan scan;
+    tk_run run;
+    int ones;
+
+    /* Of the open file. */
+    int32_t number;    /* of the last block */
+    bool numbered;     /* some number has been read beyond doubt */
+    int32_t last_slot; /* that its header or its length announces; TAPE_NONE if neither does */
+    bool ends_on_ff;
+} kc_reader;
+
+typedef struct numbering {
+    int32_t number;
+    int32_t slot;
+    float score;
+} numbering;
+
+static size_t checks(const tk_block *block, tk_check found[TK_MAX_CHECKS])
+{
+    if (block->info.size < KC_BLOCK_SIZE) {
+        return 0;
+    }
+    found[0] = (tk_check){TK_CHECK_NONE, {0, 1}, 0};
+    found[1] = (tk_check){TK_CHECK_SUM8, {KC_DATA, KC_DATA_SIZE}, KC_BLOCK_SIZE - 1};
+    return 2;
+}
+
+static bool gather(tk_scan *scan, const tk_kc_bytes *bytes, tk_block *block)
+{
+    int first = 0;
+    int last = KC_BLOCK_SIZE - 1;
+    while (first < last && bytes->at[first] == 0) {
+        first++;
+    }
+    while (last > first && bytes->at[last] == 0) {
+        last--;
+    }
+    if (!tk_collect_blank(scan, block, KC_BLOCK_SIZE, bytes->at[first] - 1, bytes->at[last] + 8)) {
+        return false;
+    }
+    block->info.begin -= first * tk_kc_byte_seconds(bytes->pace);
+    block->info.end += (KC_BLOCK_SIZE - 1 - last) * tk_kc_byte_seconds(bytes->pace);
+    for (int i = first; i <= last; i++) {
+        for (int bit = 0; bit < 8 && bytes->at[i] != 0; bit++) {
+            const tk_symbol cell = tk_track_at(&scan->track, bytes->at[i] + bit);
+            block->soft[8 * i + bit] =
+                cell.kind == TK_SYMBOL_SEPARATOR ? fminf(cell.soft, MISPLACED_SEPARATOR) : cell.soft;
+        }
+    }
+    tk_collect_decide(scan, block);
+    return true;
+}
+
+static void consider(const tk_scan *scan, const tk_block *block, int32_t number, int32_t slot, float odds,
+                     numbering *best)
+{
+    const uint8_t byte = (uint8_t)number;
+    const float score = odds + tk_collect_likelihood(scan, block, 0, &byte, 1);
+    if (score > best->score) {
+        *best = (numbering){byte, slot, score};
+    }
+}
+
+static void begin_file(kc_reader *reader, tk_block *block, int64_t lead_in)
+{
+    tk_scan *scan = &reader->scan;
+    numbering best = {block->info.bytes[0], block->info.bytes[0], ODD_NUMBER};
+    reader->numbered = tk_collect_weakest(block, 0, 1) >= SURE;
+    if (lead_in >= LONG_LEAD_IN) {
+        consider(scan, block, KC_Z9001_HEADER, KC_Z9001_HEADER, 0, &best);
+        consider(scan, block, KC_CAOS_HEADER, KC_CAOS_HEADER, 0, &best);
+        reader->numbered = fabsf(block->soft[0]) >= SURE;
+    }
+    tk_collect_assert(scan, block, 0, (uint8_t)best.number, reader->numbered ? TK_SOFT_MAX : 1);
+    block->slot = best.slot;
+    tk_collect_open(scan, lead_in > 0 ? reader->run.begin_time : block->info.begin, lead_in >= LONG_LEAD_IN);
+    reader->last_slot = TAPE_NONE;
+    reader->ends_on_ff = false;
+}
+
+/* Takes from a sound header, or from the first block of a BASIC file, where the file will end. */
+static void note_announced_end(kc_reader *reader, const tk_block *block)
+{
+    const tape_file *file = reader->scan.file;
+    const int32_t number = block->info.bytes[0];
+    const int32_t type = number == 1 ? tk_kc_basic_type(block) : TAPE_NONE;
+    if (!tk_block_is_whole(block) || block->slot > KC_CAOS_HEADER) {
+        return;
+    }
+    if (type != TAPE_NONE) {
+        const size_t length = tk_word_at(block->info.bytes + KC_DATA + KC_BASIC_HEAD_SIZE);
+        const int32_t blocks = (int32_t)tk_kc_blocks_for(KC_BASIC_HEAD_SIZE + 2 + length + 1);
+        reader->last_slot = tk_kc_is_program(type) ? block->slot + blocks - 1 : TAPE_NONE;
+        reader->ends_on_ff = false;
+    } else if ((file->info.block_count == 0 || block == file->blocks) && file->start_seen) {
+        const int32_t blocks = (int32_t)tk_kc_blocks_for(tk_kc_announced_size(block, number));
+        reader->last_slot = blocks > 0 ? block->slot + blocks : TAPE_NONE;
+        reader->ends_on_ff = blocks > 0;
+    }
+}
+
+/* The first clear number gives the blocks before it theirs. False if it cannot be one of this file. */
+static bool renumber(kc_reader *reader, int32_t number, int32_t distance)
+{
+    tk_scan *scan = &reader->scan;
+    const int32_t shift = number - distance - scan->slot;
+    const int32_t first = tk_first_slot(scan->file) + shift;
+    if (first < 0 || (scan->file->start_seen && first > KC_CAOS_HEADER)) {
+        return false;
+    }
+    tk_collect_shift(scan, -INFINITY, shift);
+    for (size_t i = 0; i < scan->file->info.block_count; i++) {
+        tk_block *block = &scan->file->blocks[i];
+        const uint8_t read = block->info.bytes[0];
+        tk_collect_assert(scan, block, 0, (uint8_t)block->slot, TK_SOFT_MAX);
+        tk_collect_judge_mended(scan, block, &read, 1);
+        block->info.number = block->info.bytes[0];
+    }
+    if (scan->file->info.block_count > 0) {
+        note_announced_end(reader, scan->file->blocks);
+    }
+    reader->number = scan->slot;
+    reader->numbered = true;
+    return true;
+}
+
+/* The slot for a number that is clear but not the one expected; TAPE_NONE if it is of another file. */
+static int32_t slot_for_odd_number(kc_reader *reader, tk_block *block, int32_t distance, bool paused)
+{
+    tk_scan *scan = &reader->scan;
+    const int32_t jump = (block->info.bytes[0] - reader->number + INT8_MAX + 256) % 256 - INT8_MAX;
+    const bool after_end = reader->number == KC_LAST_NUMBER;
+    if ((jump < 0 || (jump == 0 && paused)) && !after_end) {
+        tk_collect_judge(scan, block);
+        if (tk_collect_is_reread(scan, block, scan->slot + jump)) {
+            return scan->slot + jump;
+        }
+    }
+    if (paused) {
+        return jump > 0 && jump <= distance + 1 + distance / 8 && !after_end ? scan->slot + jump : TAPE_NONE;
+    }
+    reader->last_slot += jump == 0 && reader->last_slot != TAPE_NONE;
+    const bool skips =
+        jump > 1 && !after_end && (reader->last_slot == TAPE_NONE || scan->slot + jump <= reader->last_slot);
+    return scan->slot + (skips ? jump : 1);
+}
+
+/* `distance` is the number of slots that the time since the last block allows for. */
+static numbering expect_number(const kc_reader *reader, const tk_block *block, int32_t distance)
+{
+    const tk_scan *scan = &reader->scan;
+    numbering best = {block->info.bytes[0], TAPE_NONE, ODD_NUMBER};
+    for (int32_t step = 1; step <= distance; step++) {
+        const int32_t slot = scan->slot + step;
+        const float odds = step == distance ? 0 : FEWER_LOST;
+        const bool at_end = reader->ends_on_ff && slot == reader->last_slot;
+        if (step > 1 && step < distance - 2 - distance / 8) {
+            continue;
+        }
+        consider(scan, block, reader->number + step, slot, odds + (at_end ? EARLY_END : 0), &best);
+        const float end_odds = reader->ends_on_ff ? EARLY_END : UNANNOUNCED_END;
+        consider(scan, block, KC_LAST_NUMBER, slot, odds + (at_end ? 0 : end_odds), &best);
+    }
+    return best;
+}
+
+/* Gives the block its number and slot in the open file. False if it belongs to another. */
+static bool continue_file(kc_reader *reader, tk_block *block, int64_t lead_in)
+{
+    tk_scan *scan = &reader->scan;
+    const uint8_t read = block->info.bytes[0];
+    if (scan->file == NULL || lead_in >= FIRST_LEAD_IN ||
+        (lead_in >= LONG_LEAD_IN && read <= KC_CAOS_HEADER &&
+         (reader->number == KC_LAST_NUMBER || read != reader->number + 1))) {
+        return false;
+    }
+    const double pace = tk_collect_cell(scan) * KC_RATE;
+    const double period = pace * 2 * tk_z9001_timing.one / tk_z9001_timing.clock;
+    const double gap = block->info.begin - scan->block_end - period * fmax((double)lead_in, KC_SHORT_LEAD_IN);
+    const int32_t distance =
+        1 + tk_count_periods(gap, KC_BLOCK_SIZE * tk_kc_byte_seconds(pace) + KC_SHORT_LEAD_IN * period);
+    const bool clear = tk_collect_weakest(block, 0, 1) >= SURE;
+    if (!reader->numbered && clear && read != KC_LAST_NUMBER && !renumber(reader, read, distance)) {
+        return false;
+    }
+    numbering best = expect_number(reader, block, distance);
+    if (best.slot == TAPE_NONE) {
+        best.slot = slot_for_odd_number(reader, block, distance, gap > PAUSE_SECONDS);
+    } else {
+        /* After a pause the tape may have been moved, so time alone proves nothing. */
+        const bool proven =
+            reader->numbered && (gap <= PAUSE_SECONDS || tk_collect_weakest(block, 0, 1) >= 1);
+        tk_collect_assert(scan, block, 0, (uint8_t)best.number, proven ? TK_SOFT_MAX : 1);
+    }
+    block->slot = best.slot;
+    block->lead_in = lead_in >= LONG_LEAD_IN ? KC_LISTING_LEAD_IN : 0;
+    return best.slot != TAPE_NONE;
+}
+
+static void after_block(kc_reader *reader, bool wrapping)
+{
+    tk_scan *scan = &reader->scan;
+    const int64_t end = scan->at;
+    scan->file->end_seen = scan->track.end >= end + QUIET_CELLS &&
+                           tk_track_clear_count(&scan->track, end, end + QUIET_CELLS) < QUIET_CELLS / 8;
+    const bool announced = reader->last_slot != TAPE_NONE && scan->slot >= reader->last_slot;
+    if ((reader->number == KC_LAST_NUMBER && !wrapping) || (announced && !reader->ends_on_ff)) {
+        scan->deadline = scan->block_end + CLOSING_SECONDS;
+    }
+}
+
+static void add_block(kc_reader *reader, const tk_kc_bytes *bytes, int64_t lead_in)
+{
+    tk_scan *scan = &reader->scan;
+    tk_block block;
+    if (!gather(scan, bytes, &block)) {
+        return;
+    }
+    const uint8_t read = block.info.bytes[0];
+    if (!continue_file(reader, &block, lead_in)) {
+        begin_file(reader, &block, lead_in);
+    }
+    tk_collect_judge_mended(scan, &block, &read, 1);
+    if (scan->file != NULL) {
+        note_announced_end(reader, &block);
+    }
+    const bool wrapping = reader->number == KC_LAST_NUMBER - 1 && block.slot != reader->last_slot;
+    reader->number = block.info.number = block.info.bytes[0];
+    tk_collect_add(scan, &block, bytes->pace / KC_RATE);
+    if (scan->file != NULL) {
+        after_block(reader, wrapping);
+    }
+}
+
+/* Reads the block to which the separator at `at` belongs, if there is one. */
+static void read_block(kc_reader *reader, bool is_sync)
+{
+    tk_scan *scan = &reader->scan;
+    const int64_t separator = scan->at++;
+    tk_kc_bytes bytes;
+    tk_kc_follow_bytes(&scan->track, separator, is_sync, &bytes);
+    if (bytes.clear_count < LEAST_CLEAR_BYTES) {
+        return;
+    }
+    const bool has_lead_in = reader->run.end != 0 && separator - reader->run.end < LEAD_IN_HOLE;
+    scan->at = bytes.end > scan->at ? bytes.end : scan->at;
+    add_block(reader, &bytes, has_lead_in ? tk_run_length(&reader->run, scan, reader->run.end) : 0);
+    reader->run = (tk_run){0};
+}
+
+static bool step(tk_scan *scan)
+{
+    kc_reader *reader = (kc_reader *)scan;
+    const tk_track *track = &scan->track;
+    if (!tk_scan_has(scan, scan->at + TK_SCAN_SPAN + 3 * (int64_t)KC_BYTE_CELLS)) {
+        return false;
+    }
+    for (const int64_t until = scan->at + TK_SCAN_SPAN; scan->at < until; scan->at++) {
+        const int64_t at = scan->at;
+        const tk_symbol cell = tk_track_at(track, at);
+        if (cell.kind != TK_SYMBOL_SEPARATOR) {
+            reader->ones = cell.soft >= 1 ? reader->ones + 1 : 0;
+            if (reader->ones >= KC_LEAD_IN_ONES) {
+                reader->ones = KC_LEAD_IN_ONES;
+                tk_run_extend(&reader->run, scan, at + 1 - KC_LEAD_IN_ONES, at + 1, LEAD_IN_HOLE);
+            }
+            continue;
+        }
+        const bool after_lead_in = reader->run.end >= at - 2 && cell.soft >= 1;
+        const bool in_rhythm = tk_kc_is_separator(track, at + KC_BYTE_CELLS) &&
+                               tk_kc_is_separator(track, at + 2 * (int64_t)KC_BYTE_CELLS) && cell.soft >= 1;
+        reader->ones = 0;
+        if (!after_lead_in && !in_rhythm) {
+            continue;
+        }
+        if (!tk_scan_has(scan, at + KC_LOOK_AHEAD + QUIET_CELLS)) {
+            return false;
+        }
+        /* A click in a lead-in is no sync. */
+        if (in_rhythm || tk_kc_find_lead_in(track, at + 1, at + LEAD_IN_HOLE) == at + LEAD_IN_HOLE) {
+            read_block(reader, after_lead_in);
+            break;
+        }
+    }
+    return true;
+}
+
+static bool finish(tk_scan *scan)
+{
+    tk_collect_set_rate(scan, 1 / tk_collect_cell(scan));
+    return true;
+}
+
+static const tk_scan_rules rules = {
+    .reader = &tk_kc_reader,
+    .wake_kind = TK_SYMBOL_PERIOD,
+    .shortest_cell = 0.0005,
+    .longest_cell = 0.0014,
+    .step = step,
+    .finish = finish,
+};
+
+static bool read_symbols(void *state, const tk_symbol *symbols, size_t count, bool last, size_t *used,
+                         const tk_reader_sink *sink)
+{
+    return tk_scan_read(state, &rules, symbols, count, last, used, sink);
+}
+
+const tk_reader tk_kc_reader = {
+    TK_BITS_LSB_FIRST, sizeof(kc_reader), read_symbols, tk_scan_clear, checks, NULL};
