@@ -1,11 +1,11 @@
 pkg_check_modules(JANSSON REQUIRED IMPORTED_TARGET jansson)
 
-# A command is one file: cmd_NAME.c defines cli_command_NAME.
-file(GLOB command_files CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} cmd_*.c)
+# A command is one file: commands/NAME.c defines cli_command_NAME.
+file(GLOB command_files CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} commands/*.c)
 set(declarations "")
 set(entries "")
 foreach(file ${command_files})
-    string(REGEX REPLACE "^cmd_(.*)\\.c$" "cli_command_\\1" symbol ${file})
+    string(REGEX REPLACE "^commands/(.*)\\.c$" "cli_command_\\1" symbol ${file})
     string(APPEND declarations "extern const cli_command ${symbol};\n")
     string(APPEND entries "&${symbol}, ")
 endforeach()

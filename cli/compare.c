@@ -1,6 +1,6 @@
 #include "compare.h"
 
-#include "heap.h"
+#include "console/heap.h"
 
 #include <stdlib.h>
 

@@ -1,8 +1,8 @@
 /* The sentences of listing.h about what is wrong with a file. */
 #include "listing.h"
 
-#include "heap.h"
-#include "message.h"
+#include "console/heap.h"
+#include "console/message.h"
 
 #include <math.h>
 #include <stdio.h>

@@ -1,7 +1,7 @@
 #include "listing.h"
 
-#include "heap.h"
-#include "message.h"
+#include "console/heap.h"
+#include "console/message.h"
 
 #include <math.h>
 #include <stdio.h>

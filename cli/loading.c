@@ -1,8 +1,8 @@
 #include "loading.h"
 
-#include "heap.h"
+#include "console/heap.h"
+#include "console/message.h"
 #include "listing.h"
-#include "message.h"
 
 #include <errno.h>
 #include <fcntl.h>

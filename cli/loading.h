@@ -2,7 +2,7 @@
 #ifndef CLI_LOADING_H
 #define CLI_LOADING_H
 
-#include "values.h"
+#include "parser/values.h"
 
 typedef struct cli_making {
     const tape_format *format;

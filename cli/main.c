@@ -1,8 +1,8 @@
 /* The program never calls setlocale, so numbers are read and written alike in every locale. */
-#include "heap.h"
-#include "help.h"
-#include "message.h"
-#include "temporary.h"
+#include "console/heap.h"
+#include "console/message.h"
+#include "parser/help.h"
+#include "platform/temporary.h"
 
 #include <fcntl.h>
 #include <jansson.h>

@@ -1,6 +1,6 @@
 #include "naming.h"
 
-#include "heap.h"
+#include "console/heap.h"
 
 #include <ctype.h>
 #include <stdint.h>

@@ -1,10 +1,10 @@
 #include "original.h"
 
 #include "compare.h"
-#include "heap.h"
+#include "console/heap.h"
+#include "console/message.h"
 #include "listing.h"
 #include "loading.h"
-#include "message.h"
 
 #include <stdio.h>
 #include <stdlib.h>

@@ -1,8 +1,8 @@
 #include "part.h"
 
-#include "heap.h"
+#include "console/heap.h"
+#include "console/message.h"
 #include "listing.h"
-#include "message.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -2,8 +2,8 @@
 #ifndef CLI_PART_H
 #define CLI_PART_H
 
+#include "parser/values.h"
 #include "report.h"
-#include "values.h"
 
 typedef struct cli_selection {
     cli_range blocks;

@@ -1,6 +1,6 @@
 #include "pass.h"
 
-#include "heap.h"
+#include "console/heap.h"
 
 #include <stdlib.h>
 

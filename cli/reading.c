@@ -1,7 +1,7 @@
 #include "reading.h"
 
-#include "message.h"
-#include "values.h"
+#include "console/message.h"
+#include "parser/values.h"
 
 #include <sched.h>
 #include <stdio.h>

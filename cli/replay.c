@@ -1,9 +1,9 @@
 #include "replay.h"
 
-#include "heap.h"
-#include "message.h"
-#include "output.h"
-#include "temporary.h"
+#include "console/heap.h"
+#include "console/message.h"
+#include "platform/output.h"
+#include "platform/temporary.h"
 
 #include <errno.h>
 #include <fcntl.h>

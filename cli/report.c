@@ -1,7 +1,7 @@
 #include "report.h"
 
-#include "heap.h"
-#include "message.h"
+#include "console/heap.h"
+#include "console/message.h"
 
 #include <math.h>
 #include <stdio.h>

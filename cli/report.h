@@ -3,7 +3,7 @@
 #ifndef CLI_REPORT_H
 #define CLI_REPORT_H
 
-#include "command.h"
+#include "parser/command.h"
 
 #include <jansson.h>
 #include <tape/file.h>

@@ -1,11 +1,11 @@
 #include "saving.h"
 
-#include "heap.h"
+#include "console/heap.h"
+#include "console/message.h"
 #include "listing.h"
 #include "loading.h"
-#include "message.h"
 #include "naming.h"
-#include "output.h"
+#include "platform/output.h"
 
 #include <ctype.h>
 #include <stdio.h>

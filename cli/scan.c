@@ -1,7 +1,7 @@
 /* cli_scan. Worker threads take the tapes in turn, and the calling thread hands out their files in order, so
  * that the output is the same for any number of threads. */
-#include "heap.h"
-#include "message.h"
+#include "console/heap.h"
+#include "console/message.h"
 #include "pass.h"
 
 #include <errno.h>

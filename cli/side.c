@@ -1,9 +1,9 @@
 #include "side.h"
 
-#include "heap.h"
+#include "console/heap.h"
+#include "console/message.h"
 #include "listing.h"
-#include "message.h"
-#include "output.h"
+#include "platform/output.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -2,7 +2,7 @@
 #ifndef CLI_SIDE_H
 #define CLI_SIDE_H
 
-#include "command.h"
+#include "parser/command.h"
 
 #include <tape/encoder.h>
 

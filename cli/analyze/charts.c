@@ -2,8 +2,8 @@
 #include "analyze/charts.h"
 
 #include "analyze/html.h"
+#include "console/text.h"
 #include "listing.h"
-#include "text.h"
 
 #include <math.h>
 #include <string.h>

@@ -1,6 +1,6 @@
 #include "analyze/figures.h"
 
-#include "heap.h"
+#include "console/heap.h"
 #include "listing.h"
 
 #include <math.h>

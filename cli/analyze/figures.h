@@ -2,7 +2,7 @@
 #ifndef CLI_ANALYZE_FIGURES_H
 #define CLI_ANALYZE_FIGURES_H
 
-#include "text.h"
+#include "console/text.h"
 
 #include <tape/analysis.h>
 

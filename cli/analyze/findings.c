@@ -1,8 +1,8 @@
 #include "analyze/findings.h"
 
 #include "analyze/figures.h"
+#include "console/message.h"
 #include "listing.h"
-#include "message.h"
 
 #include <math.h>
 #include <stdlib.h>

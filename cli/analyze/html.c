@@ -1,6 +1,6 @@
 #include "analyze/html.h"
 
-#include "heap.h"
+#include "console/heap.h"
 
 #include <stdlib.h>
 #include <string.h>

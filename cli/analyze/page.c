@@ -3,9 +3,9 @@
 #include "analyze/charts.h"
 #include "analyze/figures.h"
 #include "analyze/html.h"
+#include "console/message.h"
 #include "listing.h"
-#include "message.h"
-#include "output.h"
+#include "platform/output.h"
 
 #include <math.h>
 #include <stdlib.h>

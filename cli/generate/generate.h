@@ -2,7 +2,7 @@
 #ifndef CLI_GENERATE_H
 #define CLI_GENERATE_H
 
-#include "command.h"
+#include "parser/command.h"
 
 #include <stdio.h>
 

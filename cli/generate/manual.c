@@ -1,5 +1,5 @@
+#include "console/text.h"
 #include "generate.h"
-#include "text.h"
 
 #include <string.h>
 

@@ -1,7 +1,7 @@
 #include "record/aligning.h"
 
-#include "message.h"
-#include "record/interrupt.h"
+#include "console/message.h"
+#include "platform/interrupt.h"
 #include "record/monitor.h"
 
 #include <math.h>

@@ -2,7 +2,7 @@
 #ifndef CLI_RECORD_ALIGNING_H
 #define CLI_RECORD_ALIGNING_H
 
-#include "command.h"
+#include "parser/command.h"
 #include "record/capture.h"
 
 /* Starts the capture and runs it to its end. CLI_FLAWED if there never was a signal to measure. */

@@ -1,7 +1,7 @@
 #include "record/capture.h"
 
-#include "heap.h"
-#include "record/interrupt.h"
+#include "console/heap.h"
+#include "platform/interrupt.h"
 #include "record/ring.h"
 
 #include <math.h>

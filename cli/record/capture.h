@@ -9,8 +9,8 @@
 #ifndef CLI_RECORD_CAPTURE_H
 #define CLI_RECORD_CAPTURE_H
 
+#include "platform/sound_card.h"
 #include "record/levels.h"
-#include "sound_card.h"
 
 enum {
     CLI_MAX_OVERRUNS = 256 /* whose times are kept; all are counted */

@@ -1,7 +1,7 @@
 #include "record/live_decoding.h"
 
+#include "console/message.h"
 #include "listing.h"
-#include "message.h"
 
 #include <math.h>
 #include <stdio.h>

@@ -1,7 +1,7 @@
 #include "record/monitor.h"
 
-#include "message.h"
-#include "record/interrupt.h"
+#include "console/message.h"
+#include "platform/interrupt.h"
 
 #include <math.h>
 #include <stdio.h>

@@ -1,10 +1,10 @@
 #include "record/recording.h"
 
-#include "heap.h"
+#include "console/heap.h"
+#include "console/message.h"
 #include "listing.h"
-#include "message.h"
-#include "output.h"
-#include "record/interrupt.h"
+#include "platform/interrupt.h"
+#include "platform/output.h"
 #include "record/live_decoding.h"
 
 #include <math.h>

@@ -1,6 +1,6 @@
 #include "record/ring.h"
 
-#include "heap.h"
+#include "console/heap.h"
 
 #include <pthread.h>
 #include <stdlib.h>

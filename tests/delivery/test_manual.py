@@ -122,7 +122,7 @@ class Manual(Case):
             self.run_examples(examples_in(page))
 
     def test_examples_of_the_help(self):
-        commands = [path.stem.removeprefix("cmd_") for path in (ROOT / "cli").glob("cmd_*.c")]
+        commands = [path.stem for path in (ROOT / "cli/commands").glob("*.c")]
         self.assertIn("decode", commands)
         for command in commands:
             self.start_afresh()

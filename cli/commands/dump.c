@@ -1,0 +1,154 @@
+#include "console/heap.h"
+#include "console/message.h"
+#include "listing.h"
+#include "reading.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+
+enum {
+    ROW_BYTES = 16,
+    CELL_COLUMNS = 3 /* two digits and a mark */
+};
+
+typedef struct dump_settings {
+    cli_reading reading;
+    cli_selection selection;
+} dump_settings;
+
+typedef struct dump_run {
+    const cli_selection *selection;
+    cli_report report;
+    cli_status status;
+    bool marked; /* whether the marks need explaining */
+} dump_run;
+
+static char mark_of(const tape_block_info *block, size_t byte)
+{
+    for (size_t i = 0; i < block->corrected_count; i++) {
+        if (block->corrected[i] / 8 == byte) {
+            return '!';
+        }
+    }
+    for (size_t i = 0; i < block->doubtful_count; i++) {
+        if (byte >= block->doubtful[i].offset && byte - block->doubtful[i].offset < block->doubtful[i].size) {
+            return '?';
+        }
+    }
+    return ' ';
+}
+
+/* Bytes `from` to `to` of the block. The first is labelled with `place`, behind `sign`. */
+static void print_rows(const tape_block_info *block, int64_t from, int64_t to, char sign, int64_t place)
+{
+    to = to < (int64_t)block->size ? to : (int64_t)block->size;
+    for (int64_t row = from; row < to; row += ROW_BYTES) {
+        char cells[CELL_COLUMNS * ROW_BYTES + 1] = "";
+        char text[ROW_BYTES + 1] = "";
+        for (size_t i = 0; i < ROW_BYTES && row + (int64_t)i < to; i++) {
+            uint8_t byte = block->bytes[(size_t)row + i];
+            snprintf(cells + CELL_COLUMNS * i, CELL_COLUMNS + 1, "%02X%c", byte,
+                     mark_of(block, (size_t)row + i));
+            text[i] = (char)(byte >= ' ' && byte <= '~' ? byte : '.');
+        }
+        cli_print("  %c%04X  %-*s |%s|\n", sign, (unsigned)(place + row - from), CELL_COLUMNS * ROW_BYTES,
+                  cells, text);
+    }
+}
+
+/* Data go by their addresses, and what frames them by its place in the block. */
+static void print_bytes(const cli_part *part, const tape_block_info *block)
+{
+    const cli_range addresses = part->selection.addresses;
+    const int64_t place = cli_block_place(block);
+    const int64_t skipped = addresses.first > place ? addresses.first - place : 0;
+    const int64_t wanted = addresses.last - place + 1;
+    const int64_t data = block->data.size > 0 ? block->data.offset : 0;
+    if (!cli_range_is_given(addresses)) {
+        print_rows(block, 0, data, '+', 0);
+    }
+    print_rows(block, data + skipped, data + (wanted < block->data.size ? wanted : block->data.size), ' ',
+               place + skipped + part->shift);
+    if (!cli_range_is_given(addresses)) {
+        print_rows(block, data + block->data.size, (int64_t)block->size, '+', data + block->data.size);
+    }
+}
+
+static void print_block(const cli_part *part, const tape_block_info *block)
+{
+    char *faults = cli_describe_faults(block);
+    cli_print("\nBlock %d, %s%s%s: %s%s%s%s%s\n", block->number, cli_role_name(block->role),
+              isfinite(block->begin) ? ", at " : "",
+              isfinite(block->begin) ? cli_clock(block->begin).text : "", cli_status_colour(block->status),
+              tape_status_name(block->status), cli_plain_colour(), faults != NULL ? "; " : "",
+              faults != NULL ? faults : "");
+    free(faults);
+    if (block->bytes != NULL) {
+        print_bytes(part, block);
+    }
+}
+
+static bool dump_file(void *context, const char *recording, const tape_file *file)
+{
+    dump_run *run = context;
+    cli_part part;
+    if (!cli_choose_part(run->selection, file, &part, &run->status)) {
+        return true;
+    }
+    if (!run->report.json) {
+        cli_print_fields(&part, run->report.files == 0);
+        const tape_block_info *block;
+        for (size_t i = 0; (block = tape_file_get_block(file, i)) != NULL; i++) {
+            if (cli_part_has_block(&part, block)) {
+                print_block(&part, block);
+                run->marked |= block->doubtful_count + block->corrected_count > 0;
+            }
+        }
+    }
+    bool reported = cli_report_part(&run->report, &part, recording, NULL, true);
+    cli_part_clear(&part);
+    return reported;
+}
+
+static cli_status dump(const void *given, cli_paths recordings)
+{
+    const dump_settings *settings = given;
+    dump_run run = {.selection = &settings->selection};
+    cli_report_begin(&run.report, settings->reading.json);
+    const cli_listener listener = {&run, dump_file, NULL};
+    cli_status status = cli_scan(&settings->reading, recordings, &listener, &run.report);
+    if (run.marked) {
+        cli_note("A ? follows a doubtful byte, a ! a corrected one.");
+    }
+    return cli_conclude(&run.report, cli_worst(status, run.status));
+}
+
+static const cli_example examples[] = {
+    {"dump side-a.wav --name GAME.COM", "All blocks of one file."},
+    {"dump side-a.wav --block 3", "Block 3 of each file."},
+    {"dump side-a.wav --address 4000-40FF", "What was saved from one page of memory."},
+    {NULL, NULL},
+};
+
+static const dump_settings defaults = {CLI_READING_INIT, CLI_SELECTION_INIT};
+
+const cli_command cli_command_dump = {
+    .name = "dump",
+    .topic = CLI_TOPIC_READING,
+    .summary = "show header fields and blocks as hex and text",
+    .usage = "REC [--block N] [OPTION]...",
+    .description =
+        "Shows each file's header fields, then its blocks. A row of data begins with its address, or with "
+        "its "
+        "offset in a file that has no addresses. A row that begins with + holds header or checksum bytes and "
+        "counts from the start of the block. A ? follows a doubtful byte, a ! a corrected one.",
+    .examples = examples,
+    .min_operands = 1,
+    .max_operands = 1,
+    .groups = {{cli_range_options, offsetof(dump_settings, selection)},
+               {cli_relocation_options, offsetof(dump_settings, selection)},
+               {cli_search_options, offsetof(dump_settings, reading)}},
+    .defaults = &defaults,
+    .settings_size = sizeof defaults,
+    .run = dump,
+};

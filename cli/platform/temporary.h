@@ -1,0 +1,22 @@
+/* Unfinished files, which are removed however the program ends, short of SIGKILL. */
+#ifndef CLI_PLATFORM_TEMPORARY_H
+#define CLI_PLATFORM_TEMPORARY_H
+
+#include <stdbool.h>
+
+/* Makes fatal signals tidy up first, and turns a closed pipe or a size limit into a failed write. */
+void cli_catch_signals(void);
+
+/* Creates a hidden file in the folder of `path`. Returns its descriptor, or -1 with errno set. */
+int cli_temporary_create(const char *path, char **temporary);
+
+/* Moves it to `path` and frees its name. Without `replace`, fails with EEXIST if anything is there. */
+bool cli_temporary_rename(char *temporary, const char *path, bool replace);
+
+/* Also frees its name. */
+void cli_temporary_remove(char *temporary);
+
+/* Safe in a signal handler. */
+void cli_temporary_remove_all(void);
+
+#endif
