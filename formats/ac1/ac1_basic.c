@@ -85,7 +85,7 @@ static void add_program(basic_reader *reader, int64_t signal_end)
     if (!tk_collect_gather(scan, &place, &block)) {
         return;
     }
-    tk_collect_assert(scan, &block, MARK, AC1_MARKS_BASIC, TK_SOFT_MAX);
+    tk_collect_assert(scan, &block, MARK, AC1_MARKS_BASIC, TK_LLR_MAX);
     const uint8_t *last = block.info.bytes + place.size - 3;
     const bool closed = last[0] == 0 && last[1] == 0 && last[2] == 0;
     if (tk_collect_judge(scan, &block) && !fits && (!closed || excess < LOOK_AHEAD)) {

@@ -107,7 +107,7 @@ static void read_header(ac1_reader *reader, int64_t marker, float polarity)
     if (!tk_collect_gather(scan, &place, &block)) {
         return;
     }
-    tk_collect_assert(scan, &block, 0, AC1_MARKS_NAME, TK_SOFT_MAX);
+    tk_collect_assert(scan, &block, 0, AC1_MARKS_NAME, TK_LLR_MAX);
     tk_collect_judge(scan, &block);
     tk_collect_open(scan, reader->zeros.run.begin_time, true);
     reader->zeros = (tk_ac1_zeros){0};
@@ -127,7 +127,7 @@ static void read_end(ac1_reader *reader, const tk_ac1_extent *after)
     if (scan->file == NULL || !tk_collect_gather(scan, &place, &block)) {
         return;
     }
-    tk_collect_assert(scan, &block, 0, AC1_MARKS_END, TK_SOFT_MAX);
+    tk_collect_assert(scan, &block, 0, AC1_MARKS_END, TK_LLR_MAX);
     tk_collect_judge(scan, &block);
     scan->file->end_seen = true;
     add(reader, &block, after->end, scan->at);
@@ -149,7 +149,7 @@ static bool gather(ac1_reader *reader, int64_t marker, tk_ac1_head head, int64_t
     uint8_t read[AC1_DATA];
     for (size_t i = 0; i < AC1_DATA; i++) {
         read[i] = block->info.bytes[i];
-        tk_collect_assert(scan, block, i, bytes[i], i == 0 || proven ? TK_SOFT_MAX : TK_CLEAR_SOFT / 4);
+        tk_collect_assert(scan, block, i, bytes[i], i == 0 || proven ? TK_LLR_MAX : TK_CLEAR_LLR / 4);
     }
     tk_collect_judge_mended(scan, block, read, sizeof read);
     return true;
@@ -367,7 +367,7 @@ static bool search(ac1_reader *reader)
             read_header(reader, at + 8, polarity);
             break;
         }
-        byte = (uint8_t)(byte << 1 | (tk_track_at(track, at + 7).soft > 0));
+        byte = (uint8_t)(byte << 1 | (tk_track_at(track, at + 7).llr > 0));
         if (byte != AC1_MARKS_BLOCK && byte != (uint8_t)~AC1_MARKS_BLOCK) {
             continue;
         }

@@ -57,10 +57,10 @@ uint32_t tk_ac1_gap_bytes(size_t name_size)
 bool tk_ac1_is_sync(tk_ac1_zeros *zeros, const tk_scan *scan, int64_t index, float *polarity)
 {
     const tk_track *track = &scan->track;
-    const float soft = tk_track_at(track, index + 3).soft;
+    const float llr = tk_track_at(track, index + 3).llr;
     /* Looking three cells ahead spares the test within the zeros: the sync's fourth bit is its first 0. */
-    const bool steady = soft != 0 && (soft > 0) == zeros->rising;
-    zeros->rising = soft > 0;
+    const bool steady = llr != 0 && (llr > 0) == zeros->rising;
+    zeros->rising = llr > 0;
     zeros->steady = steady ? zeros->steady + 1 : 0;
     if (zeros->steady >= STEADY_CELLS) {
         zeros->steady = STEADY_CELLS;

@@ -14,10 +14,10 @@
 bool tk_collect_blank(tk_scan *scan, tk_block *block, size_t size, int64_t begin, int64_t end)
 {
     if (tk_block_init(block, NULL, size)) {
-        block->soft_count = 8 * size + TK_OVERRUN;
-        block->soft = calloc(block->soft_count, sizeof *block->soft);
+        block->llr_count = 8 * size + TK_OVERRUN;
+        block->llr = calloc(block->llr_count, sizeof *block->llr);
     }
-    if (block->soft == NULL) {
+    if (block->llr == NULL) {
         tk_block_clear(block);
         scan->failed = true;
         return false;
@@ -37,7 +37,7 @@ bool tk_collect_gather(tk_scan *scan, const tk_place *place, tk_block *block)
         return false;
     }
     block->info.role = place->role;
-    tk_track_copy(&scan->track, place->begin, count, TK_OVERRUN, place->slip, place->polarity, block->soft);
+    tk_track_copy(&scan->track, place->begin, count, TK_OVERRUN, place->slip, place->polarity, block->llr);
     tk_collect_decide(scan, block);
     return true;
 }
@@ -54,10 +54,10 @@ void tk_collect_decide(const tk_scan *scan, tk_block *block)
     const unsigned reversal = bit_in_byte(scan, 0);
     uint8_t *bytes = tk_block_bytes(block);
     for (size_t i = 0; i < block->info.size; i++) {
-        const float *soft = block->soft + 8 * i;
+        const float *llr = block->llr + 8 * i;
         unsigned byte = 0;
         for (unsigned k = 0; k < 8; k++) {
-            const bool one = (soft[k] > 0) != (soft[k + differential] > threshold);
+            const bool one = (llr[k] > 0) != (llr[k + differential] > threshold);
             byte |= (unsigned)one << (k ^ reversal);
         }
         bytes[i] = (uint8_t)byte;
@@ -100,8 +100,8 @@ void tk_collect_assert(const tk_scan *scan, tk_block *block, size_t index, uint8
 {
     for (unsigned k = 0; k < 8; k++) {
         const float sign = (value >> bit_in_byte(scan, k) & 1) != 0 ? 1.0F : -1.0F;
-        float *soft = &block->soft[8 * index + k];
-        *soft = sign * fmaxf(sign * *soft, confidence);
+        float *llr = &block->llr[8 * index + k];
+        *llr = sign * fmaxf(sign * *llr, confidence);
     }
     tk_block_bytes(block)[index] = value;
 }
@@ -150,8 +150,8 @@ float tk_collect_likelihood(const tk_scan *scan, const tk_block *block, size_t i
     float sum = 0;
     for (size_t i = 0; i < size; i++) {
         for (unsigned k = 0; k < 8; k++) {
-            const float soft = block->soft[8 * (index + i) + k];
-            sum += fminf((values[i] >> bit_in_byte(scan, k) & 1) != 0 ? soft : -soft, 0);
+            const float llr = block->llr[8 * (index + i) + k];
+            sum += fminf((values[i] >> bit_in_byte(scan, k) & 1) != 0 ? llr : -llr, 0);
         }
     }
     return sum;
@@ -159,9 +159,9 @@ float tk_collect_likelihood(const tk_scan *scan, const tk_block *block, size_t i
 
 float tk_collect_weakest(const tk_block *block, size_t index, size_t size)
 {
-    float weakest = TK_SOFT_MAX;
+    float weakest = TK_LLR_MAX;
     for (size_t i = 8 * index; i < 8 * (index + size); i++) {
-        weakest = fabsf(block->soft[i]) < weakest ? fabsf(block->soft[i]) : weakest;
+        weakest = fabsf(block->llr[i]) < weakest ? fabsf(block->llr[i]) : weakest;
     }
     return weakest;
 }

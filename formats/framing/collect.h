@@ -46,7 +46,7 @@ void tk_collect_judge_mended(tk_scan *scan, tk_block *block, const uint8_t *read
 float tk_collect_likelihood(const tk_scan *scan, const tk_block *block, size_t index, const uint8_t *values,
                             size_t size);
 
-/* The least |soft| in `size` bytes from `index`. */
+/* The least |llr| in `size` bytes from `index`. */
 float tk_collect_weakest(const tk_block *block, size_t index, size_t size);
 
 /* Whether the open file has an earlier reading of the block in `slot`. */

@@ -157,7 +157,7 @@ static inline bool wakes(const tk_scan_rules *rules, const tk_symbol *symbols, s
     if (rules->wake_kind != TK_SYMBOL_CELL) {
         return true;
     }
-    *signs = *signs << 1 | (symbols[index].soft > 0);
+    *signs = *signs << 1 | (symbols[index].llr > 0);
     const uint32_t changes = *signs ^ *signs >> 1;
     const tk_wake_pattern *patterns = rules->patterns;
     return ((changes & patterns[0].mask) == patterns[0].changes ||

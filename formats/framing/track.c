@@ -5,14 +5,14 @@
 
 #define FORGET_AT_LEAST 8192 /* cells, so that moving the rest costs little */
 
-/* A broken line through log(2 / (1 + exp(-soft))), with a floor since a click can be sure and wrong. */
+/* A broken line through log(2 / (1 + exp(-llr))), with a floor since a click can be sure and wrong. */
 #define AGREEMENT_SLOPE 0.3F
 #define MOST_AGREEMENT 0.69F
 #define DISAGREEMENT_SLOPE 0.7F
 #define MOST_DISAGREEMENT 4.0F
 
 #define WRONG_BIT_SHARE                                                                                      \
-    6 /* one in so many hard bits of a pattern may be wrong before its soft ones count                       \
+    6 /* one in so many hard bits of a pattern may be wrong before its LLRs count                            \
        */
 
 #define BRIDGE_SLACK 6 /* cells by which a bridged dropout may be off */
@@ -91,7 +91,7 @@ uint8_t tk_track_byte(const tk_track *track, int64_t begin, float polarity)
 {
     unsigned byte = 0;
     for (int64_t i = begin; i < begin + 8; i++) {
-        byte = byte << 1 | (tk_track_at(track, i).soft * polarity > 0);
+        byte = byte << 1 | (tk_track_at(track, i).llr * polarity > 0);
     }
     return (uint8_t)byte;
 }
@@ -101,8 +101,8 @@ float tk_track_evidence(const tk_track *track, int64_t begin, uint64_t bits, int
     const float signs[2] = {-polarity, polarity};
     float sum = 0;
     for (int i = 0; i < length; i++) {
-        const float soft = tk_track_at(track, begin + i).soft * signs[bits >> (length - 1 - i) & 1];
-        const float gain = soft * (soft > 0 ? AGREEMENT_SLOPE : DISAGREEMENT_SLOPE);
+        const float llr = tk_track_at(track, begin + i).llr * signs[bits >> (length - 1 - i) & 1];
+        const float gain = llr * (llr > 0 ? AGREEMENT_SLOPE : DISAGREEMENT_SLOPE);
         const float capped = gain < MOST_AGREEMENT ? gain : MOST_AGREEMENT;
         sum += capped > -MOST_DISAGREEMENT ? capped : -MOST_DISAGREEMENT;
     }
@@ -124,7 +124,7 @@ bool tk_track_find(const tk_track *track, int64_t from, int64_t to, uint64_t bit
     const int tolerated = length / WRONG_BIT_SHARE;
     uint64_t hard = 0;
     for (int64_t end = from - length + 1; end < to; end++) {
-        hard = hard << 1 | (tk_track_at(track, end - 1).soft > 0);
+        hard = hard << 1 | (tk_track_at(track, end - 1).llr > 0);
         const int wrong = count_ones((hard ^ bits) & mask);
         if ((wrong > tolerated && wrong < length - tolerated) || end < from) {
             continue;
@@ -156,28 +156,28 @@ static stretch weakest_stretch(const tk_track *track, int64_t begin, int64_t cou
             from = i;
             lack = 0;
         }
-        lack += TK_CLEAR_SOFT - fabsf(tk_track_at(track, begin + i).soft);
+        lack += TK_CLEAR_LLR - fabsf(tk_track_at(track, begin + i).llr);
         if (lack > best_lack) {
             best_lack = lack;
             best = (stretch){from, i + 1};
         }
     }
-    if (best_lack < TK_CLEAR_SOFT) {
+    if (best_lack < TK_CLEAR_LLR) {
         return (stretch){best.from - BLIND_SLIP_CELLS / 2, best.to + BLIND_SLIP_CELLS / 2};
     }
     return best;
 }
 
-static void copy_upright(const tk_track *track, int64_t begin, int64_t count, float polarity, float *soft)
+static void copy_upright(const tk_track *track, int64_t begin, int64_t count, float polarity, float *llr)
 {
-    const tk_track own = *track; /* which no store to `soft` can change */
+    const tk_track own = *track; /* which no store to `llr` can change */
     for (int64_t i = 0; i < count; i++) {
-        soft[i] = polarity * tk_track_at(&own, begin + i).soft;
+        llr[i] = polarity * tk_track_at(&own, begin + i).llr;
     }
 }
 
 void tk_track_copy(const tk_track *track, int64_t begin, int64_t count, int64_t overrun, int64_t slip,
-                   float polarity, float *soft)
+                   float polarity, float *llr)
 {
     stretch weak = {0, 0};
     if (slip != 0) {
@@ -187,7 +187,7 @@ void tk_track_copy(const tk_track *track, int64_t begin, int64_t count, int64_t 
     const int64_t end = count + overrun;
     const int64_t weak_from = clamp(weak.from, 0, end);
     const int64_t weak_to = clamp(weak.to, weak_from, end);
-    copy_upright(track, begin, weak_from, polarity, soft);
-    memset(soft + weak_from, 0, (size_t)(weak_to - weak_from) * sizeof *soft);
-    copy_upright(track, begin + weak_to + slip, end - weak_to, polarity, soft + weak_to);
+    copy_upright(track, begin, weak_from, polarity, llr);
+    memset(llr + weak_from, 0, (size_t)(weak_to - weak_from) * sizeof *llr);
+    copy_upright(track, begin + weak_to + slip, end - weak_to, polarity, llr + weak_to);
 }

@@ -8,8 +8,8 @@
 
 #include <math.h>
 
-/* From this |soft| on a decision is clear: it errs less than once in fifty times. */
-#define TK_CLEAR_SOFT 4.0F
+/* From this |llr| on a decision is clear: it errs less than once in fifty times. */
+#define TK_CLEAR_LLR 4.0F
 
 typedef struct tk_track {
     tk_symbol *cells;
@@ -35,7 +35,7 @@ static inline tk_symbol tk_track_at(const tk_track *track, int64_t index)
 
 static inline bool tk_track_is_clear(const tk_track *track, int64_t index)
 {
-    return fabsf(tk_track_at(track, index).soft) >= TK_CLEAR_SOFT;
+    return fabsf(tk_track_at(track, index).llr) >= TK_CLEAR_LLR;
 }
 
 /* Lets go of the cells before `index`, when that is worth it. */
@@ -70,6 +70,6 @@ bool tk_track_find(const tk_track *track, int64_t from, int64_t to, uint64_t bit
 /* Copies `count` decisions upright, and `overrun` more. If they take up `slip` cells more than that on the
  * track, the difference is made up at their weakest place. */
 void tk_track_copy(const tk_track *track, int64_t begin, int64_t count, int64_t overrun, int64_t slip,
-                   float polarity, float *soft);
+                   float polarity, float *llr);
 
 #endif

@@ -25,7 +25,7 @@ bool tk_kc_is_separator(const tk_track *track, int64_t index)
 
 static bool is_clear_separator(const tk_track *track, int64_t index)
 {
-    return tk_kc_is_separator(track, index) && tk_track_at(track, index).soft >= 1;
+    return tk_kc_is_separator(track, index) && tk_track_at(track, index).llr >= 1;
 }
 
 int64_t tk_kc_find_lead_in(const tk_track *track, int64_t from, int64_t to)
@@ -33,7 +33,7 @@ int64_t tk_kc_find_lead_in(const tk_track *track, int64_t from, int64_t to)
     int ones = 0;
     for (int64_t i = from; i < to; i++) {
         const tk_symbol cell = tk_track_at(track, i);
-        ones = cell.kind == TK_SYMBOL_PERIOD && cell.soft >= 1 ? ones + 1 : 0;
+        ones = cell.kind == TK_SYMBOL_PERIOD && cell.llr >= 1 ? ones + 1 : 0;
         if (ones == KC_LEAD_IN_ONES) {
             return i + 1 - ones;
         }
@@ -76,7 +76,7 @@ static void take_byte(walk *along)
     along->seconds += tk_track_time(track, first + 7) - tk_track_time(track, first - 2);
     along->cycles += 2 * tk_z9001_timing.separator;
     for (int64_t i = first; i < first + 8; i++) {
-        along->cycles += 2 * (tk_track_at(track, i).soft > 0 ? tk_z9001_timing.one : tk_z9001_timing.zero);
+        along->cycles += 2 * (tk_track_at(track, i).llr > 0 ? tk_z9001_timing.one : tk_z9001_timing.zero);
     }
 }
 

@@ -13,7 +13,7 @@
 #define QUIET_CELLS 200
 #define PAUSE_SECONDS 0.3        /* a longer gap between blocks may hide a stop of the tape */
 #define CLOSING_SECONDS 1.5      /* for blocks that follow the last one, such as a loader's second part */
-#define MISPLACED_SEPARATOR 1.0F /* the soft value of a bit read as one: it is nearer to a 1 than to a 0 */
+#define MISPLACED_SEPARATOR 1.0F /* the LLR of a bit read as one: it is nearer to a 1 than to a 0 */
 
 /* The odds of a number before it is read, in nats. */
 #define ODD_NUMBER (-15.0F)
@@ -68,8 +68,8 @@ static bool gather(tk_scan *scan, const tk_kc_bytes *bytes, tk_block *block)
     for (int i = first; i <= last; i++) {
         for (int bit = 0; bit < 8 && bytes->at[i] != 0; bit++) {
             const tk_symbol cell = tk_track_at(&scan->track, bytes->at[i] + bit);
-            block->soft[8 * i + bit] =
-                cell.kind == TK_SYMBOL_SEPARATOR ? fminf(cell.soft, MISPLACED_SEPARATOR) : cell.soft;
+            block->llr[8 * i + bit] =
+                cell.kind == TK_SYMBOL_SEPARATOR ? fminf(cell.llr, MISPLACED_SEPARATOR) : cell.llr;
         }
     }
     tk_collect_decide(scan, block);
@@ -94,9 +94,9 @@ static void begin_file(kc_reader *reader, tk_block *block, int64_t lead_in)
     if (lead_in >= LONG_LEAD_IN) {
         consider(scan, block, KC_Z9001_HEADER, KC_Z9001_HEADER, 0, &best);
         consider(scan, block, KC_CAOS_HEADER, KC_CAOS_HEADER, 0, &best);
-        reader->numbered = fabsf(block->soft[0]) >= SURE;
+        reader->numbered = fabsf(block->llr[0]) >= SURE;
     }
-    tk_collect_assert(scan, block, 0, (uint8_t)best.number, reader->numbered ? TK_SOFT_MAX : 1);
+    tk_collect_assert(scan, block, 0, (uint8_t)best.number, reader->numbered ? TK_LLR_MAX : 1);
     block->slot = best.slot;
     tk_collect_open(scan, lead_in > 0 ? reader->run.begin_time : block->info.begin, lead_in >= LONG_LEAD_IN);
     reader->last_slot = TAPE_NONE;
@@ -137,7 +137,7 @@ static bool renumber(kc_reader *reader, int32_t number, int32_t distance)
     for (size_t i = 0; i < scan->file->info.block_count; i++) {
         tk_block *block = &scan->file->blocks[i];
         const uint8_t read = block->info.bytes[0];
-        tk_collect_assert(scan, block, 0, (uint8_t)block->slot, TK_SOFT_MAX);
+        tk_collect_assert(scan, block, 0, (uint8_t)block->slot, TK_LLR_MAX);
         tk_collect_judge_mended(scan, block, &read, 1);
         block->info.number = block->info.bytes[0];
     }
@@ -215,7 +215,7 @@ static bool continue_file(kc_reader *reader, tk_block *block, int64_t lead_in)
         /* After a pause the tape may have been moved, so time alone proves nothing. */
         const bool proven =
             reader->numbered && (gap <= PAUSE_SECONDS || tk_collect_weakest(block, 0, 1) >= 1);
-        tk_collect_assert(scan, block, 0, (uint8_t)best.number, proven ? TK_SOFT_MAX : 1);
+        tk_collect_assert(scan, block, 0, (uint8_t)best.number, proven ? TK_LLR_MAX : 1);
     }
     block->slot = best.slot;
     block->lead_in = lead_in >= LONG_LEAD_IN ? KC_LISTING_LEAD_IN : 0;
@@ -284,16 +284,16 @@ static bool step(tk_scan *scan)
         const int64_t at = scan->at;
         const tk_symbol cell = tk_track_at(track, at);
         if (cell.kind != TK_SYMBOL_SEPARATOR) {
-            reader->ones = cell.soft >= 1 ? reader->ones + 1 : 0;
+            reader->ones = cell.llr >= 1 ? reader->ones + 1 : 0;
             if (reader->ones >= KC_LEAD_IN_ONES) {
                 reader->ones = KC_LEAD_IN_ONES;
                 tk_run_extend(&reader->run, scan, at + 1 - KC_LEAD_IN_ONES, at + 1, LEAD_IN_HOLE);
             }
             continue;
         }
-        const bool after_lead_in = reader->run.end >= at - 2 && cell.soft >= 1;
+        const bool after_lead_in = reader->run.end >= at - 2 && cell.llr >= 1;
         const bool in_rhythm = tk_kc_is_separator(track, at + KC_BYTE_CELLS) &&
-                               tk_kc_is_separator(track, at + 2 * (int64_t)KC_BYTE_CELLS) && cell.soft >= 1;
+                               tk_kc_is_separator(track, at + 2 * (int64_t)KC_BYTE_CELLS) && cell.llr >= 1;
         reader->ones = 0;
         if (!after_lead_in && !in_rhythm) {
             continue;

@@ -45,7 +45,7 @@ static size_t checks(const tk_block *block, tk_check found[TK_MAX_CHECKS])
 
 static bool bit_at(const tk_track *track, int64_t border)
 {
-    return (tk_track_at(track, border).soft > 0) != (tk_track_at(track, border + 1).soft > 0);
+    return (tk_track_at(track, border).llr > 0) != (tk_track_at(track, border + 1).llr > 0);
 }
 
 static int32_t word_at(const tk_track *track, int64_t border)
@@ -62,7 +62,7 @@ static int64_t twice_the_ones(const tk_track *track, int64_t begin, int64_t end)
 {
     int64_t count = 0;
     for (int64_t i = begin; i < end; i++) {
-        count += tk_track_at(track, i).soft == 0 ? 1 : 2 * bit_at(track, i);
+        count += tk_track_at(track, i).llr == 0 ? 1 : 2 * bit_at(track, i);
     }
     return count;
 }
@@ -72,9 +72,9 @@ static bool sum_holds(const tk_track *track, int64_t marker, int64_t size)
 {
     const int64_t end = marker + 8 + 8 * size;
     int32_t ones = 0;
-    bool high = tk_track_at(track, marker + 8).soft > 0;
+    bool high = tk_track_at(track, marker + 8).llr > 0;
     for (int64_t i = marker + 8; i < end; i++) {
-        const bool next = tk_track_at(track, i + 1).soft > 0;
+        const bool next = tk_track_at(track, i + 1).llr > 0;
         ones += high != next;
         high = next;
     }

@@ -24,13 +24,12 @@ bool tk_vtape_gather(tk_scan *scan, const tk_vtape_place *place, size_t size, in
         return false;
     }
     tk_track_copy(&scan->track, place->header, VTAPE_DATA_OFFSET, 0, header_slip(&scan->track, place),
-                  place->polarity, block->soft);
+                  place->polarity, block->llr);
     tk_track_copy(&scan->track, place->data, count, TK_OVERRUN, slip, place->polarity,
-                  block->soft + VTAPE_DATA_OFFSET);
-    tk_collect_assert(scan, block, 0, VTAPE_MARKS_HEADER, TK_SOFT_MAX);
+                  block->llr + VTAPE_DATA_OFFSET);
+    tk_collect_assert(scan, block, 0, VTAPE_MARKS_HEADER, TK_LLR_MAX);
     for (size_t i = VTAPE_DATA_SYNC; i < VTAPE_DATA; i++) {
-        tk_collect_assert(scan, block, i, i == VTAPE_DATA_MARKER ? VTAPE_MARKS_DATA : VTAPE_SYNC,
-                          TK_SOFT_MAX);
+        tk_collect_assert(scan, block, i, i == VTAPE_DATA_MARKER ? VTAPE_MARKS_DATA : VTAPE_SYNC, TK_LLR_MAX);
     }
     tk_collect_judge(scan, block);
     return true;
@@ -66,7 +65,7 @@ void tk_vtape_settle_frame(tk_scan *scan, tk_block *block, const uint8_t *model,
     for (size_t i = VTAPE_NAME; i < VTAPE_DATA_SYNC; i++) {
         const bool proven = certain || (i != VTAPE_FLAG && i != VTAPE_LENGTH && i != VTAPE_HEADER_SUM);
         if (proven || tk_collect_weakest(block, i, 1) <= GUESSED) {
-            tk_collect_assert(scan, block, i, header[i], proven ? TK_SOFT_MAX : GUESSED);
+            tk_collect_assert(scan, block, i, header[i], proven ? TK_LLR_MAX : GUESSED);
         }
     }
     tk_collect_judge_mended(scan, block, read, sizeof read);

@@ -7,7 +7,7 @@
 
 #define MOST_SPOTS 2048
 #define CLOSE_UP_TIME 0.01 /* seconds */
-#define CLEAR_SOFT 16.0F   /* nats from which a symbol leaves no doubt */
+#define CLEAR_LLR 16.0F    /* nats from which a symbol leaves no doubt */
 #define MEMORY 0.9F        /* doubt adds up over about ten symbols */
 #define BREAK_DOUBT 5.0F
 
@@ -23,7 +23,7 @@ static float find_worst(const tk_window *window, const tk_symbol *symbols, size_
             continue;
         }
         const bool breaks = symbols[i].kind == TK_SYMBOL_BREAK;
-        const float own = breaks ? BREAK_DOUBT : tk_max(1 - fabsf(symbols[i].soft) / CLEAR_SOFT, 0);
+        const float own = breaks ? BREAK_DOUBT : tk_max(1 - fabsf(symbols[i].llr) / CLEAR_LLR, 0);
         const double at = ((breaks ? before : &symbols[i])->time - window->time) * window->rate;
         /* Where the trouble starts shows more than its middle, which may be plain silence. */
         onset = own > doubt * MEMORY ? at : onset;

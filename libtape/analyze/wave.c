@@ -9,7 +9,7 @@
 #define OVERHANG_TIME 0.012 /* seconds by which a wave reaches into the margins, where they are not faded */
 #define LEAST_TIME 0.05
 #define LEAST_EDGES 64
-#define SURE_SOFT 4.0F /* nats */
+#define SURE_LLR 4.0F /* nats */
 #define LEAST_SURE_SHARE 0.5
 #define PAUSE_RATIO 1.6    /* a symbol this much longer or shorter than the last one calls for is a break */
 #define LEAST_VARIETY 0.04 /* the share that short and long intervals must each have */
@@ -44,7 +44,7 @@ static bool is_biphase(const tk_symbol *symbol)
 
 static bool is_sure(const tk_symbol *symbol)
 {
-    return fabsf(symbol->soft) >= SURE_SOFT;
+    return fabsf(symbol->llr) >= SURE_LLR;
 }
 
 /* The kind of the one or two intervals that lead from the symbol before to this one. */
@@ -53,7 +53,7 @@ static tk_interval_kind kind_of(const tk_symbol *symbol)
     if (symbol->kind == TK_SYMBOL_LEAD || symbol->kind == TK_SYMBOL_SEPARATOR) {
         return TK_INTERVAL_LONGEST;
     }
-    const bool is_long = is_period(symbol) ? symbol->soft > 0 : (symbol->soft > 0) != (symbol[-1].soft > 0);
+    const bool is_long = is_period(symbol) ? symbol->llr > 0 : (symbol->llr > 0) != (symbol[-1].llr > 0);
     return is_long ? TK_INTERVAL_LONG : TK_INTERVAL_SHORT;
 }
 

@@ -50,7 +50,7 @@ bool tk_block_copy(tk_block *copy, const tk_block *block)
     copy->info.bytes = duplicate(info->bytes, info->size, &ok);
     copy->info.doubtful = duplicate(info->doubtful, info->doubtful_count * sizeof *info->doubtful, &ok);
     copy->info.corrected = duplicate(info->corrected, info->corrected_count * sizeof *info->corrected, &ok);
-    copy->soft = duplicate(block->soft, block->soft_count * sizeof *block->soft, &ok);
+    copy->llr = duplicate(block->llr, block->llr_count * sizeof *block->llr, &ok);
     if (!ok) {
         tk_block_clear(copy);
     }
@@ -62,7 +62,7 @@ void tk_block_clear(tk_block *block)
     free((void *)block->info.bytes);
     free((void *)block->info.doubtful);
     free((void *)block->info.corrected);
-    free(block->soft);
+    free(block->llr);
     memset(block, 0, sizeof *block);
 }
 

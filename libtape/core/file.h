@@ -17,8 +17,8 @@ typedef struct tk_block {
     /* The decisions behind `info.bytes`, as in tk_symbol, upright and in the order of the tape; the format's
      * tk_bit_coding maps them to bits. They may run on past the last byte, so that a reading that has
      * slipped can be put back. NULL where nothing is in doubt. */
-    float *soft;
-    size_t soft_count;
+    float *llr;
+    size_t llr_count;
 } tk_block;
 
 struct tape_file {

@@ -6,11 +6,11 @@
 #include "core/file.h"
 #include "core/symbol.h"
 
-/* How tk_block.soft gives bits. */
+/* How tk_block.llr gives bits. */
 typedef enum tk_bit_coding {
-    TK_BITS_MSB_FIRST,    /* bit i is soft[i] > 0 */
+    TK_BITS_MSB_FIRST,    /* bit i is llr[i] > 0 */
     TK_BITS_LSB_FIRST,    /* likewise */
-    TK_BITS_DIFFERENTIAL, /* lowest bit first; bit i is 1 if soft[i] and soft[i + 1] differ in sign */
+    TK_BITS_DIFFERENTIAL, /* lowest bit first; bit i is 1 if llr[i] and llr[i + 1] differ in sign */
 } tk_bit_coding;
 
 typedef struct tk_reader tk_reader;
@@ -19,7 +19,7 @@ typedef struct tk_reader tk_reader;
 typedef struct tk_reader_sink {
     void *context;
 
-    /* Sets the status, risk, cause and doubtful bytes of a block from its `soft`, and may correct its bytes.
+    /* Sets the status, risk, cause and doubtful bytes of a block from its `llr`, and may correct its bytes.
      * It has no other effect, so a reader may try several readings. */
     bool (*judge)(void *context, const tk_reader *reader, tk_block *block);
 

@@ -10,7 +10,7 @@
  * Periods. A symbol is one whole period: a short or medium PERIOD (0 or 1) or a long SEPARATOR. A block's
  * last separator may be absent.
  *
- * Wear. A short dropout is bridged by symbols with `soft` near 0, whose number may be off by a few. Pauses
+ * Wear. A short dropout is bridged by symbols with `llr` near 0, whose number may be off by a few. Pauses
  * and the ends of a signal show as a BREAK, as a few weak symbols of no meaning, or as both. Times rise,
  * except that the two sides of a BREAK may overlap by some milliseconds where the rate changes.
  */
@@ -19,14 +19,14 @@
 
 #include <tape/base.h>
 
-/* The largest |soft|, in nats. */
-#define TK_SOFT_MAX 60.0F
+/* The largest |llr|, in nats. */
+#define TK_LLR_MAX 60.0F
 
 typedef enum tk_symbol_kind {
-    TK_SYMBOL_CELL,      /* soft > 0: rising */
-    TK_SYMBOL_LEAD,      /* soft > 0: rising */
-    TK_SYMBOL_PERIOD,    /* soft > 0: a 1; `time` is its end */
-    TK_SYMBOL_SEPARATOR, /* soft >= 0; `time` is its end */
+    TK_SYMBOL_CELL,      /* llr > 0: rising */
+    TK_SYMBOL_LEAD,      /* llr > 0: rising */
+    TK_SYMBOL_PERIOD,    /* llr > 0: a 1; `time` is its end */
+    TK_SYMBOL_SEPARATOR, /* llr >= 0; `time` is its end */
     TK_SYMBOL_TONE,      /* the lead-in whose symbols follow began, as a steady tone, as early as `time` */
     TK_SYMBOL_BREAK      /* the count is lost here: only times tell how much is missing. In silence and
                             noise one comes every few seconds, so that readers see time pass. */
@@ -34,7 +34,7 @@ typedef enum tk_symbol_kind {
 
 typedef struct tk_symbol {
     double time; /* seconds */
-    float soft;  /* natural logarithm of the odds for this reading against the next best; 0 is a guess */
+    float llr;   /* log-likelihood ratio in nats of this reading against the next best; 0 is a guess */
     tk_symbol_kind kind;
 } tk_symbol;
 

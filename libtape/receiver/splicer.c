@@ -16,7 +16,7 @@ static double sure_row_from(const tk_symbols *symbols, double time)
 {
     size_t row = 0;
     for (size_t i = tk_symbols_find(symbols, time); i < symbols->count; i++) {
-        row = fabsf(symbols->at[i].soft) >= TK_SOFT_SURE ? row + 1 : 0;
+        row = fabsf(symbols->at[i].llr) >= TK_SURE_LLR ? row + 1 : 0;
         if (row == ANCHOR_SYMBOLS) {
             return symbols->at[i].time;
         }

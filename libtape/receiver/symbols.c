@@ -13,7 +13,7 @@
 
 /* Below this many nats, the later reading must be half as sure as the earlier. It is not where it has had to
  * guess how a tone is paired. */
-#define AMPLE_SOFT 20.0F
+#define AMPLE_LLR 20.0F
 
 /* Seconds by which readings of different signals overlap, since the border between them is not sharp. */
 #define BORDER_OVERLAP 0.02
@@ -69,13 +69,13 @@ static bool has_polarity(const tk_symbol *symbol)
 
 static bool is_sure(const tk_symbol *symbol)
 {
-    return fabsf(symbol->soft) >= TK_SOFT_SURE;
+    return fabsf(symbol->llr) >= TK_SURE_LLR;
 }
 
 void tk_symbols_invert(tk_symbols *list)
 {
     for (size_t i = 0; i < list->count; i++) {
-        list->at[i].soft = has_polarity(&list->at[i]) ? -list->at[i].soft : list->at[i].soft;
+        list->at[i].llr = has_polarity(&list->at[i]) ? -list->at[i].llr : list->at[i].llr;
     }
 }
 
@@ -91,11 +91,11 @@ static bool match_at(const tk_symbols *earlier, const tk_symbols *later, size_t 
         return false;
     }
     const tk_symbol *b = later->at + partner;
-    const bool inverted = has_polarity(a) && (a->soft > 0) != (b->soft > 0);
+    const bool inverted = has_polarity(a) && (a->llr > 0) != (b->llr > 0);
     for (size_t i = 0; i < MATCH_SYMBOLS; i++, a++, b++) {
         if (a->kind != b->kind || !is_sure(a) || !is_sure(b) ||
-            fabsf(b->soft) < tk_min(fabsf(a->soft) / 2, AMPLE_SOFT) ||
-            ((a->soft > 0) != (b->soft > 0)) != inverted ||
+            fabsf(b->llr) < tk_min(fabsf(a->llr) / 2, AMPLE_LLR) ||
+            ((a->llr > 0) != (b->llr > 0)) != inverted ||
             fabs(a->time - b->time) > MATCH_TOLERANCE * (a->time - a[-1].time)) {
             return false;
         }

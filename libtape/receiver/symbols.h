@@ -5,7 +5,7 @@
 #include "core/symbol.h"
 
 /* Nats from which a symbol is a reading rather than a guess. */
-#define TK_SOFT_SURE 7.0F
+#define TK_SURE_LLR 7.0F
 
 typedef struct tk_symbols {
     tk_symbol *at;

@@ -2,7 +2,7 @@
 #ifndef TK_RECOVER_BLOCK_H
 #define TK_RECOVER_BLOCK_H
 
-#include "recover/soft.h"
+#include "recover/llr.h"
 
 /* Whether the block was read and meets its checksums, if it has any. */
 static inline bool tk_block_passes(const tk_block *block)

@@ -64,10 +64,10 @@ static float sum_at(const tk_stack *placed, float related[][TK_MAX_READINGS], si
         }
         sum += (float)placed->readings[i].steps[index] / sharers;
     }
-    return fmaxf(-TK_SOFT_MAX, fminf(TK_SOFT_MAX, sum / TK_STEPS_PER_NAT));
+    return fmaxf(-TK_LLR_MAX, fminf(TK_LLR_MAX, sum / TK_STEPS_PER_NAT));
 }
 
-static void add_readings(const recipe *how, const tk_stack *placed, float *soft)
+static void add_readings(const recipe *how, const tk_stack *placed, float *llr)
 {
     float related[TK_MAX_READINGS][TK_MAX_READINGS];
     for (size_t i = 0; i < placed->count; i++) {
@@ -80,13 +80,13 @@ static void add_readings(const recipe *how, const tk_stack *placed, float *soft)
     const tape_span data = how->model->info.data;
     const size_t shared = tk_decision_count(placed->coding, data.offset + data.size);
     for (size_t i = 0; i < placed->readings[0].count; i++) {
-        soft[i] = how->host == NO_HOST || i < shared
-                      ? sum_at(placed, related, i)
-                      : (float)placed->readings[how->host].steps[i] / TK_STEPS_PER_NAT;
+        llr[i] = how->host == NO_HOST || i < shared
+                     ? sum_at(placed, related, i)
+                     : (float)placed->readings[how->host].steps[i] / TK_STEPS_PER_NAT;
     }
 }
 
-/* Gives the block `size` bytes, as its soft values decide them. */
+/* Gives the block `size` bytes, as its LLRs decide them. */
 static bool decide_bytes(const recipe *how, tk_block *block, size_t size)
 {
     const tk_bit_coding coding = how->reader->coding;
@@ -96,10 +96,10 @@ static bool decide_bytes(const recipe *how, tk_block *block, size_t size)
     }
     memcpy(bytes, how->model->info.bytes, tk_min_size(size, how->model->info.size));
     for (size_t i = 0; i < 8 * size; i++) {
-        const float soft = coding == TK_BITS_DIFFERENTIAL
-                               ? -tk_block_soft(block, i) * tk_block_soft(block, i + 1)
-                               : tk_block_soft(block, i);
-        if (soft != 0.0F && tk_bit_at(bytes, tk_bit_place(coding, i)) != (soft > 0.0F)) {
+        const float llr = coding == TK_BITS_DIFFERENTIAL
+                              ? -tk_block_llr(block, i) * tk_block_llr(block, i + 1)
+                              : tk_block_llr(block, i);
+        if (llr != 0.0F && tk_bit_at(bytes, tk_bit_place(coding, i)) != (llr > 0.0F)) {
             tk_bit_flip(bytes, tk_bit_place(coding, i));
         }
     }
@@ -117,12 +117,12 @@ static bool build_block(const recipe *how, const tk_stack *placed, tk_block *blo
     block->info.corrected = NULL;
     block->info.doubtful_count = block->info.corrected_count = 0;
     block->info.copies = (uint32_t)placed->count;
-    block->soft_count = placed->readings[0].count;
-    block->soft = malloc(block->soft_count * sizeof *block->soft);
-    if (block->soft == NULL) {
+    block->llr_count = placed->readings[0].count;
+    block->llr = malloc(block->llr_count * sizeof *block->llr);
+    if (block->llr == NULL) {
         return false;
     }
-    add_readings(how, placed, block->soft);
+    add_readings(how, placed, block->llr);
     if (!decide_bytes(how, block, how->model->info.size)) {
         return false;
     }

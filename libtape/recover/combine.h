@@ -1,4 +1,4 @@
-/* Makes one block out of several readings, none of which is sure, by adding their soft values. */
+/* Makes one block out of several readings, none of which is sure, by adding their LLRs. */
 #ifndef TK_RECOVER_COMBINE_H
 #define TK_RECOVER_COMBINE_H
 

@@ -7,30 +7,30 @@
 #include <stdlib.h>
 #include <string.h>
 
-#define SURE_STEPS ((int8_t)(TK_STEPS_PER_NAT * TK_SOFT_MAX))
+#define SURE_STEPS ((int8_t)(TK_STEPS_PER_NAT * TK_LLR_MAX))
 #define ALLOCATION_OVERHEAD 24 /* bytes */
 
 static bool pack(const tk_block *block, tk_reading *reading)
 {
-    reading->steps = malloc(tk_max_size(block->soft_count, 1));
+    reading->steps = malloc(tk_max_size(block->llr_count, 1));
     if (reading->steps == NULL) {
         return false;
     }
-    reading->count = block->soft_count;
-    for (size_t i = 0; i < block->soft_count; i++) {
-        const float soft = block->soft[i];
-        const float size = fabsf(soft) < TK_SOFT_MAX ? fabsf(soft) : TK_SOFT_MAX;
-        reading->steps[i] = (int8_t)copysignf(TK_STEPS_PER_NAT * size + 0.5F, soft);
+    reading->count = block->llr_count;
+    for (size_t i = 0; i < block->llr_count; i++) {
+        const float llr = block->llr[i];
+        const float size = fabsf(llr) < TK_LLR_MAX ? fabsf(llr) : TK_LLR_MAX;
+        reading->steps[i] = (int8_t)copysignf(TK_STEPS_PER_NAT * size + 0.5F, llr);
     }
     return true;
 }
 
-void tk_file_drop_soft(tape_file *file)
+void tk_file_drop_llr(tape_file *file)
 {
     for (size_t i = 0; i < file->info.block_count; i++) {
-        free(file->blocks[i].soft);
-        file->blocks[i].soft = NULL;
-        file->blocks[i].soft_count = 0;
+        free(file->blocks[i].llr);
+        file->blocks[i].llr = NULL;
+        file->blocks[i].llr_count = 0;
     }
 }
 
@@ -48,10 +48,10 @@ bool tk_copy_init(tk_copy *copy, tape_file *file)
         ok = copy->readings != NULL;
         for (size_t i = 0; ok && i < file->info.block_count; i++) {
             const tk_block *block = &file->blocks[i];
-            ok = block->soft == NULL || is_sure(block) || pack(block, &copy->readings[i]);
+            ok = block->llr == NULL || is_sure(block) || pack(block, &copy->readings[i]);
         }
     }
-    tk_file_drop_soft(file);
+    tk_file_drop_llr(file);
     if (!ok) {
         tk_copy_clear(copy);
     }

@@ -8,14 +8,14 @@
 
 #define TK_STEPS_PER_NAT 2
 
-/* A block's soft values, in steps. */
+/* A block's LLRs, in steps. */
 typedef struct tk_reading {
     int8_t *steps;
     size_t count;
 } tk_reading;
 
 typedef struct tk_copy {
-    tape_file *file;      /* judged; its blocks have no soft values of their own */
+    tape_file *file;      /* judged; its blocks have no LLRs of their own */
     tk_reading *readings; /* one for each block, empty where it is sure; NULL if the file is whole */
     int32_t shift;        /* by which its slots were moved to match those of other copies */
 } tk_copy;
@@ -32,7 +32,7 @@ void tk_copy_shift(tk_copy *copy, int32_t slots);
 /* Whether a block that was read leaves so little doubt that only its bytes are kept. */
 bool tk_copy_is_sure(const tk_copy *copy, size_t index);
 
-/* The soft values of a block that was read, made from its bytes if none were kept. The caller frees
+/* The LLRs of a block that was read, made from its bytes if none were kept. The caller frees
  * `reading->steps`. False if out of memory. */
 bool tk_copy_reading(const tk_copy *copy, size_t index, tk_reading *reading);
 
@@ -50,6 +50,6 @@ int tk_reading_bit(const tk_reading *reading, tk_bit_coding coding, size_t index
 size_t tk_file_weight(const tape_file *file);
 size_t tk_copy_weight(const tk_copy *copy);
 
-void tk_file_drop_soft(tape_file *file);
+void tk_file_drop_llr(tape_file *file);
 
 #endif

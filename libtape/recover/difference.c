@@ -43,7 +43,7 @@ static survey survey_readings(const tk_stack *placed, const tk_block *model, tk_
             found.unread_aside += byte >= data.offset + data.size ? 1 : 0;
         } else if (excess > 0) {
             evidence += differ > 0 ? excess : 0;
-            expected += excess * (double)expf(-tk_soft_cost((float)differ / TK_STEPS_PER_NAT));
+            expected += excess * (double)expf(-tk_llr_cost((float)differ / TK_STEPS_PER_NAT));
         }
         if (differ > CONFIDENT_STEPS) {
             const size_t place = tk_bit_place(placed->coding, i);
@@ -59,7 +59,7 @@ static survey survey_readings(const tk_stack *placed, const tk_block *model, tk_
     return found;
 }
 
-static bool survey_soft(tk_block_at model, tk_block_at other, tk_difference *difference, survey *found)
+static bool survey_llr(tk_block_at model, tk_block_at other, tk_difference *difference, survey *found)
 {
     const tk_bit_coding coding = model.copy->file->info.format->reader->coding;
     tk_stack stack = {
@@ -173,7 +173,7 @@ bool tk_find_difference(tk_block_at model, tk_block_at other, tk_difference *dif
     }
     survey found = {.differs = true};
     if (!tk_block_copy(&difference->hybrid, both_sure ? second : first) ||
-        (!both_sure && !survey_soft(model, other, difference, &found))) {
+        (!both_sure && !survey_llr(model, other, difference, &found))) {
         return false;
     }
     if (found.differs && !runs_into_other_signal(first, other, &difference->hybrid)) {

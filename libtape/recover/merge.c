@@ -280,7 +280,7 @@ tape_result tk_merge(const tk_copy *copies, size_t count, tape_file **merged, ta
         tape_file_destroy(m.file);
         return result;
     }
-    tk_file_drop_soft(m.file);
+    tk_file_drop_llr(m.file);
     *merged = m.file;
     return TAPE_OK;
 }

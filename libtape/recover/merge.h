@@ -13,7 +13,7 @@ tk_copy *tk_whole_copy(tk_copy *copies, size_t count);
 /* Whether a file holds several readings of one block, as after a rewind. */
 bool tk_has_repeats(const tape_file *file);
 
-/* The copies must agree, and their slots with each other. The merged file is judged and has no soft values;
+/* The copies must agree, and their slots with each other. The merged file is judged and has no LLRs;
  * its times are those of the copy with the most good blocks. */
 tape_result tk_merge(const tk_copy *copies, size_t count, tape_file **merged, tape_error *error);
 

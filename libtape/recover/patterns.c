@@ -10,7 +10,7 @@
 
 #define MAX_SUSPECTS 96       /* the weakest decisions, among which patterns of several are sought */
 #define SUSPECT_COST 16.0F    /* nats; a stronger decision is not worth pairing */
-#define CERTAIN_SOFT 50.0F    /* nats; from here on only the floor is left of the odds */
+#define CERTAIN_LLR 50.0F     /* nats; from here on only the floor is left of the odds */
 #define MAX_PATTERNS 20000    /* tried in one round, which bounds the time for a block */
 #define COST_STEP 3.0F        /* nats by which each round looks further */
 #define MAX_REPAIR_COST 12.0F /* nats; a less likely correction could never be trusted */
@@ -18,7 +18,7 @@
 #define NEGLIGIBLE_RISK 1e-7
 #define HOPELESS_WEIGHT 1e9 /* with some 30 decisions unknown no checksum tells anything */
 
-/* Chances of what soft values do not show, in a block that is not entirely clean. */
+/* Chances of what LLRs do not show, in a block that is not entirely clean. */
 #define HIDDEN_CLICK 1e-4   /* one confident decision is wrong */
 #define HIDDEN_GARBAGE 1e-3 /* many are, by an unnoticed slip or because it was saved that way */
 
@@ -180,9 +180,9 @@ static tally weigh_singles(search *s, const tk_block *block)
     for (size_t i = 8 * first; i < tk_decision_count(s->coding, end); i++) {
         suspect decision;
         if (locate(s, i, &decision)) {
-            const float soft = fabsf(tk_block_soft(block, i));
-            decision.cost = tk_soft_cost(soft);
-            decision.odds = soft < CERTAIN_SOFT ? fmin(1.0, floor + expf(-decision.cost)) : floor;
+            const float llr = fabsf(tk_block_llr(block, i));
+            decision.cost = tk_llr_cost(llr);
+            decision.odds = llr < CERTAIN_LLR ? fmin(1.0, floor + expf(-decision.cost)) : floor;
             weigh_single(s, &decision, &found);
         }
     }

@@ -2,7 +2,7 @@
 #ifndef TK_RECOVER_PATTERNS_H
 #define TK_RECOVER_PATTERNS_H
 
-#include "recover/soft.h"
+#include "recover/llr.h"
 
 /* The most decisions that one correction changes. */
 #define TK_MAX_FLIPS 8
@@ -14,7 +14,7 @@ typedef struct tk_weighing {
     uint32_t flips[2 * TK_MAX_FLIPS];
 } tk_weighing;
 
-/* The block must have soft values. Its bytes are changed meanwhile, and put back. */
+/* The block must have LLRs. Its bytes are changed meanwhile, and put back. */
 tk_weighing tk_weigh_patterns(tk_block *block, tk_bit_coding coding, const tk_check *check);
 
 /* The chance that bytes which have slipped or are random meet the check. */

@@ -16,10 +16,10 @@
 #define WRECKED_ERRORS 3.0
 #define WRECKED_RISK 0.9
 
-#define WEAK_SOFT 10.0F   /* nats; a byte with a weaker decision is listed as doubtful */
-#define CLEAR_SOFT 22.0F  /* nats; a byte with no weaker decision shows an undisturbed signal */
-#define GUESSED_SOFT 1.0F /* nats; noise alone seldom goes below this in byte after byte */
-#define DROPOUT_BYTES 3   /* weak bytes in a row; a click spoils fewer */
+#define WEAK_LLR 10.0F   /* nats; a byte with a weaker decision is listed as doubtful */
+#define CLEAR_LLR 22.0F  /* nats; a byte with no weaker decision shows an undisturbed signal */
+#define GUESSED_LLR 1.0F /* nats; noise alone seldom goes below this in byte after byte */
+#define DROPOUT_BYTES 3  /* weak bytes in a row; a click spoils fewer */
 #define MOSTLY_CLEAR_SHARE 0.8
 #define PARTLY_CLEAR_SHARE 0.1
 
@@ -50,7 +50,7 @@ static bool list_doubtful_bytes(tk_block *block, tk_bit_coding coding)
     size_t count = 0;
     size_t capacity = 0;
     for (uint32_t byte = 0; byte < block->info.size; byte++) {
-        if (weakest_in_byte(block, coding, byte) >= WEAK_SOFT) {
+        if (weakest_in_byte(block, coding, byte) >= WEAK_LLR) {
             continue;
         }
         if (count > 0 && spans[count - 1].offset + spans[count - 1].size == byte) {
@@ -70,10 +70,10 @@ static bool list_doubtful_bytes(tk_block *block, tk_bit_coding coding)
 static tape_cause find_cause(const tk_block *block, tk_bit_coding coding)
 {
     const size_t size = block->info.size;
-    if (block->soft == NULL) {
+    if (block->llr == NULL) {
         return TAPE_CAUSE_SAVED_WRONG;
     }
-    if (block->soft_count < 8 * size) {
+    if (block->llr_count < 8 * size) {
         return TAPE_CAUSE_CUT_OFF;
     }
     size_t clear = 0;
@@ -82,9 +82,9 @@ static tape_cause find_cause(const tk_block *block, tk_bit_coding coding)
     bool has_weak_run = false;
     for (size_t byte = 0; byte < size; byte++) {
         const float weakest = weakest_in_byte(block, coding, byte);
-        clear += weakest >= CLEAR_SOFT ? 1 : 0;
-        weak_run = weakest < WEAK_SOFT ? weak_run + 1 : 0;
-        guessed_run = weakest < GUESSED_SOFT ? guessed_run + 1 : 0;
+        clear += weakest >= CLEAR_LLR ? 1 : 0;
+        weak_run = weakest < WEAK_LLR ? weak_run + 1 : 0;
+        guessed_run = weakest < GUESSED_LLR ? guessed_run + 1 : 0;
         has_weak_run = has_weak_run || weak_run >= DROPOUT_BYTES;
         if (guessed_run > DROPOUT_BYTES) {
             return TAPE_CAUSE_DROPOUT;
@@ -149,11 +149,11 @@ static bool weigh_block(const tk_reader *reader, tk_block *block, double *risk)
 /* The chance that any decision at all is wrong is at most this. */
 static double risk_bound(const tk_block *block, tk_bit_coding coding)
 {
-    if (block->soft == NULL || block->info.size == 0) {
+    if (block->llr == NULL || block->info.size == 0) {
         return 0.0;
     }
     const size_t count = tk_decision_count(coding, block->info.size);
-    return (double)count * exp(-(double)tk_soft_cost(tk_block_weakest(block, 0, count)));
+    return (double)count * exp(-(double)tk_llr_cost(tk_block_weakest(block, 0, count)));
 }
 
 void tk_set_risk(const tk_reader *reader, tk_block *block, double risk)
@@ -215,7 +215,7 @@ tape_result tk_judge_file(tape_file *file, tape_error *error)
     for (tk_block *block = block_too_many(file); block != NULL; block = block_too_many(file)) {
         block->info.status = TAPE_STATUS_DOUBTFUL;
         block->info.cause =
-            block->soft != NULL ? find_cause(block, file->info.format->reader->coding) : TAPE_CAUSE_NOISE;
+            block->llr != NULL ? find_cause(block, file->info.format->reader->coding) : TAPE_CAUSE_NOISE;
     }
     return tk_file_update(file, error);
 }

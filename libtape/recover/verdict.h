@@ -7,7 +7,7 @@
 /* The largest estimated chance of an error with which a file is still called whole. */
 #define TK_RISK_LIMIT 1e-3
 
-/* A block with less risk needs neither its soft values nor another copy: thousands stay within the limit. */
+/* A block with less risk needs neither its LLRs nor another copy: thousands stay within the limit. */
 #define TK_RISK_NEGLIGIBLE 2e-7
 
 /* Does what tk_reader_sink.judge promises. False if out of memory. */

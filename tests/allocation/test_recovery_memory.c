@@ -52,7 +52,7 @@ static symbol_log receive(const tape_file *file, size_t capture)
     tk_receiver_destroy(receiver);
     free(audio.samples);
     for (size_t i = 0; i < 40; i++) {
-        log.symbols[log.count - 400 - 300 * capture + i].soft = 0.0F;
+        log.symbols[log.count - 400 - 300 * capture + i].llr = 0.0F;
     }
     return log;
 }

@@ -69,8 +69,8 @@ static void overwrite(fuzz_input *input, stream *symbols, double time, bool any_
     for (tk_symbol *symbol = symbols->symbols + first; symbol < symbols->symbols + end; symbol++) {
         const double root = fuzz_between(input, -1, 1);
         symbol->kind = any_kind ? (tk_symbol_kind)fuzz_choice(input, TK_SYMBOL_BREAK + 1) : symbol->kind;
-        symbol->soft = copysignf(TK_SOFT_MAX, symbol->soft) * (float)(root * root * root);
-        symbol->soft = symbol->kind == TK_SYMBOL_SEPARATOR ? fabsf(symbol->soft) : symbol->soft;
+        symbol->llr = copysignf(TK_LLR_MAX, symbol->llr) * (float)(root * root * root);
+        symbol->llr = symbol->kind == TK_SYMBOL_SEPARATOR ? fabsf(symbol->llr) : symbol->llr;
     }
 }
 
@@ -80,10 +80,10 @@ static void weaken(fuzz_input *input, stream *symbols, double begin, double end)
     dice noise = {fuzz_byte(input)};
     for (size_t i = index_at(symbols, begin), last = index_at(symbols, end); i < last; i++) {
         tk_symbol *symbol = &symbols->symbols[i];
-        const double odds = fmin(mean + sqrt(2 * mean) * dice_between(&noise, -3, 3), TK_SOFT_MAX);
-        symbol->soft = (float)(symbol->kind == TK_SYMBOL_SEPARATOR ? fabs(odds)
-                               : symbol->soft < 0                  ? -odds
-                                                                   : odds);
+        const double odds = fmin(mean + sqrt(2 * mean) * dice_between(&noise, -3, 3), TK_LLR_MAX);
+        symbol->llr = (float)(symbol->kind == TK_SYMBOL_SEPARATOR ? fabs(odds)
+                              : symbol->llr < 0                   ? -odds
+                                                                  : odds);
     }
 }
 

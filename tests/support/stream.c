@@ -218,7 +218,7 @@ void stream_play_at(stream *symbols, double speed)
         tk_symbol *symbol = &symbols->symbols[i];
         symbol->time /= fabs(speed);
         if (speed < 0 && (symbol->kind == TK_SYMBOL_CELL || symbol->kind == TK_SYMBOL_LEAD)) {
-            symbol->soft = -symbol->soft;
+            symbol->llr = -symbol->llr;
         }
     }
 }

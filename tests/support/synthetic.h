@@ -5,7 +5,7 @@
 #include "core/format.h"
 #include "support/dice.h"
 
-/* Gives the block the soft values that white noise would: log odds with this mean, and twice that variance.
+/* Gives the block the LLRs that white noise would: log odds with this mean, and twice that variance.
  * At 60 no decision is weak, at 25 one in 5,000 is wrong, at 10 one in 80. Frees those that it had. */
 void synthetic_receive(tk_block *block, tk_bit_coding coding, double mean, dice *d);
 
@@ -16,7 +16,7 @@ void synthetic_hole(tk_block *block, tk_bit_coding coding, size_t first, size_t 
 /* Makes a decision wrong if it was right, with this confidence. */
 void synthetic_mistake(tk_block *block, size_t index, float confidence);
 
-/* Derives the block's bytes from its soft values and judges it. */
+/* Derives the block's bytes from its LLRs and judges it. */
 void synthetic_judge(const tk_reader *reader, tk_block *block);
 
 #endif

@@ -1,4 +1,4 @@
-/* Merging, with made-up soft values for the blocks of real formats. */
+/* Merging, with made-up LLRs for the blocks of real formats. */
 #include "recover/compare.h"
 #include "recover/shelf.h"
 #include "recover/verdict.h"
@@ -245,7 +245,7 @@ START_TEST(a_click_does_not_keep_copies_apart)
 {
     set_scene("vtape", 1);
     tape_file *clicked = receive(CLEAN);
-    synthetic_mistake(block_with(clicked, 300), 1000, TK_SOFT_MAX);
+    synthetic_mistake(block_with(clicked, 300), 1000, TK_LLR_MAX);
     shelve(clicked);
     shelve(holed(receive(CLEAN), 900, 8, 0));
     expect_only_the_truth(TAPE_STATUS_REPAIRED, 2);
@@ -332,8 +332,8 @@ START_TEST(a_copy_that_breaks_off_into_another_signal_still_helps)
     tape_file *head = receive(CLEAN);
     tk_file_remove(head, 3);
     head->end_seen = false;
-    for (size_t i = 500; i < head->blocks[2].soft_count; i += 1 + dice_below(&d, 3)) {
-        synthetic_mistake(&head->blocks[2], i, TK_SOFT_MAX);
+    for (size_t i = 500; i < head->blocks[2].llr_count; i += 1 + dice_below(&d, 3)) {
+        synthetic_mistake(&head->blocks[2], i, TK_LLR_MAX);
     }
     shelve(head);
     shelve(holed(receive(CLEAN), 10, 8, 0));

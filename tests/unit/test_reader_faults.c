@@ -121,7 +121,7 @@ START_TEST(a_field_set_right_from_the_neighbours_is_listed_as_corrected)
     while (symbol->time < truth->blocks[2].info.begin) {
         symbol++;
     }
-    symbol[3].soft = copysignf(1, -symbol[3].soft);
+    symbol[3].llr = copysignf(1, -symbol[3].llr);
 
     tape_file *file = stream_read_one(&symbols);
     const tape_block_info *block = &file->blocks[2].info;
@@ -149,7 +149,7 @@ START_TEST(a_last_number_that_is_gone_is_ff_by_the_header)
             symbol++;
         }
         for (size_t bit = 1; bit <= (index == 0 ? 1 : 8); bit++) {
-            symbol[bit].soft = -0.5F;
+            symbol[bit].llr = -0.5F;
         }
     }
     tape_file *file = stream_read_one(&symbols);
@@ -177,7 +177,7 @@ START_TEST(a_sync_that_comes_late_is_overruled)
     while (sync->kind == TK_SYMBOL_LEAD) {
         sync++;
     }
-    sync[0] = (tk_symbol){sync[1].time, sync[1].soft, TK_SYMBOL_LEAD};
+    sync[0] = (tk_symbol){sync[1].time, sync[1].llr, TK_SYMBOL_LEAD};
     memmove(sync + 1, sync + 2, (size_t)(symbols.symbols + --symbols.count - sync - 1) * sizeof *sync);
 
     tape_file *file = stream_read_one(&symbols);

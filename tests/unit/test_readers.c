@@ -311,7 +311,7 @@ START_TEST(junk_holds_no_files)
             tk_symbol symbol = {time += cell, (float)(i < steady ? 30 : 20 * dice_normal(&d)), usual};
             if (i >= steady && dice_below(&d, 40) == 0) {
                 symbol.kind = usual == TK_SYMBOL_PERIOD ? TK_SYMBOL_SEPARATOR : TK_SYMBOL_LEAD;
-                symbol.soft = fabsf(symbol.soft);
+                symbol.llr = fabsf(symbol.llr);
             }
             stream_add(&junk, symbol);
         }

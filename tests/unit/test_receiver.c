@@ -277,8 +277,8 @@ START_TEST(odds_can_be_taken_at_their_word)
     double expected = 0;
     for (size_t i = 100; i + 100 < truth.count; i++) {
         const tk_symbol *symbol = &heard.at[tk_symbols_find(&heard, truth.at[i].time - 100e-6)];
-        counts[(symbol->soft > 0) != (truth.at[i].soft > 0)]++;
-        expected += 1 / (1 + exp(fabs((double)symbol->soft)));
+        counts[(symbol->llr > 0) != (truth.at[i].llr > 0)]++;
+        expected += 1 / (1 + exp(fabs((double)symbol->llr)));
     }
     const double wrong = (double)tk_min_size(counts[0], counts[1]);
     ck_assert_double_ge(wrong, 10);
@@ -311,8 +311,8 @@ START_TEST(a_click_that_looks_like_a_cell_is_not_certain)
     }
     tk_symbols heard = receive(&audio, audio.frames, 1);
     const tk_symbol *hit = &heard.at[tk_symbols_find(&heard, (double)middle / RATE - cell / 2)];
-    ck_assert_float_lt(fabsf(hit->soft), TK_SOFT_MAX / 2);
-    ck_assert_float_gt(fabsf(hit[-20].soft), TK_SOFT_MAX / 2);
+    ck_assert_float_lt(fabsf(hit->llr), TK_LLR_MAX / 2);
+    ck_assert_float_gt(fabsf(hit[-20].llr), TK_LLR_MAX / 2);
     tk_symbols_clear(&heard);
     free(audio.samples);
     free(edges);

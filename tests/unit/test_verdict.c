@@ -8,7 +8,7 @@
 #include <string.h>
 
 #define DATA_BYTES 32
-#define CLEAN 200.0 /* a mean at which every soft value is the largest */
+#define CLEAN 200.0 /* a mean at which every LLR is the largest */
 
 static size_t one_check(const tk_block *block, tk_check_kind kind, tk_check checks[TK_MAX_CHECKS])
 {
@@ -141,7 +141,7 @@ START_TEST(two_like_candidates_get_no_correction)
     dice d = {4};
     probe p = make_probe(SUM8, DATA_BYTES, 0x00, CLEAN, &d);
     synthetic_mistake(&p.block, 24, 1.0F); /* top bits, so that either way gives the same sum */
-    p.block.soft[72] = -2.0F;
+    p.block.llr[72] = -2.0F;
     ck_assert_int_eq(judge(&p), TAPE_STATUS_DAMAGED);
     ck_assert_uint_eq(p.block.info.corrected_count, 0);
     ck_assert_int_eq(p.block.info.cause, TAPE_CAUSE_CLICK);
@@ -153,10 +153,10 @@ START_TEST(weak_bits_are_doubtful_only_if_they_could_cancel)
 {
     dice d = {5};
     probe p = make_probe(SUM8, DATA_BYTES, 0x00, CLEAN, &d);
-    p.block.soft[24] = -1.0F; /* a top bit */
-    p.block.soft[73] = -1.0F; /* none */
+    p.block.llr[24] = -1.0F; /* a top bit */
+    p.block.llr[73] = -1.0F; /* none */
     ck_assert_int_eq(judge(&p), TAPE_STATUS_OK);
-    p.block.soft[160] = -1.0F; /* another top bit */
+    p.block.llr[160] = -1.0F; /* another top bit */
     ck_assert_int_eq(judge(&p), TAPE_STATUS_DOUBTFUL);
     ck_assert_double_eq_tol(p.block.info.risk, 0.25, 0.1); /* odds of a little over 1 to e, twice */
     clear_probe(&p);
@@ -180,7 +180,7 @@ START_TEST(a_weak_bit_that_no_checksum_guards_counts_threefold)
 {
     dice d = {8};
     probe p = make_probe(UNPROTECTED, DATA_BYTES, 0x00, CLEAN, &d);
-    p.block.soft[24] = copysignf(9.0F, p.block.soft[24]);
+    p.block.llr[24] = copysignf(9.0F, p.block.llr[24]);
     ck_assert_int_eq(judge(&p), TAPE_STATUS_DOUBTFUL);
     ck_assert_double_eq_tol(p.block.info.risk, 1.5e-3, 1e-4);
     clear_probe(&p);
@@ -205,7 +205,7 @@ START_TEST(each_kind_of_damage_gets_its_cause)
     clear_probe(&noise);
 
     probe saved = make_probe(SUM8, 256, TAPE_NONE, CLEAN, &d);
-    synthetic_mistake(&saved.block, 77, TK_SOFT_MAX);
+    synthetic_mistake(&saved.block, 77, TK_LLR_MAX);
     ck_assert_int_eq(judge(&saved), TAPE_STATUS_DAMAGED);
     ck_assert_int_eq(saved.block.info.cause, TAPE_CAUSE_SAVED_WRONG);
     clear_probe(&saved);
@@ -216,13 +216,13 @@ START_TEST(an_erased_block_is_damaged_although_zeros_meet_its_checksum)
 {
     dice d = {8};
     probe p = make_probe(_i, DATA_BYTES, TAPE_NONE, CLEAN, &d);
-    memset(p.block.soft, 0, p.block.soft_count * sizeof *p.block.soft);
+    memset(p.block.llr, 0, p.block.llr_count * sizeof *p.block.llr);
     ck_assert_int_eq(judge(&p), TAPE_STATUS_DAMAGED);
     clear_probe(&p);
 }
 END_TEST
 
-/* The second half of the runs has soft values that claim a fifth more than is true. */
+/* The second half of the runs has LLRs that claim a fifth more than is true. */
 START_TEST(the_risk_covers_the_true_error_rate)
 {
     const int reader = _i % READER_COUNT;
@@ -233,8 +233,8 @@ START_TEST(the_risk_covers_the_true_error_rate)
     size_t whole = 0;
     for (int round = 0; round < 600; round++) {
         probe p = make_probe(reader, DATA_BYTES, TAPE_NONE, dice_between(&d, 9.0, 40.0), &d);
-        for (size_t i = 0; i < p.block.soft_count; i++) {
-            p.block.soft[i] = fminf(TK_SOFT_MAX, fmaxf(-TK_SOFT_MAX, claim * p.block.soft[i]));
+        for (size_t i = 0; i < p.block.llr_count; i++) {
+            p.block.llr[i] = fminf(TK_LLR_MAX, fmaxf(-TK_LLR_MAX, claim * p.block.llr[i]));
         }
         const tape_status status = judge(&p);
         expected += status != TAPE_STATUS_DAMAGED ? p.block.info.risk : 0.0;

@@ -78,7 +78,7 @@ static bool is_click(const review *state, size_t index)
     const float *own = state->disturbances + index;
     return own[0] >= CLICK_DEVIATIONS && own[0] > tk_max(own[-2], own[-1]) &&
            own[0] >= tk_max(own[1], own[2]) &&
-           sureness_around(state->demodulator, &state->demodulator->trellis.path[index]) >= TK_SOFT_SURE;
+           sureness_around(state->demodulator, &state->demodulator->trellis.path[index]) >= TK_SURE_LLR;
 }
 
 static void measure_crackle(review *state)
@@ -120,7 +120,7 @@ static void review_clear_clicks(review *state)
             continue;
         }
         tk_node *node = &state->demodulator->trellis.path[i];
-        click found = {node, sureness_around(state->demodulator, node), TK_SOFT_MAX};
+        click found = {node, sureness_around(state->demodulator, node), TK_LLR_MAX};
         tk_spot_review(&state->judge, node, TK_SPOT_REACH, found.sureness);
         for (size_t near = i - TK_SPOT_REACH; near <= i + TK_SPOT_REACH; near++) {
             state->disturbances[near] = REVIEWED;
@@ -167,7 +167,7 @@ static void review_suspects(const review *state)
         const float sureness = sureness_around(state->demodulator, node);
         const bool with_neighbours =
             state->crackles && (disturbed || node->margin < DIP_SHARE * state->usual_odds);
-        if (sureness >= TK_SOFT_SURE) {
+        if (sureness >= TK_SURE_LLR) {
             tk_spot_review(&state->judge, node, with_neighbours ? 1 : 0, sureness);
         }
     }

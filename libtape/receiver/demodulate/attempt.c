@@ -160,12 +160,12 @@ static tk_symbol symbol_of(const tk_attempt *attempt, const tk_node *node)
         symbol.kind = code->arcs[node->arc].kind;
     }
     if (symbol.kind == TK_SYMBOL_CELL || symbol.kind == TK_SYMBOL_LEAD) {
-        symbol.soft = node->rising ? node->margin : -node->margin;
+        symbol.llr = node->rising ? node->margin : -node->margin;
     } else {
         /* A period is as sure as both of its ends. Readers take errors to be independent, so the symbols that
          * one error changes share its margin. */
         const float margin = tk_min(node->margin, node[-1].margin) / code->error_symbols;
-        symbol.soft = code->arcs[node->arc].length == TK_LENGTH_ZERO ? -margin : margin;
+        symbol.llr = code->arcs[node->arc].length == TK_LENGTH_ZERO ? -margin : margin;
     }
     return symbol;
 }

@@ -184,10 +184,10 @@ static float most_odds(const tk_demodulator *demodulator, const tk_node *node, f
     /* A signal's last edge fits badly for want of the frequencies that would hold the level behind it. */
     const size_t later = tk_min_size(knot + END_KNOTS, demodulator->clock.knots - 1);
     if (excess <= 0 || demodulator->snr.at[later] < TK_LEAST_FIT) {
-        return TK_SOFT_MAX;
+        return TK_LLR_MAX;
     }
     return tk_min(MISFIT_SLOPE / excess * margin + TK_CLEAR_MARGIN * tk_max(margin - sqrtf(excess), 0),
-                  TK_SOFT_MAX);
+                  TK_LLR_MAX);
 }
 
 bool tk_confidence_assign(tk_demodulator *demodulator)

@@ -23,7 +23,7 @@
 #define JUMP_FORFEIT 0.5F
 
 /* Nats for passing the anchor, and the steps by which another equaliser may have moved it. */
-#define ANCHOR_BONUS TK_SOFT_MAX
+#define ANCHOR_BONUS TK_LLR_MAX
 #define ANCHOR_REACH 3
 
 /* Steps by which a cell's length scatters under a steady clock: one cell in twenty is a step off. */

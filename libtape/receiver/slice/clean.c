@@ -134,9 +134,9 @@ static bool stops_at(const scan *state, ptrdiff_t edge, ptrdiff_t way, float uni
 }
 
 /* Sure from three quarters of the level up, and a guess below one quarter. */
-static float soft_for(float swing, float level)
+static float llr_for(float swing, float level)
 {
-    return TK_SOFT_MAX * tk_clamp(2 * swing / level - 0.5F, 0, 1);
+    return TK_LLR_MAX * tk_clamp(2 * swing / level - 0.5F, 0, 1);
 }
 
 /* Noise may have made the outermost symbols, so the level on their inner side decides how sure they are.
@@ -149,7 +149,7 @@ static bool weigh_ends(const scan *state, tk_symbol *symbols, size_t count, floa
         if (depth == 0) {
             const float inside =
                 sample_at(state, position_at(state, symbol->time) + (i == 0 ? unit : -unit) / 2);
-            symbol->soft = copysignf(soft_for(fabsf(inside), level), symbol->soft);
+            symbol->llr = copysignf(llr_for(fabsf(inside), level), symbol->llr);
         } else if (!(fabsf(swing_at(state, symbol->time, unit)) > FADED_SHARE * level)) {
             return false;
         }
@@ -185,7 +185,7 @@ static tk_symbol unclosed_cell(const scan *state, const tk_walk *walk, float lev
 {
     const float end = position_of(state, walk->edge) + 2 * walk->unit;
     const float held = sample_at(state, end - walk->unit / 2);
-    return (tk_symbol){time_of(state, end), copysignf(soft_for(fabsf(held), level) * UNCLOSED_SHARE, -held),
+    return (tk_symbol){time_of(state, end), copysignf(llr_for(fabsf(held), level) * UNCLOSED_SHARE, -held),
                        TK_SYMBOL_CELL};
 }
 

@@ -122,7 +122,7 @@ static inline __attribute__((always_inline)) void walk_on(tk_walk *walk, bool bi
             const bool positive =
                 biphase ? tk_edge_rises(edges, next.at - edges->positions.at) : step.length != TK_LENGTH_ZERO;
             out[count] = (tk_symbol){stretch->time + *next.at * sample_time,
-                                     (float)(2 * positive - 1) * TK_SOFT_MAX, step.kind};
+                                     (float)(2 * positive - 1) * TK_LLR_MAX, step.kind};
         }
         const float off = step.samples - lengths[step.length] * unit;
         walk->separators += step.kind == TK_SYMBOL_SEPARATOR;

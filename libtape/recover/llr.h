@@ -1,12 +1,12 @@
-/* What soft values mean: how far they are believed, and which bits they decide. */
-#ifndef TK_RECOVER_SOFT_H
-#define TK_RECOVER_SOFT_H
+/* What LLRs mean: how far they are believed, and which bits they decide. */
+#ifndef TK_RECOVER_LLR_H
+#define TK_RECOVER_LLR_H
 
 #include "core/format.h"
 
-/* Minus the logarithm of the odds that a decision is wrong. It is less than |soft|, and the more so the
+/* Minus the logarithm of the odds that a decision is wrong. It is less than |llr|, and the more so the
  * larger that is: a receiver's model of the noise is least exact in its tails. */
-float tk_soft_cost(float soft);
+float tk_llr_cost(float llr);
 
 /* How many decisions make `size` bytes. */
 static inline size_t tk_decision_count(tk_bit_coding coding, size_t size)
@@ -36,12 +36,12 @@ static inline bool tk_span_has(tape_span span, size_t byte)
 }
 
 /* A decision of a block; one past the last that was read is a guess. */
-static inline float tk_block_soft(const tk_block *block, size_t index)
+static inline float tk_block_llr(const tk_block *block, size_t index)
 {
-    return index < block->soft_count ? block->soft[index] : 0.0F;
+    return index < block->llr_count ? block->llr[index] : 0.0F;
 }
 
-/* The smallest |soft| among `count` decisions from `first`. */
+/* The smallest |llr| among `count` decisions from `first`. */
 float tk_block_weakest(const tk_block *block, size_t first, size_t count);
 
 #endif
