@@ -2,7 +2,7 @@
 
 #include "console/heap.h"
 #include "console/message.h"
-#include "platform/output.h"
+#include "io/output.h"
 #include "platform/temporary.h"
 
 #include <errno.h>

@@ -2,10 +2,10 @@
 
 #include "console/heap.h"
 #include "console/message.h"
+#include "io/output.h"
 #include "listing.h"
 #include "loading.h"
 #include "naming.h"
-#include "platform/output.h"
 
 #include <ctype.h>
 #include <stdio.h>

@@ -2,8 +2,8 @@
 
 #include "console/heap.h"
 #include "console/message.h"
+#include "io/output.h"
 #include "listing.h"
-#include "platform/output.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -4,8 +4,8 @@
 #include "analyze/figures.h"
 #include "analyze/html.h"
 #include "console/message.h"
+#include "io/output.h"
 #include "listing.h"
-#include "platform/output.h"
 
 #include <math.h>
 #include <stdlib.h>

@@ -2,10 +2,10 @@
 #include "analyze/page.h"
 #include "console/heap.h"
 #include "console/message.h"
+#include "io/output.h"
 #include "listing.h"
 #include "parser/values.h"
 #include "pass.h"
-#include "platform/output.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -1,7 +1,7 @@
 #include "console/heap.h"
 #include "console/message.h"
+#include "io/sound_card.h"
 #include "parser/values.h"
-#include "platform/sound_card.h"
 #include "report.h"
 
 #include <stdio.h>

@@ -1,8 +1,8 @@
 #include "console/heap.h"
 #include "console/message.h"
+#include "io/output.h"
 #include "listing.h"
 #include "loading.h"
-#include "platform/output.h"
 #include "reading.h"
 #include "side.h"
 

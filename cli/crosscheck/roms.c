@@ -2,7 +2,7 @@
 #include "console/heap.h"
 #include "console/message.h"
 #include "crosscheck/crosscheck.h"
-#include "platform/output.h"
+#include "io/output.h"
 
 #include <errno.h>
 #include <fts.h>

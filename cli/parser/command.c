@@ -2,8 +2,8 @@
 
 #include "console/heap.h"
 #include "console/message.h"
+#include "io/output.h"
 #include "parser/help.h"
-#include "platform/output.h"
 
 #include <getopt.h>
 #include <stdlib.h>

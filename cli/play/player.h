@@ -2,7 +2,7 @@
 #ifndef CLI_PLAY_PLAYER_H
 #define CLI_PLAY_PLAYER_H
 
-#include "platform/sound_card.h"
+#include "io/sound_card.h"
 #include "play/playlist.h"
 
 typedef struct cli_playback {

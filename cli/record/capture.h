@@ -9,7 +9,7 @@
 #ifndef CLI_RECORD_CAPTURE_H
 #define CLI_RECORD_CAPTURE_H
 
-#include "platform/sound_card.h"
+#include "io/sound_card.h"
 #include "record/levels.h"
 
 enum {

@@ -2,9 +2,9 @@
 
 #include "console/heap.h"
 #include "console/message.h"
+#include "io/output.h"
 #include "listing.h"
 #include "platform/interrupt.h"
-#include "platform/output.h"
 #include "record/live_decoding.h"
 
 #include <math.h>

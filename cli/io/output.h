@@ -1,6 +1,6 @@
 /* Files that appear whole or not at all. Each function that fails has said why. Call them from one thread. */
-#ifndef CLI_PLATFORM_OUTPUT_H
-#define CLI_PLATFORM_OUTPUT_H
+#ifndef CLI_IO_OUTPUT_H
+#define CLI_IO_OUTPUT_H
 
 #include "parser/command.h"
 

@@ -1,7 +1,7 @@
 /* Opens the sound card without the complaints that ALSA and JACK print. Each function that fails has said
  * why. */
-#ifndef CLI_PLATFORM_SOUND_CARD_H
-#define CLI_PLATFORM_SOUND_CARD_H
+#ifndef CLI_IO_SOUND_CARD_H
+#define CLI_IO_SOUND_CARD_H
 
 #include <tape/device.h>
 

@@ -1,4 +1,4 @@
-#include "platform/sound_card.h"
+#include "io/sound_card.h"
 
 #include "console/message.h"
 

@@ -1,4 +1,4 @@
-#include "platform/output.h"
+#include "io/output.h"
 
 #include "console/heap.h"
 #include "console/message.h"
