@@ -21,7 +21,7 @@ function(tapekit_python_test script)
     get_filename_component(name ${script} NAME_WE)
     get_filename_component(folder ${script} DIRECTORY)
     get_filename_component(group ${folder} NAME)
-    add_test(NAME ${group}/${name} COMMAND Python3::Interpreter -B -m unittest ${name} WORKING_DIRECTORY ${folder})
+    add_test(NAME ${group}/${name} COMMAND Python3::Interpreter -B -m unittest -v ${name} WORKING_DIRECTORY ${folder})
     set(environment TAPEKIT=${PROJECT_BINARY_DIR}/tapekit TAPEKIT_BUILD=${PROJECT_BINARY_DIR}
         PYTHONPATH=${PROJECT_SOURCE_DIR}/tests/cli)
     set_tests_properties(${group}/${name} PROPERTIES ENVIRONMENT "${environment}")

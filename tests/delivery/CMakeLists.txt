@@ -8,7 +8,7 @@ foreach(script ${scripts})
     tapekit_python_test(${script})
 endforeach()
 
-# It builds everything again, and so should not start last.
-set_tests_properties(delivery/test_source PROPERTIES COST 100)
+# It builds everything again, so tests/run leaves it to a stage of CI.
+set_tests_properties(delivery/test_source PROPERTIES COST 100 LABELS slow)
 # Installing writes a list of files into the build folder.
 set_tests_properties(delivery/test_installed delivery/test_package PROPERTIES RESOURCE_LOCK install_manifest)
