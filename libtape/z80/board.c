@@ -1,7 +1,5 @@
 #include "z80/board.h"
 
-#include "core/base.h"
-
 #include <stdarg.h>
 #include <stdio.h>
 #include <string.h>
@@ -12,15 +10,6 @@
 static uint64_t earlier(uint64_t a, uint64_t b)
 {
     return a < b ? a : b;
-}
-
-bool tk_edges_append(tk_edges *edges, double time)
-{
-    if (!tk_reserve(&edges->times, &edges->capacity, edges->count + 1, sizeof *edges->times)) {
-        return false;
-    }
-    edges->times[edges->count++] = time;
-    return true;
 }
 
 uint64_t tk_board_time_of(const tk_board *board, double seconds)

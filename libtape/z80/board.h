@@ -7,23 +7,14 @@
 #define TK_Z80_BOARD_H
 
 #include "z80/chips.h"
-#include "z80/cpu.h"
+#include "z80/cpu/cpu.h"
+#include "z80/edge_list.h"
 
 #define TK_BOARD_BANKS 3
 #define TK_BOARD_CHAIN (TK_CTC_CHANNELS + 2)
 #define TK_BOARD_MAX_KEYS 96
 
 typedef struct tk_board tk_board;
-
-/* Level changes in rising seconds. */
-typedef struct tk_edges {
-    double *times;
-    size_t count;
-    size_t capacity;
-    bool starts_high;
-} tk_edges;
-
-bool tk_edges_append(tk_edges *edges, double time);
 
 /* A port that the CPU polls and toggles itself. What it writes there, it reads back. */
 typedef struct tk_polled_wiring {

@@ -3,7 +3,7 @@
 #ifndef TK_Z80_INPUT_STAGE_H
 #define TK_Z80_INPUT_STAGE_H
 
-#include "z80/board.h"
+#include "z80/edge_list.h"
 
 #define TK_INPUT_TAPS 8   /* samples from which the signal between the middle two is rebuilt */
 #define TK_INPUT_PHASES 4 /* points at which it is */

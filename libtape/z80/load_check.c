@@ -2,6 +2,7 @@
 #include "core/base.h"
 #include "core/error.h"
 #include "z80/load.h"
+#include "z80/machines/registry.h"
 #include "z80/playback.h"
 
 #include <stdlib.h>

@@ -1,9 +1,11 @@
-/* What a machine is made of. Each file in machines/ describes one family, and machine.c lists them. */
+/* What a machine is made of. Each file in machines/ describes one family, and machines/registry.c lists them.
+ */
 #ifndef TK_Z80_MACHINE_H
 #define TK_Z80_MACHINE_H
 
 #include "z80/board.h"
 #include "z80/roms.h"
+#include "z80/timing.h"
 
 #define TK_MACHINE_ROMS 2
 #define TK_MACHINE_ROUTINES 3
@@ -22,14 +24,6 @@ typedef struct tk_job {
     int32_t buffer;     /* where every block passes through instead, or TAPE_NONE */
     uint64_t complaint; /* when the loader reported an error that still stands, or TK_NEVER */
 } tk_job;
-
-/* The sets of intervals that a signal is made of. */
-typedef enum tk_line_code {
-    TK_CODE_BIPHASE,
-    TK_CODE_BIPHASE_WITH_TONE,
-    TK_CODE_BIPHASE_WITH_SLOW_HEADER,
-    TK_CODE_PERIODS
-} tk_line_code;
 
 /* A machine's loader and saver for one format. */
 struct tk_routines {
@@ -68,10 +62,8 @@ struct tape_machine {
 extern const tape_machine tk_pcm_machines[], tk_ac1_machines[], tk_z9001_machines[], tk_caos_machines[],
     tk_z1013_machines[], tk_poly880_machines[], tk_built_in_machines[];
 
-/* Chooses the routines for a file, with the errors of tape_load_check_run. `role` is "loader" or "saver". */
-tape_result tk_job_init(tk_job *job, const tape_file *file, const tape_check_options *options,
-                        const char *role, tape_error *error);
-void tk_job_clear(tk_job *job);
+/* The ROMs that some routines need, by an index up to TK_MACHINE_ROMS; any may be TK_ROM_NONE. */
+tk_rom_id tk_needed_rom(const tape_machine *machine, const tk_routines *routines, size_t index);
 
 /* Starts afresh, up to the command. */
 tape_result tk_job_boot(tk_job *job, tape_error *error);

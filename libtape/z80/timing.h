@@ -2,10 +2,20 @@
 #ifndef TK_Z80_TIMING_H
 #define TK_Z80_TIMING_H
 
-#include "z80/machine.h"
+#include "z80/edge_list.h"
+
+#include <tape/crosscheck.h>
 
 #define TK_MAX_INTERVAL_KINDS 4
 #define TK_WRITERS 2
+
+/* The sets of intervals that a signal is made of. */
+typedef enum tk_line_code {
+    TK_CODE_BIPHASE,
+    TK_CODE_BIPHASE_WITH_TONE,
+    TK_CODE_BIPHASE_WITH_SLOW_HEADER,
+    TK_CODE_PERIODS
+} tk_line_code;
 
 typedef struct tk_timing {
     size_t kind_count;

@@ -1,6 +1,7 @@
 /* The CTC, the PIO and the input stage, alone and on a board. */
 #include "core/base.h"
 #include "support/suite.h"
+#include "z80/board.h"
 #include "z80/input_stage.h"
 
 #include <math.h>
@@ -128,8 +129,8 @@ START_TEST(board_records_zeros_and_interrupts_on_edges)
     };
     static tk_board board;
     double times[] = {0.001, 0.002, 0.0025, 0.009};
-    const tk_edges tape = {times, TK_COUNT_OF(times), 0, false};
-    tk_edges recorded = {0};
+    const tk_edge_list tape = {times, TK_COUNT_OF(times), 0, false};
+    tk_edge_list recorded = {0};
     tk_board_power_on(&board, &wiring, 1000000);
     tk_board_store(&board, 0, code, sizeof code);
     tk_board_set_word(&board, 0x0040, 0x0018);

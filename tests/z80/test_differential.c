@@ -6,7 +6,7 @@
  */
 #include "core/base.h"
 #include "support/suite.h"
-#include "z80/cpu.h"
+#include "z80/cpu/cpu.h"
 
 #include <stdio.h>
 #include <string.h>

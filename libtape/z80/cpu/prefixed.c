@@ -1,6 +1,7 @@
-/* The instructions behind the prefixes CB and ED. */
-#include "z80/cpu_alu.h"
-#include "z80/cpu_cycles.h"
+#include "z80/cpu/prefixed.h"
+
+#include "z80/cpu/alu.h"
+#include "z80/cpu/cycles.h"
 
 #define REPEAT_STATES 5U
 

@@ -3,7 +3,7 @@
 #ifndef TK_Z80_CPU_CYCLES_H
 #define TK_Z80_CPU_CYCLES_H
 
-#include "z80/cpu.h"
+#include "z80/cpu/state.h"
 
 #define FETCH_STATES 4U
 #define MEMORY_STATES 3U
@@ -13,13 +13,6 @@
 /* In an opcode's register fields. */
 #define MEMORY_OPERAND 6U
 #define LAST_PAIR 3U /* SP, or AF for PUSH and POP */
-
-/* The rest of an instruction after its prefix. `hl` is the upper half of HL, IX or IY. */
-void tk_z80_execute_cb(tk_z80 *cpu, uint32_t hl);
-void tk_z80_execute_ed(tk_z80 *cpu);
-
-/* Deals with interrupts and HALT. Returns whether that leaves an opcode to carry out. */
-bool tk_z80_attend_to_pins(tk_z80 *cpu, uint8_t *opcode);
 
 static inline uint8_t fetch_opcode(tk_z80 *cpu)
 {

@@ -2,7 +2,7 @@
 #ifndef TK_Z80_CPU_ALU_H
 #define TK_Z80_CPU_ALU_H
 
-#include "z80/cpu.h"
+#include "z80/cpu/state.h"
 
 #define FLAGS_XY ((uint32_t)(TK_FLAG_X | TK_FLAG_Y))
 #define FLAGS_SZP ((uint32_t)(TK_FLAG_S | TK_FLAG_Z | TK_FLAG_PV))

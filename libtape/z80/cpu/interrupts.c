@@ -1,8 +1,7 @@
-/* RESET, NMI, INT and HALT. */
-#include "z80/cpu_alu.h"
-#include "z80/cpu_cycles.h"
+#include "z80/cpu/interrupts.h"
 
-#include <string.h>
+#include "z80/cpu/alu.h"
+#include "z80/cpu/cycles.h"
 
 #define NMI_ADDRESS 0x66
 #define MODE_1_ADDRESS 0x38
@@ -54,15 +53,4 @@ bool tk_z80_attend_to_pins(tk_z80 *cpu, uint8_t *opcode)
     }
     *opcode = fetch_opcode(cpu);
     return true;
-}
-
-void tk_z80_reset(tk_z80 *cpu)
-{
-    memset(cpu->reg, 0xFF, sizeof cpu->reg);
-    memset(cpu->alternate, 0xFF, sizeof cpu->alternate);
-    cpu->sp = 0xFFFF;
-    cpu->pc = cpu->wz = 0;
-    cpu->i = cpu->r = cpu->r_top = cpu->interrupt_mode = 0;
-    cpu->iff1 = cpu->iff2 = cpu->halted = cpu->nmi_pending = false;
-    cpu->shadow = TK_SHADOW_NONE;
 }

@@ -1,7 +1,13 @@
 /* The main loop, and the instructions without a CB or ED prefix. An opcode is read as octal digits: its
  * quarter, its row and its column. */
-#include "z80/cpu_alu.h"
-#include "z80/cpu_cycles.h"
+#include "z80/cpu/cpu.h"
+
+#include "z80/cpu/alu.h"
+#include "z80/cpu/cycles.h"
+#include "z80/cpu/interrupts.h"
+#include "z80/cpu/prefixed.h"
+
+#include <string.h>
 
 #define OPCODE_HALT 0x76
 #define PREFIX_IX 0xDD
@@ -337,6 +343,17 @@ static inline void execute(tk_z80 *cpu, uint8_t opcode)
     } else {
         execute_load(cpu, row, column, hl);
     }
+}
+
+void tk_z80_reset(tk_z80 *cpu)
+{
+    memset(cpu->reg, 0xFF, sizeof cpu->reg);
+    memset(cpu->alternate, 0xFF, sizeof cpu->alternate);
+    cpu->sp = 0xFFFF;
+    cpu->pc = cpu->wz = 0;
+    cpu->i = cpu->r = cpu->r_top = cpu->interrupt_mode = 0;
+    cpu->iff1 = cpu->iff2 = cpu->halted = cpu->nmi_pending = false;
+    cpu->shadow = TK_SHADOW_NONE;
 }
 
 void tk_z80_step(tk_z80 *cpu)

@@ -1,10 +1,6 @@
-/* A Z80 (U880) with its undocumented opcodes and flags, exact to the T-state and without wait states.
- *
- * The owner fills in the memory pages and the bus, resets the CPU and calls tk_z80_run. Inside a port
- * callback `time` is the T-state at which IORQ becomes active.
- */
-#ifndef TK_Z80_CPU_H
-#define TK_Z80_CPU_H
+/* The Z80's registers, pins and view of memory. */
+#ifndef TK_Z80_CPU_STATE_H
+#define TK_Z80_CPU_STATE_H
 
 #include <tape/base.h>
 
@@ -80,17 +76,6 @@ typedef struct tk_z80 {
     uint8_t *write_page[TK_Z80_PAGES];
     tk_z80_bus bus;
 } tk_z80;
-
-/* As the RESET pin: memory, bus and time stay. */
-void tk_z80_reset(tk_z80 *cpu);
-
-/* Takes one interrupt or carries out one instruction. HALT, and a DJNZ that jumps to itself, are repeated
- * in one go as far as the deadline allows. */
-void tk_z80_step(tk_z80 *cpu);
-
-/* Steps until the deadline has come, or until the next instruction lies where `stops`, one byte for each
- * address, is not 0. Returns true in the second case, without a step if it holds from the start. */
-bool tk_z80_run(tk_z80 *cpu, const uint8_t *stops);
 
 /* Memory as the CPU sees it, in no time. */
 static inline uint8_t tk_z80_peek(const tk_z80 *cpu, uint16_t address)

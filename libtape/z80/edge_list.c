@@ -1,0 +1,12 @@
+#include "z80/edge_list.h"
+
+#include "core/base.h"
+
+bool tk_edges_append(tk_edges *edges, double time)
+{
+    if (!tk_reserve(&edges->times, &edges->capacity, edges->count + 1, sizeof *edges->times)) {
+        return false;
+    }
+    edges->times[edges->count++] = time;
+    return true;
+}
