@@ -17,26 +17,26 @@ uint64_t tk_board_time_of(const tk_board *board, double seconds)
     return board->deck.start + (seconds > 0 ? (uint64_t)(seconds * board->deck.states_per_second) : 0);
 }
 
-static void cue_next_edge(tk_board *board)
+static void schedule_next_edge(tk_board *board)
 {
     tk_deck *deck = &board->deck;
     const bool more = deck->played < deck->tape->count;
     deck->next_edge = more ? tk_board_time_of(board, deck->tape->times[deck->played]) : TK_NEVER;
 }
 
-void tk_board_play(tk_board *board, const tk_edges *tape, uint64_t start, double speed)
+void tk_board_play(tk_board *board, const tk_edge_list *tape, uint64_t start, double speed)
 {
     board->deck = (tk_deck){.tape = tape, .start = start, .states_per_second = board->clock / speed};
-    cue_next_edge(board);
+    schedule_next_edge(board);
 }
 
 /* Moves the tape on to the CPU's time. Returns whether an edge has passed. */
-static bool wind(tk_board *board)
+static bool advance_tape(tk_board *board)
 {
     const size_t before = board->deck.played;
     while (board->deck.next_edge <= board->cpu.time) {
         board->deck.played++;
-        cue_next_edge(board);
+        schedule_next_edge(board);
     }
     return board->deck.played != before;
 }
@@ -44,7 +44,7 @@ static bool wind(tk_board *board)
 static void record_edge(tk_board *board, uint64_t time)
 {
     tk_deck *deck = &board->deck;
-    if (deck->recording != NULL && !tk_edges_append(deck->recording, (double)time / board->clock)) {
+    if (deck->recording != NULL && !tk_edge_list_append(deck->recording, (double)time / board->clock)) {
         deck->out_of_memory = true;
     }
 }
@@ -63,7 +63,7 @@ static void update_chips(tk_board *board)
             tk_ctc_trigger(&board->ctc, channel + 1, zero);
         }
     }
-    if (wind(board)) {
+    if (advance_tape(board)) {
         tk_pio_strobe(&board->pio[0]);
     }
     board->cpu.int_line = tk_chain_request(board->chain, TK_BOARD_CHAIN) != NULL;
@@ -73,7 +73,7 @@ static void update_chips(tk_board *board)
 static uint8_t read_tape_port(tk_board *board, const tk_polled_wiring *polled)
 {
     const tk_deck *deck = &board->deck;
-    wind(board);
+    advance_tape(board);
     const bool high = deck->tape != NULL && deck->tape->starts_high == (deck->played % 2 == 0);
     return (uint8_t)(((board->latch | polled->high_mask) & ~polled->in_mask) | (high ? polled->in_mask : 0));
 }
@@ -131,7 +131,7 @@ static void bus_out(void *context, uint16_t address, uint8_t value)
 static uint8_t bus_acknowledge(void *context)
 {
     tk_board *board = context;
-    board->cpu.int_line = false; /* whoever else asks is further down the chain */
+    board->cpu.int_line = false; /* any other request has a lower priority */
     return tk_chain_acknowledge(board->chain, TK_BOARD_CHAIN);
 }
 
@@ -147,7 +147,7 @@ static void map_read_only(tk_board *board, uint16_t address, size_t size)
     memset(board->rom + address, TK_FLOATING_BUS, size);
     for (size_t at = address; at < address + size; at += TK_Z80_PAGE_SIZE) {
         board->cpu.read_page[at / TK_Z80_PAGE_SIZE] = board->rom + at;
-        board->cpu.write_page[at / TK_Z80_PAGE_SIZE] = board->lost_writes;
+        board->cpu.write_page[at / TK_Z80_PAGE_SIZE] = board->discarded_writes;
     }
 }
 
@@ -216,9 +216,9 @@ void tk_board_call(tk_board *board, uint16_t address)
 {
     board->cpu.sp -= 2;
     tk_board_set_word(board, board->cpu.sp, board->cpu.sp);
-    board->marks[board->cpu.sp] = TK_STOP_DONE;
+    board->breakpoints[board->cpu.sp] = TK_STOP_DONE;
     board->cpu.pc = address;
-    board->at_mark = false;
+    board->at_breakpoint = false;
 }
 
 static void press_next_key(tk_board *board)
@@ -226,7 +226,7 @@ static void press_next_key(tk_board *board)
     const uint8_t key = (uint8_t)board->keys[board->typed++];
     if (board->wiring->press != NULL) {
         board->wiring->press(board, key);
-        board->at_mark = true;
+        board->at_breakpoint = true;
     } else {
         board->cpu.reg[TK_Z80_A] = key;
         board->cpu.pc = tk_board_word(board, board->cpu.sp);
@@ -239,21 +239,22 @@ tk_stop tk_board_run(tk_board *board)
     tk_z80 *cpu = &board->cpu;
     while (cpu->time < board->limit) {
         if (cpu->time >= board->alarm.time) {
-            board->alarm.time = board->alarm.ring(board->alarm.context);
+            board->alarm.time = board->alarm.callback(board->alarm.context);
         }
         cpu->deadline = earlier(board->limit, board->alarm.time);
         if (board->wiring->timed != NULL) {
             update_chips(board);
         }
-        if (board->at_mark) {
-            board->at_mark = false;
-            cpu->int_line = false; /* or the interrupt would return to the mark; it is raised again above */
+        if (board->at_breakpoint) {
+            board->at_breakpoint = false;
+            cpu->int_line =
+                false; /* or the interrupt would return to the breakpoint; it is raised again above */
             tk_z80_step(cpu);
-        } else if (tk_z80_run(cpu, board->marks)) {
-            const tk_stop mark = (tk_stop)board->marks[cpu->pc];
-            if (mark != TK_STOP_KEY || board->keys[board->typed] == '\0') {
-                board->at_mark = mark != TK_STOP_KEY;
-                return mark;
+        } else if (tk_z80_run(cpu, board->breakpoints)) {
+            const tk_stop stop = (tk_stop)board->breakpoints[cpu->pc];
+            if (stop != TK_STOP_KEY || board->keys[board->typed] == '\0') {
+                board->at_breakpoint = stop != TK_STOP_KEY;
+                return stop;
             }
             press_next_key(board);
         }

@@ -1,6 +1,6 @@
-/* What all the machines have in common: a CPU, memory, a CTC and a PIO, a tape deck and someone who types.
+/* What all the machines have in common: a CPU, memory, a CTC and a PIO, a tape deck and a keyboard.
  *
- * A machine's file wires a board up, marks the addresses at which it wants to know how things stand, and
+ * A machine's file wires a board up, sets breakpoints where its routine asks for a key or ends, and
  * calls tk_board_run until its routine has ended.
  */
 #ifndef TK_Z80_BOARD_H
@@ -44,30 +44,30 @@ typedef struct tk_wiring {
     void (*press)(tk_board *board, uint8_t key);
 } tk_wiring;
 
-/* Why tk_board_run returns. Any but the first and the last can be the mark at an address. */
+/* Why tk_board_run returns. Any but the first and the last can be set as a breakpoint. */
 typedef enum tk_stop {
     TK_STOP_NONE,
     TK_STOP_KEY,    /* the machine asks for a key, and all have been typed */
-    TK_STOP_WATCH,  /* of interest to the machine's file, which goes on afterwards */
+    TK_STOP_WATCH,  /* the machine's file inspects the state, and then runs on */
     TK_STOP_DONE,   /* the routine has succeeded */
     TK_STOP_FAILED, /* it has reported an error */
-    TK_STOP_TIME    /* the limit has come */
+    TK_STOP_TIME    /* the time limit has been reached */
 } tk_stop;
 
-/* Tells someone that a time has come, and returns the next such time or TK_NEVER. */
+/* A callback at a given T-state. It returns the time of its next call, or TK_NEVER. */
 typedef struct tk_alarm {
     uint64_t time;
     void *context;
-    uint64_t (*ring)(void *context);
+    uint64_t (*callback)(void *context);
 } tk_alarm;
 
 typedef struct tk_deck {
-    const tk_edges *tape; /* what is being played, or NULL */
+    const tk_edge_list *tape; /* what is being played, or NULL */
     uint64_t start;
     double states_per_second; /* of the tape's own time */
-    size_t played;
+    size_t played;            /* edges */
     uint64_t next_edge;
-    tk_edges *recording; /* or NULL */
+    tk_edge_list *recording; /* or NULL */
     bool out_of_memory;
 } tk_deck;
 
@@ -75,24 +75,24 @@ struct tk_board {
     tk_z80 cpu;
     const tk_wiring *wiring;
     uint32_t clock; /* Hz */
-    uint64_t limit;
+    uint64_t limit; /* the T-state at which tk_board_run gives up */
     tk_alarm alarm;
     tk_deck deck;
 
     tk_ctc ctc;
     tk_pio_port pio[2];
     tk_interrupt *chain[TK_BOARD_CHAIN];
-    uint8_t latch;    /* of the polled port */
-    uint16_t pointer; /* for a machine's own use */
+    uint8_t latch;          /* of the polled port */
+    uint16_t store_address; /* of the built-in board's payload store */
 
     char keys[TK_BOARD_MAX_KEYS];
     size_t typed;
-    bool at_mark; /* the mark at the program counter has been dealt with */
+    bool at_breakpoint; /* the breakpoint at the program counter has been handled */
 
-    uint8_t marks[TK_Z80_MEMORY_SIZE];
+    uint8_t breakpoints[TK_Z80_MEMORY_SIZE]; /* a tk_stop for each address */
     uint8_t ram[TK_BOARD_BANKS][TK_Z80_MEMORY_SIZE];
     uint8_t rom[TK_Z80_MEMORY_SIZE];
-    uint8_t lost_writes[TK_Z80_PAGE_SIZE];
+    uint8_t discarded_writes[TK_Z80_PAGE_SIZE]; /* where writes to ROM go */
 };
 
 /* Switches a board on: its RAM is all zeros, and it has no limit. */
@@ -113,11 +113,12 @@ void tk_board_type(tk_board *board, const char *format, ...) __attribute__((form
 void tk_board_call(tk_board *board, uint16_t address);
 
 /* Plays a tape from `start` on, `speed` times as fast as it was recorded. */
-void tk_board_play(tk_board *board, const tk_edges *tape, uint64_t start, double speed);
+void tk_board_play(tk_board *board, const tk_edge_list *tape, uint64_t start, double speed);
 
 /* The T-state at which a time on the tape passes. */
 uint64_t tk_board_time_of(const tk_board *board, double seconds);
 
+/* Runs up to a breakpoint or the time limit, and types the waiting keys on the way. */
 tk_stop tk_board_run(tk_board *board);
 
 /* Calls and runs a routine that reports an error in the carry flag. */

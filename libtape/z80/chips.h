@@ -1,4 +1,5 @@
-/* The Z80's CTC and PIO, as far as tape routines use them, and their interrupt chain. Times are T-states. */
+/* The Z80's CTC and PIO, as far as tape routines use them, and their interrupt daisy chain. Times are
+ * T-states. */
 #ifndef TK_Z80_CHIPS_H
 #define TK_Z80_CHIPS_H
 

@@ -2,7 +2,7 @@
 
 #include "core/base.h"
 
-bool tk_edges_append(tk_edges *edges, double time)
+bool tk_edge_list_append(tk_edge_list *edges, double time)
 {
     if (!tk_reserve(&edges->times, &edges->capacity, edges->count + 1, sizeof *edges->times)) {
         return false;

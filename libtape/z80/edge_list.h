@@ -4,14 +4,14 @@
 
 #include <tape/base.h>
 
-typedef struct tk_edges {
+typedef struct tk_edge_list {
     double *times; /* seconds, rising; the owner frees them */
     size_t count;
     size_t capacity;
     bool starts_high;
-} tk_edges;
+} tk_edge_list;
 
 /* False if out of memory. */
-bool tk_edges_append(tk_edges *edges, double time);
+bool tk_edge_list_append(tk_edge_list *edges, double time);
 
 #endif

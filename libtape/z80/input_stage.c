@@ -72,7 +72,7 @@ bool tk_input_stage_feed(tk_input_stage *stage, const float *samples, size_t cou
         if (stage->high ? window[BEFORE + 1] < -margin : window[BEFORE + 1] > margin) {
             const double at = (double)stage->samples - TK_INPUT_TAPS + BEFORE +
                               crossing(stage, window, stage->high ? -margin : margin);
-            if (!tk_edges_append(&stage->edges, at / stage->sample_rate)) {
+            if (!tk_edge_list_append(&stage->edges, at / stage->sample_rate)) {
                 return false;
             }
             stage->high = !stage->high;

@@ -6,18 +6,18 @@
 #include "z80/edge_list.h"
 
 #define TK_INPUT_TAPS 8   /* samples from which the signal between the middle two is rebuilt */
-#define TK_INPUT_PHASES 4 /* points at which it is */
+#define TK_INPUT_PHASES 4 /* points between those two at which it is interpolated */
 
 typedef struct tk_input_stage {
     double sample_rate;
     uint64_t samples;
-    double capacitor;
-    double leak; /* its share of the difference, for each sample */
-    double level;
+    double capacitor;                /* its voltage */
+    double leak;                     /* the high-pass filter's coefficient */
+    double level;                    /* mean magnitude of the signal */
     float recent[2 * TK_INPUT_TAPS]; /* a ring, kept twice so that it can be read in one piece */
     float kernel[TK_INPUT_PHASES][TK_INPUT_TAPS];
     bool high;
-    tk_edges edges; /* in seconds from the first sample; the owner frees `times` */
+    tk_edge_list edges; /* in seconds from the first sample; the owner frees `times` */
 } tk_input_stage;
 
 void tk_input_stage_init(tk_input_stage *stage, uint32_t sample_rate);

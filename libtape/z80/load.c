@@ -13,40 +13,40 @@
 /* On the tape: an error this soon after a block has begun still belongs to the block before. */
 #define REPORT_SECONDS 0.03
 
-typedef struct loading {
+typedef struct load_run {
     tk_job *job;
     double origin;
     tape_load_info *info;
     size_t compared; /* blocks */
     bool stored;     /* whether anything of the file has arrived in memory */
-} loading;
+} load_run;
 
 /* A block's part of the payload, and its place in the machine. */
-typedef struct piece {
+typedef struct block_part {
     const uint8_t *bytes;
     size_t size;
     uint32_t address;
     bool unknown; /* the decoder lacks its bytes or its place, so nothing can agree with it */
-} piece;
+} block_part;
 
-static piece piece_of(const tk_job *job, size_t index)
+static block_part part_of(const tk_job *job, size_t index)
 {
     const tape_block_info *block = tape_file_get_block(job->file, index);
     const int32_t address = job->buffer != TAPE_NONE ? job->buffer
                             : job->base != TAPE_NONE ? job->base + (int32_t)block->payload_offset
                                                      : block->address;
     if (block->role == TAPE_BLOCK_FILLER) {
-        return (piece){0};
+        return (block_part){0};
     }
     if (block->status == TAPE_STATUS_MISSING || (address == TAPE_NONE && block->data.size > 0)) {
-        return (piece){.unknown = true};
+        return (block_part){.unknown = true};
     }
     if (block->payload_offset >= job->info->size) {
-        return (piece){0};
+        return (block_part){0};
     }
-    return (piece){job->info->payload + block->payload_offset,
-                   tk_min_size(block->data.size, job->info->size - block->payload_offset), (uint32_t)address,
-                   false};
+    return (block_part){job->info->payload + block->payload_offset,
+                        tk_min_size(block->data.size, job->info->size - block->payload_offset),
+                        (uint32_t)address, false};
 }
 
 static uint8_t *memory_at(const tk_job *job, size_t address)
@@ -56,15 +56,15 @@ static uint8_t *memory_at(const tk_job *job, size_t address)
 
 static bool is_free(const tk_job *job, size_t address)
 {
-    return address >= job->routines->room_first && address <= job->routines->room_last;
+    return address >= job->routines->free_first && address <= job->routines->free_last;
 }
 
-/* Fills the file's place with what it is not, so that nothing agrees without having been loaded. BASIC's
+/* Fills the file's place with its complement, so that nothing agrees without having been loaded. BASIC's
  * memory is left alone, since it looks there for the program that it appends to. */
 static void prepare_memory(const tk_job *job, tape_load_info *info)
 {
     for (size_t index = job->info->block_count; index-- > 0;) {
-        const piece part = piece_of(job, index);
+        const block_part part = part_of(job, index);
         for (size_t i = 0; i < part.size; i++) {
             if (!is_free(job, part.address + i)) {
                 info->outside_free_memory = job->buffer == TAPE_NONE;
@@ -75,16 +75,16 @@ static void prepare_memory(const tk_job *job, tape_load_info *info)
     }
 }
 
-/* Whether blocks take each other's place, as the parts of a long file do. A block whose data is no part of
- * the payload still takes a byte. */
+/* Whether blocks take each other's place, as the parts of a long file do. A block whose data is not part of
+ * the payload counts as one byte. */
 static bool blocks_overlap(const tk_job *job)
 {
     uint8_t claimed[TK_Z80_MEMORY_SIZE / 8] = {0};
     for (size_t index = 0; index < job->info->block_count; index++) {
         const tape_block_info *block = tape_file_get_block(job->file, index);
-        piece part = piece_of(job, index);
+        block_part part = part_of(job, index);
         if (part.size == 0 && block->role == TAPE_BLOCK_DATA && block->address != TAPE_NONE) {
-            part = (piece){.size = 1, .address = (uint32_t)block->address};
+            part = (block_part){.size = 1, .address = (uint32_t)block->address};
         }
         for (size_t i = 0; i < part.size; i++) {
             const size_t address = (part.address + i) % TK_Z80_MEMORY_SIZE;
@@ -98,19 +98,20 @@ static bool blocks_overlap(const tk_job *job)
     return false;
 }
 
-static void blame(loading *run, size_t index)
+/* Keeps the earliest block at which something went wrong. */
+static void note_failing_block(load_run *run, size_t index)
 {
     if (run->info->block == TAPE_NONE || (size_t)run->info->block > index) {
         run->info->block = (int32_t)index;
     }
 }
 
-static void compare_block(loading *run, size_t index)
+static void compare_block(load_run *run, size_t index)
 {
-    const piece part = piece_of(run->job, index);
+    const block_part part = part_of(run->job, index);
     tape_load_info *info = run->info;
     if (part.unknown) {
-        blame(run, index);
+        note_failing_block(run, index);
     }
     size_t alike = 0;
     for (size_t i = 0; i < part.size; i++) {
@@ -121,12 +122,12 @@ static void compare_block(loading *run, size_t index)
         }
     }
     if (alike < part.size) {
-        blame(run, index);
+        note_failing_block(run, index);
     }
     run->stored = run->stored || alike > 0;
 }
 
-static uint64_t next_comparison(const loading *run)
+static uint64_t next_comparison(const load_run *run)
 {
     if (run->compared >= run->job->info->block_count) {
         return TK_NEVER;
@@ -138,12 +139,12 @@ static uint64_t next_comparison(const loading *run)
 /* Compares a block before another takes its place. */
 static uint64_t compare_early(void *context)
 {
-    loading *run = context;
+    load_run *run = context;
     compare_block(run, run->compared++);
     return next_comparison(run);
 }
 
-static size_t block_at(const loading *run, uint64_t time)
+static size_t block_at(const load_run *run, uint64_t time)
 {
     size_t found = 0;
     const tape_block_info *block = NULL;
@@ -156,7 +157,7 @@ static size_t block_at(const loading *run, uint64_t time)
     return found;
 }
 
-static void judge(loading *run, tk_stop stop)
+static void judge(load_run *run, tk_stop stop)
 {
     tk_job *job = run->job;
     tape_load_info *info = run->info;
@@ -168,18 +169,18 @@ static void judge(loading *run, tk_stop stop)
         return;
     }
     if (stop == TK_STOP_FAILED) {
-        tk_job_complain(job);
+        tk_job_note_error(job);
     }
-    if (job->complaint != TK_NEVER) {
+    if (job->error_time != TK_NEVER) {
         info->outcome = TAPE_LOAD_REJECTS;
-        blame(run, block_at(run, job->complaint));
+        note_failing_block(run, block_at(run, job->error_time));
     } else {
         info->outcome = TAPE_LOAD_WAITS;
-        blame(run, run->stored ? job->info->block_count - 1 : 0);
+        note_failing_block(run, run->stored ? job->info->block_count - 1 : 0);
     }
 }
 
-tape_result tk_load(tk_job *job, const tk_edges *tape, double origin, double speed, tape_load_info *info,
+tape_result tk_load(tk_job *job, const tk_edge_list *tape, double origin, double speed, tape_load_info *info,
                     tape_error *error)
 {
     const tape_result result = tk_job_boot(job, error);
@@ -191,7 +192,7 @@ tape_result tk_load(tk_job *job, const tk_edges *tape, double origin, double spe
                              .first_difference = TAPE_NONE,
                              .slowest = TAPE_NONE,
                              .fastest = TAPE_NONE};
-    loading run = {.job = job, .origin = origin, .info = info};
+    load_run run = {.job = job, .origin = origin, .info = info};
     prepare_memory(job, info);
 
     tk_board *board = job->board;

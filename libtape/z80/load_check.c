@@ -1,4 +1,4 @@
-/* A loader on a playback. */
+/* The public side of loading: runs a machine's loader on a playback. */
 #include "core/base.h"
 #include "core/error.h"
 #include "z80/load.h"

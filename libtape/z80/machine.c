@@ -11,9 +11,9 @@ tk_rom_id tk_needed_rom(const tape_machine *machine, const tk_routines *routines
 
 tape_result tk_job_boot(tk_job *job, tape_error *error)
 {
-    job->base = job->routines->relocates ? job->routines->room_first : TAPE_NONE;
+    job->base = job->routines->relocates ? job->routines->free_first : TAPE_NONE;
     job->buffer = TAPE_NONE;
-    job->complaint = TK_NEVER;
+    job->error_time = TK_NEVER;
     if (!job->routines->boot(job)) {
         return TK_FAIL(error, TAPE_ERROR_UNSUITABLE, "%s did not come up to its prompt",
                        job->machine->info.name);
@@ -34,10 +34,10 @@ void tk_job_power_on(tk_job *job, const tk_wiring *wiring, uint32_t clock)
     }
 }
 
-void tk_job_complain(tk_job *job)
+void tk_job_note_error(tk_job *job)
 {
-    if (job->complaint == TK_NEVER) {
-        job->complaint = job->board->cpu.time;
+    if (job->error_time == TK_NEVER) {
+        job->error_time = job->board->cpu.time;
     }
 }
 

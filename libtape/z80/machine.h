@@ -12,7 +12,7 @@
 
 typedef struct tk_routines tk_routines;
 
-/* One load or save. */
+/* One run of a loader or saver on one file. */
 typedef struct tk_job {
     tk_board *board;
     const tape_machine *machine;
@@ -20,27 +20,27 @@ typedef struct tk_job {
     const tape_rom_set *roms;
     const tape_file *file;
     const tape_file_info *info;
-    int32_t base;       /* where the payload lies in memory, or TAPE_NONE for the addresses on tape */
-    int32_t buffer;     /* where every block passes through instead, or TAPE_NONE */
-    uint64_t complaint; /* when the loader reported an error that still stands, or TK_NEVER */
+    int32_t base;        /* where the payload lies in memory, or TAPE_NONE for the addresses on tape */
+    int32_t buffer;      /* where every block passes through instead, or TAPE_NONE */
+    uint64_t error_time; /* when the loader reported an error that it has not recovered from, or TK_NEVER */
 } tk_job;
 
 /* A machine's loader and saver for one format. */
 struct tk_routines {
     const char *format;
-    tk_line_code code;
+    tk_interval_set intervals;
     tk_rom_id extra_rom; /* beside the machine's own */
-    uint16_t room_first; /* the memory that the system leaves free */
-    uint16_t room_last;
-    uint8_t bank;   /* which holds the payload */
-    bool relocates; /* the payload goes to room_first, whatever the tape says */
+    uint16_t free_first; /* the RAM that the system leaves free */
+    uint16_t free_last;
+    uint8_t bank;   /* the bank of RAM that holds the payload */
+    bool relocates; /* the payload goes to free_first, whatever the tape says */
 
-    /* The loader loses count of the bits while it prints, and whether it finds back in time depends on the
-     * exact speed and on the polarity. */
-    bool fickle;
+    /* The loader fails at single speeds inside its range: it loses bit sync while it prints, and whether it
+     * regains it in time depends on the exact speed and on the polarity. */
+    bool has_speed_gaps;
 
     /* Optional: why these routines are not for this file, or NULL. */
-    const char *(*refuse)(const tape_file *file);
+    const char *(*why_unsuitable)(const tape_file *file);
 
     /* Switches on and runs up to where the user gives the command. False if it does not get there. */
     bool (*boot)(tk_job *job);
@@ -58,21 +58,21 @@ struct tape_machine {
     const tk_routines *routines[TK_MACHINE_ROUTINES];
 };
 
-/* Each ends with an entry that has no name. */
+/* The families. Each array ends with an entry that has no name. */
 extern const tape_machine tk_pcm_machines[], tk_ac1_machines[], tk_z9001_machines[], tk_caos_machines[],
     tk_z1013_machines[], tk_poly880_machines[], tk_built_in_machines[];
 
 /* The ROMs that some routines need, by an index up to TK_MACHINE_ROMS; any may be TK_ROM_NONE. */
 tk_rom_id tk_needed_rom(const tape_machine *machine, const tk_routines *routines, size_t index);
 
-/* Starts afresh, up to the command. */
+/* Resets the job, and boots its machine up to the prompt. */
 tape_result tk_job_boot(tk_job *job, tape_error *error);
 
 /* For the machines' files: switches the board on, with the job's ROMs in place and a limit for the boot. */
 void tk_job_power_on(tk_job *job, const tk_wiring *wiring, uint32_t clock);
 
 /* Notes an error after which the loader goes on. */
-void tk_job_complain(tk_job *job);
+void tk_job_note_error(tk_job *job);
 
 /* The last address of the payload at `base`, and the start address or else `none`. */
 uint32_t tk_job_last(const tk_job *job);
@@ -85,7 +85,7 @@ typedef struct tk_typed_name {
     char text[41];
 } tk_typed_name;
 
-/* The file's name as far as a keyboard has it. */
+/* The file's name, without the characters that cannot be typed in a command. */
 tk_typed_name tk_job_name(const tk_job *job);
 
 /* Of V-Tape's files, only these have no address. */
@@ -100,7 +100,7 @@ static inline tk_stop tk_done_at_prompt(tk_stop stop)
     return stop == TK_STOP_KEY ? TK_STOP_DONE : stop;
 }
 
-/* For those that should have reached a mark before. */
+/* For commands that have failed if the prompt comes before their breakpoint. */
 static inline tk_stop tk_failed_at_prompt(tk_stop stop)
 {
     return stop == TK_STOP_KEY ? TK_STOP_FAILED : stop;

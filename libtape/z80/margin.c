@@ -8,9 +8,9 @@
 #define FASTEST_TRIED 220
 #define COARSE_STEP 4
 
-/* Failures must span this many points to end the search. Beyond a failure, a narrower stretch that loads is
- * luck and no margin. */
-#define SOLID 5
+/* Percentage points. The search ends after so long a run of failures. Beyond a failure, a shorter run of
+ * speeds that load does not count, since nobody could rely on it. */
+#define SHORTEST_RUN 5
 
 typedef enum trial {
     UNTRIED,
@@ -20,7 +20,7 @@ typedef enum trial {
 
 typedef struct search {
     tk_job *job;
-    tk_edges tape;
+    tk_edge_list tape;
     double origin;
     tape_error *error;
     tape_result result;
@@ -34,7 +34,7 @@ static bool is_in_range(int32_t speed)
 
 static bool agrees(search *state, int32_t speed, bool inverted)
 {
-    tk_edges tape = state->tape;
+    tk_edge_list tape = state->tape;
     tape_load_info info;
     tape.starts_high = tape.starts_high != inverted;
     if (state->result == TAPE_OK) {
@@ -51,8 +51,8 @@ static bool loads(search *state, int32_t speed)
         return false;
     }
     if (state->trials[speed] == UNTRIED) {
-        const bool loaded =
-            agrees(state, speed, false) && (!state->job->routines->fickle || agrees(state, speed, true));
+        const bool loaded = agrees(state, speed, false) &&
+                            (!state->job->routines->has_speed_gaps || agrees(state, speed, true));
         state->trials[speed] = loaded ? LOADED : FAILED;
     }
     return state->trials[speed] == LOADED;
@@ -74,21 +74,21 @@ static int32_t outermost(const search *state, int32_t direction)
 
 static void walk_outwards(search *state, int32_t from, int32_t direction)
 {
-    const int32_t step = state->job->routines->fickle ? 1 : COARSE_STEP;
-    for (int32_t speed = from, last_good = from; direction * (speed - last_good) < SOLID + step;
+    const int32_t step = state->job->routines->has_speed_gaps ? 1 : COARSE_STEP;
+    for (int32_t speed = from, last_good = from; direction * (speed - last_good) < SHORTEST_RUN + step;
          speed += direction * step) {
         last_good = loads(state, speed) ? speed : last_good;
     }
 }
 
-/* Closes in on the limit in single steps, then gives up the stretches that are luck. */
-static int32_t settle_limit(search *state, int32_t direction)
+/* Closes in on the limit in single steps, then drops outlying runs shorter than SHORTEST_RUN. */
+static int32_t refine_limit(search *state, int32_t direction)
 {
     int32_t limit = outermost(state, direction);
     while (loads(state, limit + direction)) {
         limit += direction;
     }
-    for (int32_t speed = limit; is_in_range(speed) && direction * (limit - speed) < SOLID;
+    for (int32_t speed = limit; is_in_range(speed) && direction * (limit - speed) < SHORTEST_RUN;
          speed -= direction) {
         if (state->trials[speed] == FAILED && next_loaded(state, speed, -direction) != TAPE_NONE) {
             limit = speed = next_loaded(state, speed, -direction);
@@ -98,19 +98,19 @@ static int32_t settle_limit(search *state, int32_t direction)
 }
 
 /* Starts from the speed that undoes the tape's own, since a tape that fails may only be too slow or fast. */
-tape_result tk_find_margin(tk_job *job, const tk_edges *tape, double origin, tape_load_info *info,
+tape_result tk_find_margin(tk_job *job, const tk_edge_list *tape, double origin, tape_load_info *info,
                            tape_error *error)
 {
     search state = {job, *tape, origin, error, TAPE_OK, {UNTRIED}};
-    const double undoing = job->info->speed > 0 ? round(AS_RECORDED / job->info->speed) : AS_RECORDED;
-    const int32_t middle = (int32_t)fmin(fmax(undoing, SLOWEST_TRIED), FASTEST_TRIED);
+    const double compensating = job->info->speed > 0 ? round(AS_RECORDED / job->info->speed) : AS_RECORDED;
+    const int32_t middle = (int32_t)fmin(fmax(compensating, SLOWEST_TRIED), FASTEST_TRIED);
     loads(&state, AS_RECORDED);
     walk_outwards(&state, middle, -1);
     walk_outwards(&state, middle, 1);
     if (outermost(&state, 1) != TAPE_NONE) {
-        const int32_t slowest = settle_limit(&state, -1);
-        const int32_t fastest = settle_limit(&state, 1);
-        /* Where all is luck, the two have passed each other. */
+        const int32_t slowest = refine_limit(&state, -1);
+        const int32_t fastest = refine_limit(&state, 1);
+        /* If every run is too short, the two limits have crossed. */
         info->slowest = slowest <= fastest ? slowest : outermost(&state, -1);
         info->fastest = slowest <= fastest ? fastest : outermost(&state, 1);
         for (int32_t speed = info->slowest; speed < info->fastest; speed++) {

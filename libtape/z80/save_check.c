@@ -1,4 +1,4 @@
-/* A saver beside the encoder. */
+/* The public side of saving: runs a machine's saver, and compares its signal with the encoder's. */
 #include "core/base.h"
 #include "core/error.h"
 #include "dsp/synth.h"
@@ -25,7 +25,7 @@
 
 struct tape_save_check {
     tape_save_info info;
-    tk_edges signal;
+    tk_edge_list signal;
     tk_timing timing;
     tk_synth synth;
 };
@@ -52,21 +52,21 @@ static tape_result place_payload(tk_job *job, tape_error *error)
                        "a saver is run on one stretch of memory, and this file has more");
     }
     if (job->base == TAPE_NONE) {
-        job->base = info->load != TAPE_NONE ? info->load : routines->room_first;
+        job->base = info->load != TAPE_NONE ? info->load : routines->free_first;
     }
-    if (info->size == 0 || job->base < routines->room_first || tk_job_last(job) > routines->room_last) {
+    if (info->size == 0 || job->base < routines->free_first || tk_job_last(job) > routines->free_last) {
         return TK_FAIL(error, TAPE_ERROR_UNSUITABLE,
                        "%s has room from %04X to %04X, and the file lies at %04X to %04X",
-                       job->machine->info.name, routines->room_first, routines->room_last,
+                       job->machine->info.name, routines->free_first, routines->free_last,
                        (uint32_t)job->base, tk_job_last(job));
     }
     uint8_t *memory = job->board->ram[routines->bank] + job->base;
     memcpy(memory, info->payload, info->size);
-    place_padding(job->file, memory + info->size, routines->room_last - tk_job_last(job));
+    place_padding(job->file, memory + info->size, routines->free_last - tk_job_last(job));
     return TAPE_OK;
 }
 
-static tape_result record(tk_job *job, tk_edges *signal, tape_error *error)
+static tape_result record(tk_job *job, tk_edge_list *signal, tape_error *error)
 {
     tape_result result = tk_job_boot(job, error);
     if (result == TAPE_OK) {
@@ -91,7 +91,7 @@ static tape_result record(tk_job *job, tk_edges *signal, tape_error *error)
 }
 
 /* A saver may set its port before it begins; an edge that a pause follows is not yet part of the signal. */
-static void trim_start(tk_edges *signal, uint32_t rate)
+static void trim_start(tk_edge_list *signal, uint32_t rate)
 {
     size_t first = 0;
     while (first + 2 < signal->count &&
@@ -107,7 +107,7 @@ static void trim_start(tk_edges *signal, uint32_t rate)
 }
 
 /* How many of the encoder's intervals lie in its data blocks, but for the first one's lead-in. */
-static size_t count_data_intervals(const tape_file *file, const tk_edges *signal)
+static size_t count_data_intervals(const tape_file *file, const tk_edge_list *signal)
 {
     const tape_block_info *block = NULL;
     for (size_t i = 0; (block = tape_file_get_block(file, i)) != NULL && block->data.size == 0;) {
@@ -126,8 +126,8 @@ static tape_result compare(tape_save_check *check, const tk_job *job, tape_error
     tape_encoder_options options = TAPE_ENCODER_OPTIONS_INIT;
     options.sample_rate = AMPLE_SAMPLE_RATE;
     tape_encoder *encoder = NULL;
-    tk_edges signals[TK_WRITERS] = {[TAPE_WRITER_MACHINE] = check->signal};
-    tk_edges *encoded = &signals[TAPE_WRITER_ENCODER];
+    tk_edge_list signals[TK_WRITERS] = {[TAPE_WRITER_MACHINE] = check->signal};
+    tk_edge_list *encoded = &signals[TAPE_WRITER_ENCODER];
     tape_result result = tape_encoder_create(&options, &encoder, error);
     if (result == TAPE_OK) {
         result = tape_encoder_add(encoder, job->file, error);
@@ -138,7 +138,7 @@ static tape_result compare(tape_save_check *check, const tk_job *job, tape_error
     if (result == TAPE_OK) {
         const size_t data_intervals = count_data_intervals(tape_encoder_file(encoder, 0), encoded);
         trim_start(encoded, job->info->rate);
-        tk_timing_compare(&check->timing, job->routines->code, job->info->rate, signals, data_intervals);
+        tk_timing_compare(&check->timing, job->routines->intervals, job->info->rate, signals, data_intervals);
     }
     tape_free(encoded->times);
     tape_encoder_destroy(encoder);

@@ -1,4 +1,4 @@
-/* Sets the intervals of two signals side by side. */
+/* Compares the intervals of a saver's signal with those of the encoder's. */
 #ifndef TK_Z80_TIMING_H
 #define TK_Z80_TIMING_H
 
@@ -9,13 +9,13 @@
 #define TK_MAX_INTERVAL_KINDS 4
 #define TK_WRITERS 2
 
-/* The sets of intervals that a signal is made of. */
-typedef enum tk_line_code {
-    TK_CODE_BIPHASE,
-    TK_CODE_BIPHASE_WITH_TONE,
-    TK_CODE_BIPHASE_WITH_SLOW_HEADER,
-    TK_CODE_PERIODS
-} tk_line_code;
+/* Which kinds of interval a signal is made of. */
+typedef enum tk_interval_set {
+    TK_INTERVALS_BIPHASE,
+    TK_INTERVALS_BIPHASE_WITH_TONE,
+    TK_INTERVALS_BIPHASE_WITH_SLOW_HEADER,
+    TK_INTERVALS_PERIODS
+} tk_interval_set;
 
 typedef struct tk_timing {
     size_t kind_count;
@@ -27,7 +27,7 @@ typedef struct tk_timing {
 } tk_timing;
 
 /* `rate` is the nominal one. The last `data_intervals` of each signal count for its real bit rate. */
-void tk_timing_compare(tk_timing *timing, tk_line_code code, uint32_t rate,
-                       const tk_edges signals[TK_WRITERS], size_t data_intervals);
+void tk_timing_compare(tk_timing *timing, tk_interval_set intervals, uint32_t rate,
+                       const tk_edge_list signals[TK_WRITERS], size_t data_intervals);
 
 #endif

@@ -29,7 +29,7 @@ START_TEST(shortcuts_change_nothing)
         tk_z80_reset(cpu);
         cpu->time = 0;
         cpu->deadline = deadline;
-        ck_assert(!tk_z80_run(cpu, board.marks));
+        ck_assert(!tk_z80_run(cpu, board.breakpoints));
         ck_assert_uint_eq(cpu->time, stepped.time);
         ck_assert_uint_eq(cpu->pc, stepped.pc);
         ck_assert_uint_eq(cpu->r, stepped.r);

@@ -65,7 +65,7 @@ static void count_down_and_jump(tk_z80 *cpu)
     cpu->time += 1;
     jump_relative(cpu, --*b != 0);
     if (cpu->pc == own_address) {
-        const uint64_t room = undisturbed_rounds(cpu, DJNZ_STATES);
+        const uint64_t room = iterations_until_event(cpu, DJNZ_STATES);
         const uint8_t rounds = (uint8_t)(room < *b ? room : *b - 1U);
         *b -= rounds;
         cpu->r += rounds;
@@ -362,7 +362,7 @@ void tk_z80_step(tk_z80 *cpu)
     if (!cpu->int_line && !cpu->nmi_pending && !cpu->halted) {
         cpu->shadow = TK_SHADOW_NONE;
         opcode = fetch_opcode(cpu);
-    } else if (!tk_z80_attend_to_pins(cpu, &opcode)) {
+    } else if (!tk_z80_poll_interrupts(cpu, &opcode)) {
         return;
     }
     execute(cpu, opcode);

@@ -89,8 +89,8 @@ static inline void restart(tk_z80 *cpu, uint32_t address)
     jump(cpu, address);
 }
 
-/* How many rounds of a loop end before anything else can happen. */
-static inline uint64_t undisturbed_rounds(const tk_z80 *cpu, uint32_t states)
+/* How many iterations of a loop of `states` fit in before an interrupt or the deadline. */
+static inline uint64_t iterations_until_event(const tk_z80 *cpu, uint32_t states)
 {
     const bool interrupted = cpu->nmi_pending || (cpu->int_line && cpu->iff1);
     return interrupted || cpu->time >= cpu->deadline ? 0 : (cpu->deadline - cpu->time) / states;

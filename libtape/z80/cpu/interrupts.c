@@ -30,7 +30,7 @@ static bool take_interrupt(tk_z80 *cpu, uint8_t *opcode)
     return cpu->interrupt_mode == 0;
 }
 
-bool tk_z80_attend_to_pins(tk_z80 *cpu, uint8_t *opcode)
+bool tk_z80_poll_interrupts(tk_z80 *cpu, uint8_t *opcode)
 {
     const tk_z80_shadow shadow = cpu->shadow;
     cpu->shadow = TK_SHADOW_NONE;
@@ -45,7 +45,7 @@ bool tk_z80_attend_to_pins(tk_z80 *cpu, uint8_t *opcode)
         return take_interrupt(cpu, opcode);
     }
     if (cpu->halted) {
-        const uint64_t room = undisturbed_rounds(cpu, FETCH_STATES);
+        const uint64_t room = iterations_until_event(cpu, FETCH_STATES);
         const uint64_t rounds = room > 0 ? room : 1;
         cpu->r += (uint8_t)rounds;
         cpu->time += rounds * FETCH_STATES;

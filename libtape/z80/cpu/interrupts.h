@@ -5,6 +5,6 @@
 #include "z80/cpu/state.h"
 
 /* Deals with interrupts and HALT. Returns whether that leaves an opcode to carry out. */
-bool tk_z80_attend_to_pins(tk_z80 *cpu, uint8_t *opcode);
+bool tk_z80_poll_interrupts(tk_z80 *cpu, uint8_t *opcode);
 
 #endif

@@ -34,7 +34,7 @@ static bool boot_monitor(tk_job *job)
         tk_board_map_ram(board, 0, 0, MONITOR_SIZE);
         tk_board_store(board, 0, board->rom, MONITOR_SIZE);
     }
-    board->marks[MONITOR_KEY] = TK_STOP_KEY;
+    board->breakpoints[MONITOR_KEY] = TK_STOP_KEY;
     return tk_board_run(board) == TK_STOP_KEY;
 }
 
@@ -44,7 +44,7 @@ static bool boot_basic(tk_job *job)
         return false;
     }
     if (job->routines->extra_rom == TK_ROM_AC1_BASIC) {
-        job->board->marks[BASIC_8K_KEY] = TK_STOP_KEY;
+        job->board->breakpoints[BASIC_8K_KEY] = TK_STOP_KEY;
     }
     tk_board_map_ram(job->board, 0, BASIC_VARIABLES, TK_Z80_PAGE_SIZE); /* one image is a byte too long */
     tk_board_type(job->board, "J 4000\r\r");
@@ -54,8 +54,8 @@ static bool boot_basic(tk_job *job)
 static tk_stop load_with(tk_board *board, const char *command, uint16_t loaded, uint16_t failed)
 {
     tk_board_type(board, "%s\r", command);
-    board->marks[loaded] = TK_STOP_DONE;
-    board->marks[failed] = TK_STOP_FAILED;
+    board->breakpoints[loaded] = TK_STOP_DONE;
+    board->breakpoints[failed] = TK_STOP_FAILED;
     return tk_failed_at_prompt(tk_board_run(board));
 }
 
@@ -100,12 +100,12 @@ static tk_stop load_turbo(tk_job *job)
     } else {
         tk_board_type(board, "L %s\"\"\r", type_prefix(job));
     }
-    board->marks[TURBO_READ_BLOCKS] = TK_STOP_WATCH;
+    board->breakpoints[TURBO_READ_BLOCKS] = TK_STOP_WATCH;
     tk_stop stop = TK_STOP_NONE;
     while ((stop = tk_board_run(board)) == TK_STOP_WATCH) {
         if (tk_board_word(board, TURBO_DESTINATION) != TURBO_HEADER_BUFFER) {
-            board->marks[TURBO_BAD_BLOCK] = TK_STOP_FAILED;
-            board->marks[tk_board_word(board, board->cpu.sp)] = TK_STOP_DONE;
+            board->breakpoints[TURBO_BAD_BLOCK] = TK_STOP_FAILED;
+            board->breakpoints[tk_board_word(board, board->cpu.sp)] = TK_STOP_DONE;
         }
     }
     return tk_failed_at_prompt(stop);
@@ -120,13 +120,13 @@ static tk_stop save_turbo(tk_job *job)
 
 #define TURBO_TYPES "of Turbo-Tape's types, only P, D and B can be run"
 
-static const char *unless_for_monitor(const tape_file *file)
+static const char *require_monitor_type(const tape_file *file)
 {
     const int32_t type = tape_file_get_info(file)->type;
     return type == 'P' || type == 'D' || type == TAPE_NONE ? NULL : TURBO_TYPES;
 }
 
-static const char *unless_for_basic(const tape_file *file)
+static const char *require_basic_type(const tape_file *file)
 {
     return tape_file_get_info(file)->type == 'B' ? NULL : TURBO_TYPES;
 }
@@ -134,19 +134,20 @@ static const char *unless_for_basic(const tape_file *file)
 /* The LLC2's screen is at C000. The AC1's stack is below the payload, but BASIC's is at the top. */
 #define STANDARD(last)                                                                                       \
     {                                                                                                        \
-        .format = "ac1", .room_first = 0x1880, .room_last = (last), .boot = boot_monitor,                    \
+        .format = "ac1", .free_first = 0x1880, .free_last = (last), .boot = boot_monitor,                    \
         .load = load_standard, .save = save_standard                                                         \
     }
 #define TURBO(last)                                                                                          \
     {                                                                                                        \
-        .format = "ac1-turbo", .code = TK_CODE_BIPHASE_WITH_TONE, .room_first = 0x18E0, .room_last = (last), \
-        .refuse = unless_for_monitor, .boot = boot_monitor, .load = load_turbo, .save = save_turbo           \
+        .format = "ac1-turbo", .intervals = TK_INTERVALS_BIPHASE_WITH_TONE, .free_first = 0x18E0,            \
+        .free_last = (last), .why_unsuitable = require_monitor_type, .boot = boot_monitor,                   \
+        .load = load_turbo, .save = save_turbo                                                               \
     }
 #define TURBO_BASIC(rom, last)                                                                               \
     {                                                                                                        \
-        .format = "ac1-turbo", .code = TK_CODE_BIPHASE_WITH_TONE, .extra_rom = (rom),                        \
-        .room_first = BASIC_PROGRAM, .room_last = (last), .relocates = true, .refuse = unless_for_basic,     \
-        .boot = boot_basic, .load = load_turbo, .save = save_basic                                           \
+        .format = "ac1-turbo", .intervals = TK_INTERVALS_BIPHASE_WITH_TONE, .extra_rom = (rom),              \
+        .free_first = BASIC_PROGRAM, .free_last = (last), .relocates = true,                                 \
+        .why_unsuitable = require_basic_type, .boot = boot_basic, .load = load_turbo, .save = save_basic     \
     }
 
 static const tk_routines ac1_standard = STANDARD(0xFEFF), llc2_standard = STANDARD(0xBFFF);
@@ -155,8 +156,8 @@ static const tk_routines ac1_turbo_basic = TURBO_BASIC(TK_ROM_AC1_GRAPHIC_BASIC,
 static const tk_routines llc2_turbo_basic = TURBO_BASIC(TK_ROM_LLC2_GRAPHIC_BASIC, 0xBCFF);
 static const tk_routines basic_8k = {.format = "ac1-basic",
                                      .extra_rom = TK_ROM_AC1_BASIC,
-                                     .room_first = BASIC_PROGRAM,
-                                     .room_last = 0xFCFF,
+                                     .free_first = BASIC_PROGRAM,
+                                     .free_last = 0xFCFF,
                                      .relocates = true,
                                      .boot = boot_basic,
                                      .load = load_8k_basic,

@@ -15,13 +15,13 @@ enum {
     PORT_STORE
 };
 
-#define STRETCHES 0x8000U
+#define DELAY_STEPS 0x8000U
 #define FIRST_ADDRESS 0x8001U
 #define SIZE 0x8003U
 #define FIRST_FRAME 0x8005U
 #define LAST_FRAME 0x8007U
 #define HEADER 0x8010U
-#define STRETCH_STATES 128U
+#define DELAY_STEP_STATES 128U
 
 #define VTAPE_NAME_SIZE 12U
 #define VTAPE_START_OFFSET 18U
@@ -39,17 +39,17 @@ static const uint8_t supertape_code[] = {
 
 static uint8_t read_store(tk_board *board, uint8_t port)
 {
-    return port == PORT_STORE ? board->ram[STORE_BANK][board->pointer++] : 0;
+    return port == PORT_STORE ? board->ram[STORE_BANK][board->store_address++] : 0;
 }
 
 static void write_store(tk_board *board, uint8_t port, uint8_t value)
 {
     if (port == PORT_STORE_LOW) {
-        board->pointer = (uint16_t)((board->pointer & 0xFF00) | value);
+        board->store_address = (uint16_t)((board->store_address & 0xFF00) | value);
     } else if (port == PORT_STORE_HIGH) {
-        board->pointer = (uint16_t)((board->pointer & 0x00FF) | value << 8);
+        board->store_address = (uint16_t)((board->store_address & 0x00FF) | value << 8);
     } else if (port == PORT_STORE) {
-        board->ram[STORE_BANK][board->pointer++] = value;
+        board->ram[STORE_BANK][board->store_address++] = value;
     }
 }
 
@@ -73,7 +73,7 @@ static bool boot_vtape(tk_job *job)
     tk_board *board = job->board;
     power_on(job, vtape_code, sizeof vtape_code, VTAPE_NAME_SIZE);
     const uint32_t half_cell = CLOCK / 2 / job->info->rate;
-    tk_z80_poke(&board->cpu, STRETCHES, (uint8_t)(half_cell / STRETCH_STATES - 1));
+    tk_z80_poke(&board->cpu, DELAY_STEPS, (uint8_t)(half_cell / DELAY_STEP_STATES - 1));
     tk_board_set_word(board, HEADER + VTAPE_START_OFFSET, tk_job_start(job, 0));
     tk_board_set_word(board, FIRST_FRAME, tk_job_block_number(job, 0));
     tk_board_set_word(board, LAST_FRAME, tk_job_block_number(job, job->info->block_count - 1));
@@ -105,15 +105,15 @@ static tk_stop save(tk_job *job)
 }
 
 static const tk_routines vtape = {.format = "vtape",
-                                  .room_last = 0xFFFF,
+                                  .free_last = 0xFFFF,
                                   .bank = STORE_BANK,
                                   .boot = boot_vtape,
                                   .load = load,
                                   .save = save};
 
 static const tk_routines supertape = {.format = "supertape",
-                                      .code = TK_CODE_BIPHASE_WITH_SLOW_HEADER,
-                                      .room_last = 0xFFFF,
+                                      .intervals = TK_INTERVALS_BIPHASE_WITH_SLOW_HEADER,
+                                      .free_last = 0xFFFF,
                                       .bank = STORE_BANK,
                                       .boot = boot_supertape,
                                       .load = load,

@@ -40,7 +40,7 @@ static bool boot(tk_job *job)
         tk_board_run(board);
     }
     board->limit = limit;
-    board->marks[routine_address(board, ROUTINE_KEY)] = TK_STOP_KEY;
+    board->breakpoints[routine_address(board, ROUTINE_KEY)] = TK_STOP_KEY;
     return tk_board_run(board) == TK_STOP_KEY;
 }
 
@@ -50,21 +50,21 @@ static tk_stop load(tk_job *job)
     tk_board *board = job->board;
     const uint16_t text_routine = routine_address(board, ROUTINE_TEXT);
     tk_board_type(board, "LOAD\r");
-    board->marks[text_routine] = TK_STOP_WATCH;
+    board->breakpoints[text_routine] = TK_STOP_WATCH;
     const int32_t start = job->info->start;
-    if (start != TAPE_NONE && board->marks[start] == TK_STOP_NONE) {
-        board->marks[start] = TK_STOP_DONE;
+    if (start != TAPE_NONE && board->breakpoints[start] == TK_STOP_NONE) {
+        board->breakpoints[start] = TK_STOP_DONE;
     }
     tk_stop stop = TK_STOP_NONE;
     while ((stop = tk_board_run(board)) == TK_STOP_WATCH) {
         const uint8_t character = board->cpu.reg[TK_Z80_A];
         if (character == '>') {
-            job->complaint = TK_NEVER;
+            job->error_time = TK_NEVER;
         } else if (character == '?' || character == '*') {
-            tk_job_complain(job);
+            tk_job_note_error(job);
         }
     }
-    return job->complaint == TK_NEVER ? tk_done_at_prompt(stop) : tk_failed_at_prompt(stop);
+    return job->error_time == TK_NEVER ? tk_done_at_prompt(stop) : tk_failed_at_prompt(stop);
 }
 
 static tk_stop save(tk_job *job)
@@ -81,9 +81,9 @@ static tk_stop save(tk_job *job)
 }
 
 static const tk_routines files = {.format = "kc85",
-                                  .code = TK_CODE_PERIODS,
-                                  .room_first = 0x0200,
-                                  .room_last = 0x7FFF,
+                                  .intervals = TK_INTERVALS_PERIODS,
+                                  .free_first = 0x0200,
+                                  .free_last = 0x7FFF,
                                   .boot = boot,
                                   .load = load,
                                   .save = save};

@@ -51,7 +51,7 @@ static uint16_t jump_target(const tk_board *board, uint32_t jump)
 static bool boot(tk_job *job)
 {
     tk_job_power_on(job, &wiring, CLOCK);
-    job->board->marks[jump_target(job->board, KEY_JUMP)] = TK_STOP_KEY;
+    job->board->breakpoints[jump_target(job->board, KEY_JUMP)] = TK_STOP_KEY;
     tk_board_type(job->board, "Z %u\r", job->info->rate);
     if (tk_job_is_disk_image(job)) {
         job->buffer = ((const pcm_model *)job->machine->model)->disk_buffer;
@@ -69,11 +69,11 @@ static tk_stop load(tk_job *job)
     } else {
         tk_board_type(board, "L *.* 0 /%X\r", tk_job_block_number(job, 0));
     }
-    board->marks[jump_target(board, TEXT_JUMP)] = TK_STOP_WATCH;
+    board->breakpoints[jump_target(board, TEXT_JUMP)] = TK_STOP_WATCH;
     tk_stop stop = TK_STOP_NONE;
     while ((stop = tk_board_run(board)) == TK_STOP_WATCH) {
         if (board->cpu.reg[TK_Z80_C] == BELL) {
-            tk_job_complain(job);
+            tk_job_note_error(job);
         }
     }
     return tk_done_at_prompt(stop);
@@ -100,9 +100,9 @@ static tk_stop save(tk_job *job)
 }
 
 static const tk_routines vtape_2 = {
-    .format = "vtape", .room_last = 0xDDFF, .fickle = true, .boot = boot, .load = load, .save = save};
+    .format = "vtape", .free_last = 0xDDFF, .has_speed_gaps = true, .boot = boot, .load = load, .save = save};
 static const tk_routines vtape_3 = {
-    .format = "vtape", .room_last = 0xD5FF, .fickle = true, .boot = boot, .load = load, .save = save};
+    .format = "vtape", .free_last = 0xD5FF, .has_speed_gaps = true, .boot = boot, .load = load, .save = save};
 
 static const pcm_model system_2 = {0xE600}, system_3 = {0xF29F}, system_3_wide = {0xF27C};
 

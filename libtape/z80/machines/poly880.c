@@ -16,7 +16,7 @@ static bool boot(tk_job *job)
 {
     tk_job_power_on(job, &wiring, CLOCK);
     job->board->cpu.sp = STACK;
-    job->board->marks[BAD_BLOCK] = TK_STOP_FAILED;
+    job->board->breakpoints[BAD_BLOCK] = TK_STOP_FAILED;
     tk_board_set_word(job->board, FIRST_ADDRESS, (uint32_t)job->base);
     tk_board_set_word(job->board, LAST_ADDRESS, tk_job_last(job));
     return true;
@@ -35,9 +35,9 @@ static tk_stop save(tk_job *job)
 }
 
 static const tk_routines plain = {.format = "poly880",
-                                  .code = TK_CODE_BIPHASE_WITH_TONE,
-                                  .room_first = 0x8000,
-                                  .room_last = 0xFFFF,
+                                  .intervals = TK_INTERVALS_BIPHASE_WITH_TONE,
+                                  .free_first = 0x8000,
+                                  .free_last = 0xFFFF,
                                   .relocates = true,
                                   .boot = boot,
                                   .load = load,

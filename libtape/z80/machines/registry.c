@@ -70,19 +70,19 @@ bool tape_machine_is_ready(const tape_machine *machine, const tape_rom_set *roms
 }
 
 /* The first reason of each kind against the routines that were looked at. */
-typedef struct objections {
+typedef struct obstacles {
     const char *refusal;
     tk_rom_id missing;
-} objections;
+} obstacles;
 
-static const tk_routines *routines_for(const tk_job *job, const tape_machine *machine, objections *found)
+static const tk_routines *routines_for(const tk_job *job, const tape_machine *machine, obstacles *found)
 {
     for (size_t i = 0; i < TK_MACHINE_ROUTINES; i++) {
         const tk_routines *routines = machine->routines[i];
         if (!serves(routines, job->info->format)) {
             continue;
         }
-        const char *refusal = routines->refuse != NULL ? routines->refuse(job->file) : NULL;
+        const char *refusal = routines->why_unsuitable != NULL ? routines->why_unsuitable(job->file) : NULL;
         const tk_rom_id missing = missing_rom(machine, routines, job->roms);
         if (refusal != NULL) {
             found->refusal = found->refusal != NULL ? found->refusal : refusal;
@@ -97,7 +97,7 @@ static const tk_routines *routines_for(const tk_job *job, const tape_machine *ma
 
 static tape_result choose(tk_job *job, const tape_machine *wanted, const char *role, tape_error *error)
 {
-    objections found = {NULL, TK_ROM_NONE};
+    obstacles found = {NULL, TK_ROM_NONE};
     for (size_t i = 0; (job->machine = tape_machine_at(i)) != NULL; i++) {
         if ((wanted == NULL || wanted == job->machine) &&
             (job->routines = routines_for(job, job->machine, &found)) != NULL) {

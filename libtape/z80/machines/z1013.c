@@ -31,7 +31,7 @@ static bool boot(tk_job *job)
     const z1013_model *model = job->machine->model;
     const uint32_t megahertz = (job->info->rate + RATE_PER_MEGAHERTZ / 2) / RATE_PER_MEGAHERTZ;
     tk_job_power_on(job, &wiring, megahertz * MEGAHERTZ);
-    job->board->marks[model->key] = TK_STOP_KEY;
+    job->board->breakpoints[model->key] = TK_STOP_KEY;
     job->board->cpu.pc = COLD_START;
     return tk_board_run(job->board) == TK_STOP_KEY;
 }
@@ -47,7 +47,7 @@ static tk_stop run_on_payload(tk_job *job, uint16_t routine)
 static tk_stop load_plain(tk_job *job)
 {
     const z1013_model *model = job->machine->model;
-    job->board->marks[model->bad_block] = TK_STOP_FAILED;
+    job->board->breakpoints[model->bad_block] = TK_STOP_FAILED;
     return run_on_payload(job, model->load);
 }
 
@@ -62,8 +62,8 @@ static tk_stop load_with_header(tk_job *job)
     tk_board_set_word(board, FIRST_ADDRESS, 0); /* no other load address */
     board->cpu.reg[TK_Z80_A] = 0;               /* the next file, whatever its name */
     tk_z80_set_pair(&board->cpu, TK_Z80_IYH, ANY_TYPE << 8);
-    board->marks[HEADERSAVE_LOADED] = TK_STOP_DONE;
-    board->marks[HEADERSAVE_BAD_BLOCK] = TK_STOP_FAILED;
+    board->breakpoints[HEADERSAVE_LOADED] = TK_STOP_DONE;
+    board->breakpoints[HEADERSAVE_BAD_BLOCK] = TK_STOP_FAILED;
     tk_board_call(board, HEADERSAVE_LOAD);
     const tk_stop stop = tk_board_run(board);
     return stop == TK_STOP_TIME || board->cpu.pc == HEADERSAVE_LOADED ? stop : TK_STOP_FAILED;
@@ -80,7 +80,7 @@ static tk_stop save_with_header(tk_job *job)
 }
 
 #define ROUTINES(name)                                                                                       \
-    .format = (name), .code = TK_CODE_BIPHASE_WITH_TONE, .room_first = 0x0100, .room_last = 0xEBFF
+    .format = (name), .intervals = TK_INTERVALS_BIPHASE_WITH_TONE, .free_first = 0x0100, .free_last = 0xEBFF
 
 static const tk_routines plain = {ROUTINES("z1013"), .relocates = true, .boot = boot, .load = load_plain,
                                   .save = save_plain};

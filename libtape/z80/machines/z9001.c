@@ -48,7 +48,7 @@ static bool boot(tk_job *job)
     if (job->routines->extra_rom != TK_ROM_NONE) {
         tk_board_type(board, "BASIC\r\r");
     }
-    board->marks[tk_board_word(board, KEY_JUMP + 1)] = TK_STOP_KEY;
+    board->breakpoints[tk_board_word(board, KEY_JUMP + 1)] = TK_STOP_KEY;
     board->cpu.pc = COLD_START;
     return tk_board_run(board) == TK_STOP_KEY;
 }
@@ -98,7 +98,7 @@ static tk_stop save_file(tk_job *job)
     return stop;
 }
 
-static const char *unless_program(const tape_file *file)
+static const char *require_program(const tape_file *file)
 {
     const int32_t type = tape_file_get_info(file)->type;
     return type == BASIC_PROGRAM_TYPE || type == BASIC_PROTECTED_TYPE || type == TAPE_NONE
@@ -109,7 +109,7 @@ static const char *unless_program(const tape_file *file)
 static tk_stop load_basic(tk_job *job)
 {
     tk_board_type(job->board, "CLOAD\"%s\"\r\r", tk_job_name(job).text);
-    job->board->marks[BASIC_LOADED] = TK_STOP_DONE;
+    job->board->breakpoints[BASIC_LOADED] = TK_STOP_DONE;
     return tk_failed_at_prompt(tk_board_run(job->board));
 }
 
@@ -121,20 +121,20 @@ static tk_stop save_basic(tk_job *job)
 }
 
 static const tk_routines files = {.format = "z9001",
-                                  .code = TK_CODE_PERIODS,
-                                  .room_first = 0x0220,
-                                  .room_last = 0xBFFF,
+                                  .intervals = TK_INTERVALS_PERIODS,
+                                  .free_first = 0x0220,
+                                  .free_last = 0xBFFF,
                                   .boot = boot,
                                   .load = load_file,
                                   .save = save_file};
 
 static const tk_routines basic = {.format = "kc-basic",
-                                  .code = TK_CODE_PERIODS,
+                                  .intervals = TK_INTERVALS_PERIODS,
                                   .extra_rom = TK_ROM_Z9001_BASIC,
-                                  .room_first = BASIC_PROGRAM,
-                                  .room_last = 0xBDFF,
+                                  .free_first = BASIC_PROGRAM,
+                                  .free_last = 0xBDFF,
                                   .relocates = true,
-                                  .refuse = unless_program,
+                                  .why_unsuitable = require_program,
                                   .boot = boot,
                                   .load = load_basic,
                                   .save = save_basic};

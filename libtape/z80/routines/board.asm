@@ -10,7 +10,7 @@ STORE_HIGH      equ 2
 STORE           equ 3           ; the byte there; each access moves on by one
 
 ; What the caller fills in.
-stretches       equ 8000h       ; n + 1
+delay_steps     equ 8000h       ; n + 1, which sets the bit rate
 first_address   equ 8001h
 size            equ 8003h       ; 0 is 65536
 first_frame     equ 8005h
@@ -20,7 +20,7 @@ header          equ 8010h       ; for saving: a header with the name and whateve
 buffer          equ 8100h
 
 HALF_CELL       equ 256         ; with n = 0
-STRETCH_CALL    equ 45          ; likewise
+DELAY_CALL      equ 45          ; likewise
 
                 org 0
                 jp load         ; returns with carry set after an error
@@ -45,10 +45,10 @@ left            defl left - 10
                 endm
                 endm
 
-; A routine that takes STRETCH_CALL + n * step with its call. Changes AF.
-stretcher       macro step
+; The body of a delay routine, which takes DELAY_CALL + n * step with its call. Changes AF.
+rate_delay      macro step
                 local again
-                ld a,(stretches) ; 13
+                ld a,(delay_steps) ; 13
 again:          dec a           ; 4
                 ret z           ; 11, or 5
                 idle step - 19

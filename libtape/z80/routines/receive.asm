@@ -1,18 +1,17 @@
-; Bytes from the tape. The line is looked at three quarters of a cell after an edge, with no regard to the
+; Bytes from the tape. The input is sampled three quarters of a cell after an edge, with no regard to the
 ; tape's speed, as on the real machines.
 ;
-; A format supplies SYNC, EITHER_POLARITY and get_bit, which starts with a call of stretch_look, shifts a bit
+; A format supplies SYNC, EITHER_POLARITY and get_bit, which starts with a call of sample_delay, shifts a bit
 ; into C, owns H, and returns AFTER_EDGE after the edge that it waited for. L is FF for an inverted signal.
 
-BEFORE_LOOK     equ 17 + STRETCH_CALL + 8
-BIT_GAP         equ 3 * HALF_CELL / 2 - AFTER_EDGE - BEFORE_LOOK ; from one get_bit to the call of the next
+BEFORE_SAMPLE   equ 17 + DELAY_CALL + 8
+BIT_GAP         equ 3 * HALF_CELL / 2 - AFTER_EDGE - BEFORE_SAMPLE ; from one get_bit to the call of the next
 GET_GAP         equ BIT_GAP - 58                                 ; the same for get_byte
 GET_ENTRY       equ 17          ; of that gap, spent by the call of get_memory
 MARKER_EXIT     equ 24          ; and by the end of find_marker
 SYNC_NEEDED     equ 4           ; noise makes one sync byte all the time, but hardly so many in a row
 
-stretch_look:
-                stretcher 192
+sample_delay:   rate_delay 192
 
 ; Returns a byte in A. Changes BC.
 get_byte:       ld b,8          ; 7

@@ -4,8 +4,7 @@
 SEND_EXIT       equ 25          ; of that gap, spent by the end of a run
 SEND_ENTRY      equ 30          ; and by the start of the next, with its call
 
-stretch_half:
-                stretcher 128
+half_delay:     rate_delay 128
 
 ; Sends the buffer up to DE.
 send_buffer:    ld hl,-buffer

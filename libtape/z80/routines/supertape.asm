@@ -1,5 +1,5 @@
 ; tapekit's own SuperTape routines. The header goes through the buffer; the data goes straight between the
-; tape and the store. Both set `stretches` themselves.
+; tape and the store. Both set `delay_steps` themselves.
 
 SYNC            equ 016h
 HEADER_MARK     equ 02Ah
@@ -12,15 +12,15 @@ LENGTH          equ 19
 HEADER_SIZE     equ 25
 TAIL_SIZE       equ 3           ; the checksum, and a byte of zeros whose edges close it
 
-STRETCHES_3600  equ 3
-STRETCHES_7200  equ 1
+STEPS_3600      equ 3
+STEPS_7200      equ 1
 
 AFTER_EDGE      equ 92
 EITHER_POLARITY equ 0           ; only the edges count
 
                 include "board.asm"
 
-PUT_GAP         equ HALF_CELL - STRETCH_CALL - 80
+PUT_GAP         equ HALF_CELL - DELAY_CALL - 80
 
                 include "send.asm"
                 include "receive.asm"
@@ -31,21 +31,21 @@ put_byte:       ld c,a          ; 4, after 17 for the call
 put_bit:        in a,(TAPE)     ; 11
                 xor 1           ; 7
                 out (TAPE),a    ; 11
-                call stretch_half
-                idle HALF_CELL - STRETCH_CALL - 30
+                call half_delay
+                idle HALF_CELL - DELAY_CALL - 30
                 in a,(TAPE)     ; 11
                 xor c           ; 4
                 cpl             ; 4
                 out (TAPE),a    ; 11
-                call stretch_half
+                call half_delay
                 rrc c           ; 8
                 dec b           ; 4
                 ret z           ; 11, or 5
-                idle HALF_CELL - STRETCH_CALL - 56
+                idle HALF_CELL - DELAY_CALL - 56
                 jp put_bit      ; 10
 
 ; H is the level with which the cell began. Counts the ones in IY.
-get_bit:        call stretch_look
+get_bit:        call sample_delay
                 in a,(TAPE)
                 xor h
                 push af
@@ -85,15 +85,15 @@ write_tail:     push iy
                 ex de,hl
                 ret
 
-use_header_rate: ld a,STRETCHES_3600
-                ld (stretches),a
+use_header_rate: ld a,STEPS_3600
+                ld (delay_steps),a
                 ret
 
 use_data_rate:  ld a,(header + FLAGS)
                 rla
                 ret nc
-                ld a,STRETCHES_7200
-                ld (stretches),a
+                ld a,STEPS_7200
+                ld (delay_steps),a
                 ret
 
 save:           ld hl,(first_address)

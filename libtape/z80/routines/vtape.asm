@@ -22,7 +22,7 @@ EITHER_POLARITY equ 1
 
                 include "board.asm"
 
-PUT_GAP         equ HALF_CELL - STRETCH_CALL - 70
+PUT_GAP         equ HALF_CELL - DELAY_CALL - 70
 
                 include "send.asm"
                 include "receive.asm"
@@ -34,18 +34,18 @@ put_bit:        rlc c           ; 8
                 ld a,c          ; 4
                 cpl             ; 4
                 out (TAPE),a    ; 11
-                call stretch_half
-                idle HALF_CELL - STRETCH_CALL - 15
+                call half_delay
+                idle HALF_CELL - DELAY_CALL - 15
                 ld a,c          ; 4
                 out (TAPE),a    ; 11
-                call stretch_half
+                call half_delay
                 dec b           ; 4
                 ret z           ; 11, or 5
-                idle HALF_CELL - STRETCH_CALL - 46
+                idle HALF_CELL - DELAY_CALL - 46
                 jp put_bit      ; 10
 
 ; The level after the edge in the middle of a cell is the bit.
-get_bit:        call stretch_look
+get_bit:        call sample_delay
                 in a,(TAPE)
                 ld h,a
 await_middle:   in a,(TAPE)     ; 3, and 12 on average since the edge
