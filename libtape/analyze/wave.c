@@ -4,7 +4,6 @@
 #include "dsp/vector.h"
 
 #include <math.h>
-#include <string.h>
 
 #define OVERHANG_TIME 0.012 /* seconds by which a wave reaches into the margins, where they are not faded */
 #define LEAST_TIME 0.05
@@ -29,52 +28,27 @@
 /* The share of its squared excess that an interval may keep as variance. */
 #define LENIENCE 0.5F
 
-static const float biphase_ratios[TK_INTERVAL_KINDS] = {0.5F, 1, 2.02F};
-static const float usual_period_ratios[TK_INTERVAL_KINDS] = {0.54F, 1, 1.9F};
-
-static bool is_period(const tk_symbol *symbol)
-{
-    return symbol->kind == TK_SYMBOL_PERIOD || symbol->kind == TK_SYMBOL_SEPARATOR;
-}
-
-static bool is_biphase(const tk_symbol *symbol)
-{
-    return symbol->kind == TK_SYMBOL_CELL || symbol->kind == TK_SYMBOL_LEAD;
-}
+_Static_assert(TK_INTERVAL_KINDS == TK_MAX_CODE_SYMBOLS, "each symbol has its kind of interval");
 
 static bool is_sure(const tk_symbol *symbol)
 {
     return fabsf(symbol->llr) >= SURE_LLR;
 }
 
-/* The kind of the one or two intervals that lead from the symbol before to this one. */
-static tk_interval_kind kind_of(const tk_symbol *symbol)
+/* The time from the symbol before to this one, as the length of a long interval. */
+static double pace_of(const tk_line_code *code, const tk_symbol *symbol)
 {
-    if (symbol->kind == TK_SYMBOL_LEAD || symbol->kind == TK_SYMBOL_SEPARATOR) {
-        return TK_INTERVAL_LONGEST;
-    }
-    const bool is_long = is_period(symbol) ? symbol->llr > 0 : (symbol->llr > 0) != (symbol[-1].llr > 0);
-    return is_long ? TK_INTERVAL_LONG : TK_INTERVAL_SHORT;
-}
-
-static bool is_split(const tk_symbol *symbol)
-{
-    return is_period(symbol) || kind_of(symbol) == TK_INTERVAL_SHORT;
-}
-
-static double pace_of(const tk_symbol *symbol)
-{
-    const float *ratios = is_period(symbol) ? usual_period_ratios : biphase_ratios;
-    return (symbol->time - symbol[-1].time) / ratios[kind_of(symbol)] / (is_split(symbol) ? 2 : 1);
+    const tk_code_symbol *sent = &code->symbols[tk_line_code_classify(code, symbol, symbol - 1)];
+    return (symbol->time - symbol[-1].time) / sent->interval_ratio / sent->intervals;
 }
 
 static bool continues(const tk_symbol *symbol, const tk_symbol *first)
 {
-    const bool alike = is_period(symbol) ? is_period(first) : is_biphase(symbol) && is_biphase(first);
-    if (!alike || symbol->time <= symbol[-1].time) {
+    const tk_line_code *code = tk_line_code_of(symbol->kind);
+    if (code == NULL || code != tk_line_code_of(first->kind) || symbol->time <= symbol[-1].time) {
         return false;
     }
-    const double change = symbol - first > 1 ? pace_of(symbol) / pace_of(symbol - 1) : 1;
+    const double change = symbol - first > 1 ? pace_of(code, symbol) / pace_of(code, symbol - 1) : 1;
     return change < PAUSE_RATIO && change > 1 / PAUSE_RATIO;
 }
 
@@ -108,7 +82,7 @@ static symbol_run longest_run(const tk_symbol *symbols, size_t count, double beg
 
 float tk_wave_ratio(const tk_wave *wave, tk_interval_kind kind)
 {
-    return wave->has_periods ? wave->period_ratios[kind] : biphase_ratios[kind];
+    return wave->code->edge_coded ? wave->code->symbols[kind].interval_ratio : wave->measured_ratios[kind];
 }
 
 float tk_wave_unit(const tk_wave *wave)
@@ -120,7 +94,7 @@ bool tk_wave_keeps_time(const tk_wave *wave, size_t index)
 {
     const tk_wave_edge *edge = &wave->edges[index];
     return edge->is_sure && edge[-1].is_sure && fabsf(edge->excess) < PAUSE * tk_wave_unit(wave) &&
-           (wave->has_periods || edge->kind != TK_INTERVAL_LONGEST);
+           (!wave->code->edge_coded || edge->kind != TK_INTERVAL_LONGEST);
 }
 
 static float length_of(const tk_wave *wave, size_t index)
@@ -172,14 +146,14 @@ static void learn_lengths(tk_wave *wave, float unit)
         excess[edge->kind] += weight * edge->excess / (edge->pace * tk_wave_ratio(wave, edge->kind));
     }
     wave->skew += skew / tk_sum(weights, TK_INTERVAL_KINDS);
-    if (!wave->has_periods || weights[TK_INTERVAL_LONG] < LEAST_OF_A_KIND) {
+    if (wave->code->edge_coded || weights[TK_INTERVAL_LONG] < LEAST_OF_A_KIND) {
         return;
     }
     for (size_t kind = 0; kind < TK_INTERVAL_KINDS; kind++) {
         if (weights[kind] >= LEAST_OF_A_KIND) {
             const float change =
                 excess[kind] / weights[kind] - excess[TK_INTERVAL_LONG] / weights[TK_INTERVAL_LONG];
-            wave->period_ratios[kind] *= 1 + tk_clamp(change, -STRETCH, STRETCH);
+            wave->measured_ratios[kind] *= 1 + tk_clamp(change, -STRETCH, STRETCH);
         }
     }
 }
@@ -230,28 +204,35 @@ bool tk_wave_trace(tk_wave *wave, const tk_window *window, const tk_symbol *symb
         return true;
     }
     const size_t length = (size_t)(run.last - run.first);
-    if (!tk_reserve(&wave->edges, &wave->capacity, 2 * length + 1, sizeof *wave->edges)) {
+    if (!tk_reserve(&wave->edges, &wave->capacity, TK_MAX_INTERVALS * length + 1, sizeof *wave->edges)) {
         return false;
     }
+    const tk_line_code *code = tk_line_code_of(run.first->kind);
     size_t sure = 0;
     add_edge(wave, window, run.first->time, TK_INTERVAL_LONG, true);
     for (const tk_symbol *symbol = run.first + 1; symbol <= run.last; symbol++) {
-        if (is_split(symbol)) {
-            add_edge(wave, window, (symbol[-1].time + symbol->time) / 2, kind_of(symbol), is_sure(symbol));
+        const tk_interval_kind kind = (tk_interval_kind)tk_line_code_classify(code, symbol, symbol - 1);
+        const int32_t intervals = code->symbols[kind].intervals;
+        for (int32_t edge = 1; edge < intervals; edge++) {
+            const double time = (symbol[-1].time * (intervals - edge) + symbol->time * edge) / intervals;
+            add_edge(wave, window, time, kind, is_sure(symbol));
         }
-        add_edge(wave, window, symbol->time, kind_of(symbol), is_sure(symbol));
+        add_edge(wave, window, symbol->time, kind, is_sure(symbol));
         sure += is_sure(symbol);
     }
     if (wave->count < LEAST_EDGES || (double)sure < LEAST_SURE_SHARE * (double)length) {
         wave->count = 0;
         return true;
     }
-    if (wave->period_ratios[TK_INTERVAL_LONG] == 0) {
-        memcpy(wave->period_ratios, usual_period_ratios, sizeof wave->period_ratios);
+    if (!code->edge_coded && code != wave->measured_code) {
+        wave->measured_code = code;
+        for (size_t kind = 0; kind < code->symbol_count; kind++) {
+            wave->measured_ratios[kind] = code->symbols[kind].interval_ratio;
+        }
     }
-    wave->has_periods = is_period(run.first);
+    wave->code = code;
     wave->skew = 0;
-    if (!wave->has_periods) {
+    if (wave->code->edge_coded) {
         skew_guessed_edges(wave);
     }
     keep_time(wave, (float)(duration_of(run) * window->rate) / (float)wave->count);
@@ -264,7 +245,8 @@ bool tk_wave_is_varied(const tk_wave *wave)
     for (size_t i = 1; i < wave->count; i++) {
         counts[wave->edges[i].kind]++;
     }
-    const size_t longer = counts[TK_INTERVAL_LONG] + (wave->has_periods ? counts[TK_INTERVAL_LONGEST] : 0);
+    const size_t longer =
+        counts[TK_INTERVAL_LONG] + (wave->code->edge_coded ? 0 : counts[TK_INTERVAL_LONGEST]);
     return (double)tk_min_size(counts[TK_INTERVAL_SHORT], longer) > LEAST_VARIETY * (double)wave->count;
 }
 

@@ -3,9 +3,9 @@
 #define TK_ANALYZE_WAVE_H
 
 #include "analyze/window.h"
-#include "core/symbol.h"
+#include "core/line_code.h"
 
-/* Half and whole cells, or the halves of a 0, a 1 and a separator. */
+/* The intervals of a line code's symbols, in the order of its table. */
 typedef enum tk_interval_kind {
     TK_INTERVAL_SHORT,
     TK_INTERVAL_LONG,
@@ -31,9 +31,10 @@ typedef struct tk_wave {
     tk_wave_edge *edges;
     size_t count;
     size_t capacity;
-    bool has_periods;
-    float skew;                             /* by how much the high level outlasts its time */
-    float period_ratios[TK_INTERVAL_KINDS]; /* as last measured; machines differ */
+    const tk_line_code *code;
+    float skew;                               /* by how much the high level outlasts its time */
+    float measured_ratios[TK_INTERVAL_KINDS]; /* as last measured, unless edge-coded; machines differ */
+    const tk_line_code *measured_code;        /* that they belong to */
 } tk_wave;
 
 /* Takes the longest stretch of the symbols that is unbroken and lies in the window. It has no edges if that

@@ -3,11 +3,11 @@
 
 #include "core/base.h"
 #include "core/error.h"
+#include "dsp/decimator.h"
 #include "platform/thread_pool.h"
-#include "receiver/condition/intake.h"
-#include "receiver/slice/clean.h"
+#include "receiver/adaptive_path.h"
+#include "receiver/slice/fast_path.h"
 #include "receiver/splicer.h"
-#include "receiver/worn.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -17,6 +17,9 @@
  * display. The overlap outlasts a bridged dropout, so that two windows always have symbols in common. */
 #define WINDOW_TIME 1.6
 #define OVERLAP_TIME 0.26
+
+/* Hz. Faster recordings are decimated to between this and twice this: tapes carry nothing that needs more. */
+#define LEAST_RATE 44100
 
 /* Seconds below which a recording cannot hold a block. */
 #define LEAST_TIME 0.05
@@ -106,7 +109,7 @@ tape_result tk_receiver_create(const tk_receiver_setup *setup, tk_receiver **rec
     made->first_channel = setup->only_channel == TAPE_NONE ? 0 : (uint32_t)setup->only_channel;
     made->lane_count = setup->only_channel == TAPE_NONE && setup->channels > 1 ? setup->channels : 1;
     for (size_t i = 0; i < made->lane_count; i++) {
-        tk_intake_start(&made->lanes[i].intake, setup->sample_rate);
+        tk_intake_start(&made->lanes[i].intake, setup->sample_rate / LEAST_RATE);
     }
     made->rate = setup->sample_rate / (double)made->lanes[0].intake.factor;
     made->window_size = tk_fft_size((size_t)(WINDOW_TIME * made->rate));

@@ -2,7 +2,7 @@
 #ifndef TK_RECEIVER_SPLICER_H
 #define TK_RECEIVER_SPLICER_H
 
-#include "receiver/reading.h"
+#include "receiver/model/reception.h"
 
 typedef struct tk_splicer {
     tk_symbols ready; /* for the caller to take and empty */

@@ -1,8 +1,8 @@
 /* What the receiver must find in a recording, whatever the recording's form, and what it must not. */
 #include "core/base.h"
 #include "dsp/vector.h"
+#include "receiver/model/symbol_list.h"
 #include "receiver/receiver.h"
-#include "receiver/symbols.h"
 #include "support/originals.h"
 #include "support/side.h"
 #include "support/suite.h"

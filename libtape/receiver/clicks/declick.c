@@ -1,6 +1,7 @@
 #include "receiver/clicks/declick.h"
 
 #include "core/base.h"
+#include "dsp/vector.h"
 
 #include <math.h>
 #include <string.h>

@@ -2,7 +2,7 @@
 #ifndef TK_RECEIVER_CLICKS_DECLICK_H
 #define TK_RECEIVER_CLICKS_DECLICK_H
 
-#include "receiver/condition/spectrum.h"
+#include "dsp/span.h"
 
 /* Whether the signal at a time is at odds with what was read from it. Data can peak like a click, as a lone
  * long pulse does on a dull tape, and must stay. */

@@ -3,18 +3,11 @@
 #define TK_RECEIVER_CONDITION_SPECTRUM_H
 
 #include "dsp/fft.h"
+#include "dsp/span.h"
 #include "dsp/vector.h"
 
 /* Hz. Mains hum and its third harmonic lie below; the lowest lead-in of a slow tape lies above. */
 #define TK_HUM_EDGE 165.0F
-
-/* Samples of one channel. */
-typedef struct tk_stretch {
-    const float *samples;
-    size_t count;
-    double rate; /* Hz */
-    double time; /* seconds at the first sample */
-} tk_stretch;
 
 typedef struct tk_spectrum {
     tk_complex *bins;
@@ -36,13 +29,5 @@ bool tk_spectrum_condition(const tk_spectrum *spectrum, tk_fft *fft, size_t size
 
 /* The gain that conditioning has at a frequency in cycles per unit. */
 float tk_condition_gain(float frequency, double unit, float tilt);
-
-/* The part of a stretch between two times. */
-tk_stretch tk_stretch_between(const tk_stretch *stretch, double begin, double end);
-
-static inline double tk_stretch_end(const tk_stretch *stretch)
-{
-    return stretch->time + (double)stretch->count / stretch->rate;
-}
 
 #endif

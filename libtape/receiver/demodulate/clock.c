@@ -5,8 +5,6 @@
 #include <math.h>
 #include <string.h>
 
-#define KNOT_SAMPLES 8
-
 /* Wow and flutter together stay within these, even if the nominal rate was taken at an extreme of them. */
 #define LEAST_PACE 0.68F
 #define MOST_PACE 1.45F
@@ -75,10 +73,10 @@ TK_HOT static void resample(const float *restrict positions, size_t knots, const
     for (size_t knot = 0; knot < knots; knot++) {
         const int32_t base = (int32_t)positions[knot];
         const float first = positions[knot] - (float)base;
-        const float step = (positions[knot + 1] - positions[knot]) / KNOT_SAMPLES;
+        const float step = (positions[knot + 1] - positions[knot]) / TK_KNOT_SAMPLES;
         const float *near = signal + base - 1;
 #pragma omp simd
-        for (int32_t i = 0; i < KNOT_SAMPLES; i++) {
+        for (int32_t i = 0; i < (int32_t)TK_KNOT_SAMPLES; i++) {
             const float position = first + step * (float)i;
             const int32_t whole = (int32_t)position;
             const float part = position - (float)whole;
@@ -86,7 +84,7 @@ TK_HOT static void resample(const float *restrict positions, size_t knots, const
             const float b = near[whole + 1];
             const float c = near[whole + 2];
             const float d = near[whole + 3];
-            out[knot * KNOT_SAMPLES + (size_t)i] =
+            out[knot * TK_KNOT_SAMPLES + (size_t)i] =
                 b + 0.5F * part * (c - a + part * (2 * a - 5 * b + 4 * c - d + part * (3 * (b - c) + d - a)));
         }
     }

@@ -6,6 +6,9 @@
 #define TK_RECEIVER_DEMODULATE_CLOCK_H
 
 #include "dsp/vector.h"
+#include "receiver/model/signal_model.h"
+
+#define TK_KNOT_SAMPLES ((size_t)2 * TK_UNIT_SAMPLES)
 
 /* A clock needs a signal of this many nominal knots. */
 #define TK_LEAST_KNOTS 24
@@ -35,7 +38,7 @@ void tk_clock_clear(tk_clock *clock);
 /* Places the knots by the pace as it is known now. */
 void tk_clock_lay_knots(tk_clock *clock);
 
-/* Gives eight samples per knot. */
+/* Gives TK_KNOT_SAMPLES per knot, by cubic interpolation. */
 void tk_clock_resample(const tk_clock *clock, const float *signal, float *out);
 
 /* From steady time in knots to a position, and back. */

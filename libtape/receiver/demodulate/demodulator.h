@@ -9,11 +9,7 @@
 #include "receiver/demodulate/clock.h"
 #include "receiver/demodulate/viterbi.h"
 
-#define TK_KNOT_SAMPLES ((size_t)2 * TK_UNIT_SAMPLES)
 #define TK_KNOT_STEPS ((size_t)2 * TK_UNIT_STEPS)
-
-/* Samples that one edge of a path is drawn on. */
-#define TK_EDGE_SAMPLES 3
 
 /* Nats by which a clear cell beats its opposite. More would let the search follow every disturbance. */
 #define TK_CLEAR_MARGIN 56.0F
@@ -70,25 +66,6 @@ bool tk_demodulator_search(tk_demodulator *demodulator, float wander);
 /* A tape passes no direct current, so whatever is compared with its signal must have none either. */
 void tk_demodulator_remove_mean(tk_demodulator *demodulator, float *samples);
 
-/* Compares the signal with the path. */
-void tk_demodulator_measure(tk_demodulator *demodulator);
-
-/* Fits the model and the clock to the measured path, which no longer holds afterwards. A path that may still
- * have slips must not teach `flutter`, or the clock would bend to make them right. */
-void tk_demodulator_learn(tk_demodulator *demodulator, bool flutter);
-
-/* The power that the path's waveform leaves unexplained within a unit of a step, as a share of the signal's.
- */
-float tk_demodulator_misfit(const tk_demodulator *demodulator, int32_t step);
-
-/* 0 to 3: tells the symbols of a code apart by their waveform. */
-uint32_t tk_demodulator_shape(const tk_demodulator *demodulator, const tk_node *node);
-
-/* The share of the path's symbols that break its simplest rhythm, where it fits well; 0 for a tone. A lead-in
- * beside the shortest pulses is never taken for one, since it shows the rate whatever the data. Once the
- * equaliser has `adapted`, a path in which every second symbol is the same has none either. */
-float tk_demodulator_variety(const tk_demodulator *demodulator, bool adapted);
-
 void tk_demodulator_clear(tk_demodulator *demodulator);
 
 /* Whether the model explains the signal at a knot better than it would noise. */
@@ -117,18 +94,6 @@ static inline float tk_knot_dot(const float *a, const float *b, size_t knot)
     }
     return ((products[0] + products[4]) + (products[1] + products[5])) +
            ((products[2] + products[6]) + (products[3] + products[7]));
-}
-
-/* Adds a change of level, spread over half a unit as the band limit spreads it, to a row of differences that
- * has TK_EDGE_SAMPLES more than `count`. */
-static inline void tk_add_edge(float *differences, size_t count, float position, float change)
-{
-    const float clamped = tk_clamp(position, 0, (float)count);
-    const int32_t whole = (int32_t)clamped;
-    const float part = clamped - (float)whole;
-    differences[whole] += change / 2 * (1 - part);
-    differences[whole + 1] += change / 2;
-    differences[whole + 2] += change / 2 * part;
 }
 
 static inline int32_t tk_sample_of(const tk_node *node)

@@ -2,7 +2,7 @@
 #ifndef TK_RECEIVER_DEMODULATE_EQUALISER_H
 #define TK_RECEIVER_DEMODULATE_EQUALISER_H
 
-#include "receiver/line_code.h"
+#include "receiver/model/signal_model.h"
 
 /* Moves `taps` to the filter that brings `signal` closest to `wanted`; they stay as they are at frequencies
  * of which the signal says little. `signal` has TK_TAP_REACH zeros before it and twice as many behind it.

@@ -1,7 +1,7 @@
-/* The part of the demodulator that compares the signal with its path. */
-#include "receiver/demodulate/demodulator.h"
+#include "receiver/demodulate/measure.h"
 
 #include "core/base.h"
+#include "receiver/demodulate/waveform.h"
 
 #include <math.h>
 #include <string.h>
@@ -54,29 +54,23 @@ static void draw_path(tk_demodulator *demodulator)
 {
     const size_t count = demodulator->clock.knots * TK_KNOT_SAMPLES;
     const tk_trellis *trellis = &demodulator->trellis;
-    const float skew = demodulator->model.skew * TK_UNIT_SAMPLES;
-    const float step_samples = (float)TK_UNIT_SAMPLES / TK_UNIT_STEPS;
     float *ideal = demodulator->ideal.at;
+    const tk_edge_row row = {ideal, count, .skew = demodulator->model.skew * TK_UNIT_SAMPLES, .amplitude = 1};
     memset(ideal, 0, (count + TK_EDGE_SAMPLES) * sizeof *ideal);
     for (size_t i = 0; i < trellis->path_count; i++) {
         const tk_node *node = &trellis->path[i];
         const float level = node->rising ? 1.0F : -1.0F;
-        const float position = (float)node->step * step_samples;
-        if (node->arc == TK_ARC_JUMP) {
-            tk_add_edge(ideal, count, position - TK_UNIT_SAMPLES, -level);
-        } else {
-            const float middle = (position + (float)node[-1].step * step_samples) / 2;
-            const float split = demodulator->model.code->arcs[node->arc].split;
-            tk_add_edge(ideal, count, middle + level * skew, -2 * level * split);
+        const bool jumps = node->arc == TK_ARC_JUMP;
+        if (jumps) {
+            tk_add_edge(ideal, count, tk_position_of(node) - TK_UNIT_SAMPLES, -level);
         }
-        tk_add_edge(ideal, count, position - level * skew, 2 * level);
+        tk_add_symbol_edges(&row, node,
+                            jumps ? 1 : tk_arc_symbol(demodulator->model.code, node->arc)->intervals);
         if (i + 1 == trellis->path_count || node[1].arc == TK_ARC_JUMP) {
-            tk_add_edge(ideal, count, position + TK_UNIT_SAMPLES, -level);
+            tk_add_edge(ideal, count, tk_position_of(node) + TK_UNIT_SAMPLES, -level);
         }
     }
-    for (size_t i = 1; i < count; i++) {
-        ideal[i] += ideal[i - 1];
-    }
+    tk_integrate_edges(&row);
     tk_demodulator_remove_mean(demodulator, ideal);
 }
 
@@ -174,15 +168,6 @@ float tk_demodulator_misfit(const tk_demodulator *demodulator, int32_t step)
     return tk_knot_dot(off, off, 0) / TK_KNOT_SAMPLES;
 }
 
-uint32_t tk_demodulator_shape(const tk_demodulator *demodulator, const tk_node *node)
-{
-    if (node->arc == TK_ARC_JUMP) {
-        return 0;
-    }
-    const tk_arc *arc = &demodulator->model.code->arcs[node->arc];
-    return arc->split ? arc->length : 3U - arc->length;
-}
-
 /* Counts of the symbols that break each simple rhythm. */
 typedef struct rhythms {
     size_t count;
@@ -208,6 +193,7 @@ static void end_phrase(rhythms *seen)
 
 float tk_demodulator_variety(const tk_demodulator *demodulator, bool adapted)
 {
+    const tk_line_code *code = demodulator->model.code;
     rhythms seen = {.count = 1};
     size_t in_a_row = 0;
     uint32_t shapes = 0;
@@ -218,14 +204,14 @@ float tk_demodulator_variety(const tk_demodulator *demodulator, bool adapted)
         const bool counts =
             node->arc != TK_ARC_JUMP && tk_demodulator_fits_well(demodulator, tk_knot_of(node));
         in_a_row = counts ? in_a_row + 1 : 0;
-        shapes = shapes << 2 | tk_demodulator_shape(demodulator, node);
+        shapes = shapes << 2 | tk_symbol_index(code, node);
         if (in_a_row > LONGEST_RHYTHM) {
             add_symbol(&seen, shapes);
         }
         if (in_a_row % PHRASE_SYMBOLS == 0) {
             end_phrase(&seen);
         }
-        leads += counts && demodulator->model.code->arcs[node->arc].kind == TK_SYMBOL_LEAD;
+        leads += counts && code->edge_coded && code->arcs[node->arc].to == code->lead_node;
         shorts += counts && shapes % 4 == 0;
     }
     end_phrase(&seen);

@@ -7,7 +7,7 @@
 #include <string.h>
 
 /* Steps before and after each row: more than the longest move. */
-#define PAD ((size_t)96)
+#define PAD ((size_t)12 * TK_UNIT_STEPS)
 
 #define IMPOSSIBLE (-1e30F)
 
@@ -43,8 +43,9 @@
 #define SAME_NODE_SHARE 0.4F
 #define SAME_NODE_STEPS 9.0F
 
-/* Rows: rewards of middle edges and of nodes by direction, zeros, and then the scores of each state. A state
- * is a node of the grammar and a direction. */
+/* Rows of one value per step: the rewards of edges inside symbols and of nodes, each by direction; zeros; the
+ * scores of each state, which is a node of the grammar and a direction; and last, for each symbol with
+ * several inner edges, their summed rewards by the direction in which it ends. */
 enum {
     MIDDLE_ROW = 0,
     NODE_ROW = 2,
@@ -74,20 +75,63 @@ static void fill(float *values, size_t count, float value)
     }
 }
 
+static bool has_summed_rows(const tk_code_symbol *symbol)
+{
+    return symbol->intervals > 2;
+}
+
+/* The first of a symbol's two summed rows; for the number of symbols, the number of rows. */
+static size_t summed_row(const tk_line_code *code, size_t symbol)
+{
+    size_t index = STATE_ROW + 2 * code->node_count;
+    for (size_t i = 0; i < symbol; i++) {
+        index += has_summed_rows(&code->symbols[i]) ? 2 : 0;
+    }
+    return index;
+}
+
+/* The row that has what a symbol's inner edges earn, at the step of its middle. */
+static size_t inner_row(const tk_line_code *code, size_t symbol, bool ends_rising)
+{
+    if (has_summed_rows(&code->symbols[symbol])) {
+        return summed_row(code, symbol) + (size_t)ends_rising;
+    }
+    return code->symbols[symbol].intervals == 2 ? MIDDLE_ROW + (size_t)!ends_rising : ZERO_ROW;
+}
+
+/* A matched filter for the inner edges at their nominal spacing, so that every move costs the sweep the same.
+ */
+static void sum_inner_edges(tk_trellis *trellis, const tk_line_model *model, size_t symbol, bool ends_rising)
+{
+    const int32_t intervals = model->code->symbols[symbol].intervals;
+    const float length = model->lengths[model->code->symbols[symbol].length] * TK_UNIT_STEPS;
+    float *sums = row(trellis, inner_row(model->code, symbol, ends_rising));
+    fill(sums, trellis->steps, 0);
+    for (int32_t edge = 1; edge < intervals; edge++) {
+        const bool rising = ends_rising == ((intervals - edge) % 2 == 0);
+        const float *rewards = row(trellis, MIDDLE_ROW + (size_t)rising) +
+                               lroundf(length * ((float)edge / (float)intervals - 0.5F));
+        for (size_t step = 0; step < trellis->steps; step++) {
+            sums[step] += rewards[step];
+        }
+    }
+}
+
 bool tk_trellis_prepare(tk_trellis *trellis, const tk_line_code *code, size_t steps)
 {
     trellis->steps = steps;
     trellis->stride = steps + 2 * PAD;
     trellis->state_count = 2 * code->node_count;
-    const size_t row_count = STATE_ROW + trellis->state_count;
+    const size_t row_count = summed_row(code, code->symbol_count);
     if (!tk_floats_fit(&trellis->rows, row_count * trellis->stride) ||
         !tk_floats_fit(&trellis->jump_scores, steps / TK_LANES + JUMP_VECTORS) ||
         !tk_reserve(&trellis->path, &trellis->path_capacity, steps / TK_LANES + 1, sizeof *trellis->path)) {
         return false;
     }
     for (size_t i = 0; i < row_count; i++) {
-        fill(row(trellis, i) - PAD, PAD, i < STATE_ROW ? 0 : IMPOSSIBLE);
-        fill(row(trellis, i) + steps, PAD, i < STATE_ROW ? 0 : IMPOSSIBLE);
+        const bool is_state = i >= STATE_ROW && i < STATE_ROW + trellis->state_count;
+        fill(row(trellis, i) - PAD, PAD, is_state ? IMPOSSIBLE : 0);
+        fill(row(trellis, i) + steps, PAD, is_state ? IMPOSSIBLE : 0);
     }
     fill(row(trellis, ZERO_ROW), steps, 0);
     return true;
@@ -112,12 +156,14 @@ static bool add_moves(tk_trellis *trellis, size_t *count, const tk_line_model *m
                       size_t arc_index, bool rising, bool backward)
 {
     const tk_arc *arc = &model->code->arcs[arc_index];
-    const float length = model->lengths[arc->length] * TK_UNIT_STEPS;
-    const float jitter = CELL_JITTER * model->code->slack[arc->length] * (arc->rare ? RARE_SLACK : 1);
+    const tk_code_symbol *symbol = tk_arc_symbol(model->code, arc_index);
+    const float length = model->lengths[symbol->length] * TK_UNIT_STEPS;
+    const float jitter = CELL_JITTER * model->code->jitter[symbol->length] * (arc->rare ? RARE_SLACK : 1);
     const float variance = jitter * jitter * length / (2 * TK_UNIT_STEPS) + wander * wander * length * length;
     const float reach = tk_clamp(DEVIATIONS * sqrtf(variance), LEAST_REACH, MOST_REACH * length);
-    const size_t other = 2 * (size_t)(backward ? arc->to : arc->from) + (arc->split == rising);
-    const size_t middle_row = arc->split ? MIDDLE_ROW + (size_t)!rising : ZERO_ROW;
+    const size_t other =
+        2 * (size_t)(backward ? arc->to : arc->from) + ((symbol->intervals % 2 == 0) == rising);
+    const size_t middle_row = inner_row(model->code, arc->symbol, backward ? other % 2 == 1 : rising);
 
     for (int32_t steps = (int32_t)(length - reach + 0.5F); (float)steps <= length + reach + 0.5F; steps++) {
         if (!tk_reserve(&trellis->moves, &trellis->move_capacity, *count + 2, sizeof *trellis->moves)) {
@@ -307,6 +353,12 @@ bool tk_trellis_search(tk_trellis *trellis, const tk_line_model *model, float wa
             }
         }
     }
+    for (size_t symbol = 0; symbol < model->code->symbol_count; symbol++) {
+        if (has_summed_rows(&model->code->symbols[symbol])) {
+            sum_inner_edges(trellis, model, symbol, false);
+            sum_inner_edges(trellis, model, symbol, true);
+        }
+    }
     sweep(trellis, false);
     trace_back(trellis);
     return true;
@@ -340,7 +392,7 @@ bool tk_trellis_weigh(tk_trellis *trellis, const tk_line_model *model, float wan
         return false;
     }
     sweep(trellis, true);
-    const int32_t reach = (int32_t)lroundf(model->code->reach * TK_UNIT_STEPS);
+    const int32_t reach = (int32_t)lroundf(model->code->competitor_reach * TK_UNIT_STEPS);
     for (size_t i = 0; i < trellis->path_count; i++) {
         tk_node *node = &trellis->path[i];
         /* The path's own score is taken at the node, so that both sums have the same rounding behind them. */

@@ -7,7 +7,7 @@
 #define TK_RECEIVER_DEMODULATE_VITERBI_H
 
 #include "dsp/vector.h"
-#include "receiver/line_code.h"
+#include "receiver/model/signal_model.h"
 
 /* Steps of time per unit. Half a step off costs a band-limited signal 2 % of its correlation. */
 #define TK_UNIT_STEPS 8
@@ -21,6 +21,12 @@ typedef struct tk_node {
     bool rising;
     float margin; /* nats by which the path beats the best one that reads this place differently */
 } tk_node;
+
+/* Which of the code's symbols ends at a node; the first one stands in after a jump. */
+static inline uint32_t tk_symbol_index(const tk_line_code *code, const tk_node *node)
+{
+    return node->arc == TK_ARC_JUMP ? 0 : code->arcs[node->arc].symbol;
+}
 
 typedef struct tk_move tk_move;
 

@@ -1,6 +1,8 @@
 #include "receiver/detect/acquire.h"
 
 #include "core/base.h"
+#include "receiver/demodulate/measure.h"
+#include "receiver/demodulate/training.h"
 
 #include <math.h>
 #include <string.h>
@@ -218,14 +220,24 @@ static bool try_guess(search *state, guess *tried, size_t count)
 static bool is_worth_trying(const search *state, const tk_line_code *code, double unit)
 {
     const guess *best = &state->best[0];
-    const bool may_be_ones = code == &tk_periods && best->variety < ONES_VARIETY;
+    const bool may_be_mimicry = code->mimics_half_rate && best->variety < ONES_VARIETY;
     const bool outdone = best->quality > CONVINCING_QUALITY &&
-                         unit < best->model.unit * CONVINCING_RANGE / (may_be_ones ? 2 : 1);
+                         unit < best->model.unit * CONVINCING_RANGE / (may_be_mimicry ? 2 : 1);
     return unit >= code->shortest_unit && unit <= code->longest_unit && !outdone;
 }
 
-/* Periods are nearly valid biphase and cost five times as much to search, so biphase goes first. Raises
- * `*best` to its quality. */
+static bool is_any_code_worth_trying(const search *state, double unit)
+{
+    for (size_t i = 0; i < tk_line_code_count; i++) {
+        if (is_worth_trying(state, &tk_line_codes[i], unit)) {
+            return true;
+        }
+    }
+    return false;
+}
+
+/* The first code screens for the others, whose signals are nearly valid in it and whose larger grammars cost
+ * some five times as much to search. Raises `*best` to the first code's quality. */
 static bool try_turn(search *state, const guess *plain, float turn, size_t count, float *best)
 {
     tk_workshop *workshop = state->workshop;
@@ -240,19 +252,23 @@ static bool try_turn(search *state, const guess *plain, float turn, size_t count
         return false;
     }
     *best = tk_max(tried.quality, *best);
-    if (tried.quality < HOPEFUL_QUALITY || !is_worth_trying(state, &tk_periods, tried.model.unit)) {
-        return true;
+    for (size_t i = 1; i < tk_line_code_count && tried.quality >= HOPEFUL_QUALITY; i++) {
+        guess stricter = tried;
+        stricter.model.code = &tk_line_codes[i];
+        memcpy(stricter.model.lengths, tk_line_codes[i].lengths, sizeof stricter.model.lengths);
+        if (is_worth_trying(state, &tk_line_codes[i], tried.model.unit) &&
+            !try_guess(state, &stricter, count)) {
+            return false;
+        }
     }
-    tried.model.code = &tk_periods;
-    memcpy(tried.model.lengths, tk_periods.lengths, sizeof tried.model.lengths);
-    return try_guess(state, &tried, count);
+    return true;
 }
 
 static bool try_size(search *state, size_t size)
 {
     tk_workshop *workshop = state->workshop;
     const double unit = workshop->spectrum.duration * TK_UNIT_SAMPLES / (double)size;
-    if (!(is_worth_trying(state, &tk_biphase, unit) || is_worth_trying(state, &tk_periods, unit)) ||
+    if (!is_any_code_worth_trying(state, unit) ||
         state->filled * (double)size < LEAST_KNOTS * TK_KNOT_SAMPLES || !has_power_for(state, unit)) {
         return true;
     }
@@ -312,12 +328,12 @@ bool tk_acquire(tk_workshop *workshop, const tk_stretch *stretch, double time, t
     }
     const double duration = workshop->spectrum.duration;
     search state = {.workshop = workshop,
-                    .plain = tk_line_model_plain(&tk_biphase, 0),
+                    .plain = tk_line_model_plain(&tk_line_codes[0], 0),
                     .middle = (time - excerpt.time) / duration,
                     .filled = (double)excerpt.count / (double)workshop->spectrum.size};
     measure_power(&state);
 
-    const size_t largest = (size_t)(duration * TK_UNIT_SAMPLES / tk_biphase.shortest_unit);
+    const size_t largest = (size_t)(duration * TK_UNIT_SAMPLES / tk_shortest_unit());
     for (size_t scale = 1; size_factors[0] * scale <= largest; scale *= 2) {
         for (size_t i = 0; i < TK_COUNT_OF(size_factors) && size_factors[i] * scale <= largest; i++) {
             if (!try_size(&state, size_factors[i] * scale)) {

@@ -2,7 +2,7 @@
 #ifndef TK_RECEIVER_DETECT_ACQUIRE_H
 #define TK_RECEIVER_DETECT_ACQUIRE_H
 
-#include "receiver/workshop.h"
+#include "receiver/demodulate/workspace.h"
 
 /* Looks at the stretch around `time`. Leaves `model->code` NULL if there is no data there, or only a tone.
  * False if out of memory. */

@@ -11,14 +11,10 @@
 #define SHORTEST_LEAD 3.4F
 #define LONGEST_LEAD 5.3F
 
-/* Fewer intervals of that length are a pause or a fault, not a lead-in. */
-#define LEAST_LEADS 4
-
-/* A period may be this share off its length, which leaves a wide space between the three. Its halves may
- * differ by this share of it. */
-#define PERIOD_TOLERANCE 0.17F
-#define MOST_PERIOD_IMBALANCE 0.25F
-#define BYTE_BITS 8
+/* Shares of a symbol's length: how far that length may be off, which still leaves a wide space between a
+ * code's lengths, and how far an edge inside the symbol may be off. */
+#define LENGTH_TOLERANCE 0.17F
+#define INNER_EDGE_TOLERANCE 0.125F
 
 /* The unit is measured anew after so many symbols, and follows by this share. */
 #define TRACKING_SYMBOLS 16
@@ -33,8 +29,7 @@ typedef struct ahead {
 
 typedef struct stride {
     ptrdiff_t edges; /* 0 if the rules are broken */
-    tk_symbol_kind kind;
-    size_t length; /* index into the code's lengths */
+    size_t symbol;   /* index into the code's symbols */
     float samples;
 } stride;
 
@@ -49,7 +44,7 @@ static bool is_lead(ahead next, ptrdiff_t index, float unit)
            distance(next, index, index + 1) < LONGEST_LEAD * unit;
 }
 
-static inline stride next_cell(ahead next, float unit, bool in_lead)
+static inline stride next_cell(const tk_line_code *code, ahead next, float unit, bool in_lead)
 {
     const float first = distance(next, 0, 1);
     const ptrdiff_t edges = 1 + (first < SPLIT_BELOW * unit);
@@ -57,78 +52,116 @@ static inline stride next_cell(ahead next, float unit, bool in_lead)
     const float imbalance = fabsf(2 * first - samples) * (float)(edges - 1);
     if (samples > SHORTEST_CELL * unit && samples < LONGEST_CELL * unit &&
         imbalance < MOST_HALF_DIFFERENCE * unit) {
-        return (stride){edges, TK_SYMBOL_CELL, TK_LENGTH_CELL, samples};
+        return (stride){edges, (size_t)(2 - edges), samples};
     }
-    for (ptrdiff_t i = 0; i < (in_lead ? 1 : LEAST_LEADS); i++) {
+    for (ptrdiff_t i = 0; i < (in_lead ? 1 : (ptrdiff_t)code->shortest_lead); i++) {
         if (!is_lead(next, i, unit)) {
             return (stride){0};
         }
     }
-    return (stride){1, TK_SYMBOL_LEAD, TK_LENGTH_LEAD, first};
+    return (stride){1, code->symbol_count - 1, first};
 }
 
-static inline stride next_period(ahead next, float unit)
+static inline bool has_equal_intervals(ahead next, ptrdiff_t intervals, float samples)
 {
-    const float *lengths = tk_periods.lengths;
-    const float samples = distance(next, 0, 2);
-    const size_t length = (size_t)(2 * samples > (lengths[0] + lengths[1]) * unit) +
-                          (size_t)(2 * samples > (lengths[1] + lengths[2]) * unit);
-    const bool valid = fabsf(samples - lengths[length] * unit) < PERIOD_TOLERANCE * lengths[length] * unit &&
-                       fabsf(2 * distance(next, 0, 1) - samples) < MOST_PERIOD_IMBALANCE * samples;
-    return (stride){valid ? 2 : 0, length == TK_LENGTH_SEPARATOR ? TK_SYMBOL_SEPARATOR : TK_SYMBOL_PERIOD,
-                    length, samples};
-}
-
-/* Periods since the last separator: a byte, or the ones of a lead-in. */
-typedef struct group {
-    size_t periods;
-    size_t zeros;
-    bool first; /* it began with the walk, and may be cut short */
-} group;
-
-static inline bool keeps_framing(group *open, stride step)
-{
-    if (step.kind == TK_SYMBOL_SEPARATOR) {
-        const bool whole = open->first || open->periods >= BYTE_BITS;
-        *open = (group){0};
-        return whole;
+    const float tolerance = INNER_EDGE_TOLERANCE * (float)intervals * samples;
+    bool equal = true;
+    for (ptrdiff_t i = 1; i < intervals; i++) {
+        equal &= fabsf((float)intervals * distance(next, 0, i) - (float)i * samples) < tolerance;
     }
-    open->periods++;
-    open->zeros += step.length == TK_LENGTH_ZERO;
-    return open->periods <= BYTE_BITS || open->zeros == 0;
+    return equal;
 }
 
-static inline __attribute__((always_inline)) void walk_on(tk_walk *walk, bool biphase, ahead next,
+/* For codes that are not edge-coded: the symbol whose intervals lie ahead. */
+static inline stride next_run(const tk_line_code *code, ahead next, float unit)
+{
+    for (size_t i = 0; i < code->symbol_count; i++) {
+        const ptrdiff_t intervals = code->symbols[i].intervals;
+        const float length = code->lengths[code->symbols[i].length];
+        const float samples = intervals <= next.room ? distance(next, 0, intervals) : 0;
+        if (fabsf(samples - length * unit) < LENGTH_TOLERANCE * length * unit) {
+            return (stride){has_equal_intervals(next, intervals, samples) ? intervals : 0, i, samples};
+        }
+    }
+    return (stride){0};
+}
+
+/* The nodes of the grammar at which the walk may be, as a set of bits. */
+typedef struct framing {
+    uint16_t successors[TK_MAX_CODE_SYMBOLS][TK_MAX_NODES]; /* in the direction of the walk */
+    uint32_t nodes;
+    size_t lead_symbols; /* since the lead node joined the set */
+} framing;
+
+_Static_assert(TK_MAX_NODES <= 16, "a set of nodes must fit its type");
+
+/* `state` starts as zeros. A walk may begin anywhere in a byte or a lead-in. */
+static void start_framing(framing *state, const tk_line_code *code, bool forward)
+{
+    state->nodes = (1U << code->node_count) - 1;
+    state->lead_symbols = code->shortest_lead;
+    for (const tk_arc *arc = code->arcs; arc < code->arcs + code->arc_count; arc++) {
+        state->successors[arc->symbol][forward ? arc->from : arc->to] |=
+            (uint16_t)(1U << (forward ? arc->to : arc->from));
+    }
+}
+
+static inline bool keeps_framing(framing *state, const tk_line_code *code, size_t symbol)
+{
+    const uint32_t lead = 1U << code->lead_node;
+    const uint32_t from_lead = (state->nodes & lead) != 0 ? state->successors[symbol][code->lead_node] : 0;
+    uint32_t next = state->lead_symbols >= code->shortest_lead ? from_lead : from_lead & lead;
+    for (uint32_t rest = state->nodes & ~lead; rest != 0; rest &= rest - 1) {
+        next |= state->successors[symbol][__builtin_ctz(rest)];
+    }
+    state->lead_symbols = (from_lead & lead) != 0 ? state->lead_symbols + 1 : 1;
+    state->nodes = next;
+    return next != 0;
+}
+
+static inline __attribute__((always_inline)) void walk_on(tk_walk *walk, bool edge_coded, ahead next,
                                                           size_t most, const tk_stretch *stretch,
                                                           const tk_edges *edges, tk_symbol *out)
 {
-    const float *lengths = walk->code->lengths;
+    const tk_line_code *code = walk->code;
+    const size_t longest = code->symbol_count - 1;
     const double sample_time = out != NULL ? 1 / stretch->rate : 0;
     float unit = walk->unit;
     float seen = 0;
     float expected = 0;
     float unrest = 0;
-    group open = {.first = true};
-    stride step = {.kind = TK_SYMBOL_LEAD}; /* a walk may begin within a lead-in */
+    /* Most trial walks fail at their first symbol, and need no grammar. */
+    if (!edge_coded && next_run(code, next, unit).edges == 0) {
+        return;
+    }
+    framing grammar = {0};
+    if (!edge_coded) {
+        start_framing(&grammar, code, next.way > 0);
+    }
+    stride step = {.symbol = longest}; /* a walk may begin within a lead-in */
     size_t count = 0;
     while (count < most && next.room >= 2) {
-        step = biphase ? next_cell(next, unit, step.kind == TK_SYMBOL_LEAD) : next_period(next, unit);
-        if (step.edges == 0 || (!biphase && !keeps_framing(&open, step))) {
+        step = edge_coded ? next_cell(code, next, unit, step.symbol == longest) : next_run(code, next, unit);
+        if (step.edges == 0) {
             break;
         }
+        if (!edge_coded && !keeps_framing(&grammar, code, step.symbol)) {
+            break;
+        }
+        const tk_code_symbol *symbol = &code->symbols[step.symbol];
         next.at += step.edges * next.way;
         next.room -= step.edges;
         if (out != NULL) {
             const bool positive =
-                biphase ? tk_edge_rises(edges, next.at - edges->positions.at) : step.length != TK_LENGTH_ZERO;
+                edge_coded ? tk_edge_rises(edges, next.at - edges->positions.at) : symbol->bit;
             out[count] = (tk_symbol){stretch->time + *next.at * sample_time,
-                                     (float)(2 * positive - 1) * TK_LLR_MAX, step.kind};
+                                     (float)(2 * positive - 1) * TK_LLR_MAX, symbol->kind};
         }
-        const float off = step.samples - lengths[step.length] * unit;
-        walk->separators += step.kind == TK_SYMBOL_SEPARATOR;
-        unrest += step.length == 0 ? off * off : 0;
+        const float off = step.samples - code->lengths[symbol->length] * unit;
+        walk->longest_count += step.symbol == longest;
+        unrest += symbol->length == 0 ? off * off : 0;
         seen += step.samples;
-        expected += lengths[step.length];
+        expected += code->lengths[symbol->length];
         if (++count % TRACKING_SYMBOLS == 0) {
             unit += TRACKING_GAIN * (seen / expected - unit);
             seen = expected = 0;
@@ -144,7 +177,7 @@ void tk_walk_forward(tk_walk *walk, const tk_stretch *stretch, const tk_edges *e
                      tk_symbol *out)
 {
     const ahead next = {edges->positions.at + walk->edge, 1, (ptrdiff_t)edges->count - 1 - walk->edge};
-    if (walk->code == &tk_biphase) {
+    if (walk->code->edge_coded) {
         walk_on(walk, true, next, most, stretch, edges, out);
     } else {
         walk_on(walk, false, next, most, stretch, edges, out);
@@ -154,5 +187,5 @@ void tk_walk_forward(tk_walk *walk, const tk_stretch *stretch, const tk_edges *e
 void tk_walk_back(tk_walk *walk, const tk_edges *edges, ptrdiff_t limit)
 {
     const ahead next = {edges->positions.at + walk->edge, -1, walk->edge - limit};
-    walk_on(walk, walk->code == &tk_biphase, next, SIZE_MAX, NULL, edges, NULL);
+    walk_on(walk, walk->code->edge_coded, next, SIZE_MAX, NULL, edges, NULL);
 }

@@ -2,16 +2,16 @@
 #ifndef TK_RECEIVER_SLICE_EDGE_WALK_H
 #define TK_RECEIVER_SLICE_EDGE_WALK_H
 
-#include "receiver/line_code.h"
+#include "receiver/model/signal_model.h"
 #include "receiver/slice/slicer.h"
 
 typedef struct tk_walk {
     const tk_line_code *code;
-    ptrdiff_t edge;    /* the node that it stands on */
-    float unit;        /* samples; follows the tape's speed */
-    size_t count;      /* symbols passed */
-    size_t separators; /* among them */
-    float unrest;      /* sum of their squared timing errors, in units */
+    ptrdiff_t edge;       /* the node that it stands on */
+    float unit;           /* samples; follows the tape's speed */
+    size_t count;         /* symbols passed */
+    size_t longest_count; /* how many of them were the code's longest */
+    float unrest;         /* sum of their squared timing errors, in units */
 } tk_walk;
 
 /* Walks on for at most `most` symbols and writes them to `out`, all as sure as can be. */

@@ -2,7 +2,8 @@
 #ifndef TK_RECEIVER_SLICE_SLICER_H
 #define TK_RECEIVER_SLICE_SLICER_H
 
-#include "receiver/condition/spectrum.h"
+#include "dsp/span.h"
+#include "dsp/vector.h"
 
 typedef struct tk_edges {
     tk_floats positions; /* in samples, interpolated; directions alternate */

@@ -1,0 +1,30 @@
+/* Takes one channel out of interleaved frames and brings it down to between 44.1 and 88.2 kHz if it is above:
+ * tapes carry nothing that would need more. */
+#ifndef TK_DSP_DECIMATOR_H
+#define TK_DSP_DECIMATOR_H
+
+#include <tape/base.h>
+
+#define TK_MOST_DECIMATION 17
+#define TK_TAPS_PER_DECIMATION ((size_t)8)
+#define TK_MOST_DECIMATOR_TAPS (TK_TAPS_PER_DECIMATION * TK_MOST_DECIMATION)
+
+/* Frames that one call takes, at most. */
+#define TK_INTAKE_FRAMES ((size_t)2048)
+
+typedef struct tk_intake {
+    size_t factor;
+    size_t tap_count;
+    float taps[TK_MOST_DECIMATOR_TAPS];
+    float waiting[TK_MOST_DECIMATOR_TAPS + TK_INTAKE_FRAMES];
+    size_t waiting_count;
+} tk_intake;
+
+/* The factor is brought within 1 and TK_MOST_DECIMATION. */
+void tk_intake_start(tk_intake *intake, size_t wanted_factor);
+
+/* Returns the number of samples given, at most frames / factor rounded up. The first sample of all stands for
+ * the time of the first frame. */
+size_t tk_intake_run(tk_intake *intake, const float *samples, size_t stride, size_t frames, float *out);
+
+#endif

@@ -1,0 +1,14 @@
+/* Decision-directed training: takes the path for what was sent, and estimates from it the skew, the symbol
+ * lengths, the clock and the equaliser.
+ *
+ * In: a demodulator after tk_demodulator_measure. Out: its model and clock. The path is stale afterwards. */
+#ifndef TK_RECEIVER_DEMODULATE_TRAINING_H
+#define TK_RECEIVER_DEMODULATE_TRAINING_H
+
+#include "receiver/demodulate/demodulator.h"
+
+/* A path that may still have cycle slips must not train `flutter`, or the clock would bend to fit the slips.
+ */
+void tk_demodulator_learn(tk_demodulator *demodulator, bool flutter);
+
+#endif

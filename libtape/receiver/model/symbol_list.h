@@ -1,0 +1,42 @@
+/* Lists of symbols, and how two readings that overlap in time are joined. */
+#ifndef TK_RECEIVER_MODEL_SYMBOL_LIST_H
+#define TK_RECEIVER_MODEL_SYMBOL_LIST_H
+
+#include "core/symbol.h"
+
+/* Nats from which a symbol is a reading rather than a guess. */
+#define TK_SURE_LLR 7.0F
+
+typedef struct tk_symbols {
+    tk_symbol *at;
+    size_t count;
+    size_t capacity;
+} tk_symbols;
+
+/* Makes room for `more` symbols behind those that are there. False if out of memory, as below. */
+bool tk_symbols_make_room(tk_symbols *list, size_t more);
+bool tk_symbols_append(tk_symbols *list, const tk_symbol *symbols, size_t count);
+bool tk_symbols_add(tk_symbols *list, tk_symbol_kind kind, double time);
+void tk_symbols_clear(tk_symbols *list);
+
+/* The index of the first symbol that is not before `time`. */
+size_t tk_symbols_find(const tk_symbols *list, double time);
+
+/* Where one reading hands over to another. */
+typedef struct tk_seam {
+    size_t keep;   /* symbols of the earlier reading that stay */
+    size_t resume; /* first symbol of the later one that follows them */
+    bool matched; /* both read the same there, so that the count goes on; otherwise a BREAK belongs between */
+    bool inverted; /* the later one has the other polarity */
+} tk_seam;
+
+/* A seam as near to `time` as can be, from where the readings agree or else from where they are sure. */
+tk_seam tk_symbols_seam(const tk_symbols *earlier, const tk_symbols *later, double time);
+
+/* Turns the polarity of the symbols that have one. */
+void tk_symbols_invert(tk_symbols *list);
+
+/* Appends `later` at its seam with `list`; it may be inverted on the way. */
+bool tk_symbols_join(tk_symbols *list, tk_symbols *later, double time);
+
+#endif
