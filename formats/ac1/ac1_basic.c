@@ -54,7 +54,7 @@ static size_t announced_size(const uint8_t *bytes)
 
 static size_t checks(const tk_block *block, tk_check found[TK_MAX_CHECKS])
 {
-    found[0] = (tk_check){TK_CHECK_NONE, {0, (uint32_t)block->info.size}, 0};
+    found[0] = (tk_check){&tk_checksum_none, {0, (uint32_t)block->info.size}, 0};
     return 1;
 }
 

@@ -36,7 +36,7 @@ static size_t checks(const tk_block *block, tk_check found[TK_MAX_CHECKS])
 {
     uint32_t size = (uint32_t)block->info.size;
     if (block->info.role == TAPE_BLOCK_DATA) {
-        found[0] = (tk_check){TK_CHECK_SUM8, {AC1_ADDRESS, size - AC1_ADDRESS - 1}, size - 1};
+        found[0] = (tk_check){&tk_checksum_sum8, {AC1_ADDRESS, size - AC1_ADDRESS - 1}, size - 1};
         return size > AC1_OVERHEAD ? 1 : 0;
     }
     /* Of a name's padding only the first blank matters. */
@@ -44,7 +44,7 @@ static size_t checks(const tk_block *block, tk_check found[TK_MAX_CHECKS])
            block->info.bytes[size - 2] == ' ') {
         size--;
     }
-    found[0] = (tk_check){TK_CHECK_NONE, {0, size}, 0};
+    found[0] = (tk_check){&tk_checksum_none, {0, size}, 0};
     return 1;
 }
 

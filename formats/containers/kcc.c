@@ -111,7 +111,7 @@ static machine guess_machine(const uint8_t *header, size_t size, const char **re
         *reason = "the Z9001 could not ask for its name";
         return KC85;
     }
-    const tk_check running_sum = {TK_CHECK_SUM8, {0, RUNNING_SUM_AT}, RUNNING_SUM_AT};
+    const tk_check running_sum = {&tk_checksum_sum8, {0, RUNNING_SUM_AT}, RUNNING_SUM_AT};
     const bool like_z9001 = has_type_com(header) || tk_word_at(header + START_AT) == NO_START || !inclusive ||
                             (header[RUNNING_SUM_AT] != 0 && tk_check_syndrome(&running_sum, header) == 0);
     *reason = "its header looks like that machine's";

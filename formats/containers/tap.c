@@ -27,7 +27,7 @@ static bool has_signature(const uint8_t *bytes, size_t size)
 
 static bool is_bare(const uint8_t *bytes, size_t size, size_t entry_size)
 {
-    const tk_check sum = {TK_CHECK_SUM8, {KC_DATA, KC_DATA_SIZE}, ENTRY_SIZE};
+    const tk_check sum = {&tk_checksum_sum8, {KC_DATA, KC_DATA_SIZE}, ENTRY_SIZE};
     bool fits = size % entry_size == 0 && size > entry_size && bytes[0] <= KC_CAOS_HEADER;
     for (size_t at = 0; fits && at < size; at += entry_size) {
         const bool last = at + entry_size == size;

@@ -45,8 +45,8 @@ static size_t checks(const tk_block *block, tk_check found[TK_MAX_CHECKS])
     if (block->info.size < KC_BLOCK_SIZE) {
         return 0;
     }
-    found[0] = (tk_check){TK_CHECK_NONE, {0, 1}, 0};
-    found[1] = (tk_check){TK_CHECK_SUM8, {KC_DATA, KC_DATA_SIZE}, KC_BLOCK_SIZE - 1};
+    found[0] = (tk_check){&tk_checksum_none, {0, 1}, 0};
+    found[1] = (tk_check){&tk_checksum_sum8, {KC_DATA, KC_DATA_SIZE}, KC_BLOCK_SIZE - 1};
     return 2;
 }
 

@@ -71,7 +71,7 @@ static tape_result build(const tape_file_spec *spec, tape_file *file, tape_error
         return TK_OUT_OF_MEMORY(error);
     }
     header[PROTECTION] = header[OLD_PROTECTION] = tk_spec_has_variant(spec, "protected");
-    tk_check_seal(&(tk_check){TK_CHECK_SUM8, {KC_DATA, RUNNING_SUM - KC_DATA}, RUNNING_SUM}, header);
+    tk_check_seal(&(tk_check){&tk_checksum_sum8, {KC_DATA, RUNNING_SUM - KC_DATA}, RUNNING_SUM}, header);
     tk_store_word(header + KC_START, spec->start != TAPE_NONE ? spec->start : NO_START);
     return tk_memory_result(tk_kc_build(file, header, &area, spec->payload), error);
 }

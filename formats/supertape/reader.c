@@ -39,7 +39,7 @@ static size_t checks(const tk_block *block, tk_check found[TK_MAX_CHECKS])
         return 0;
     }
     const uint32_t size = (uint32_t)block->info.size - SUPERTAPE_OVERHEAD;
-    found[0] = (tk_check){TK_CHECK_ONES16, {1, size}, 1 + size};
+    found[0] = (tk_check){&tk_checksum_ones16, {1, size}, 1 + size};
     return 1;
 }
 

@@ -29,7 +29,7 @@ typedef struct vtape_reader {
 } vtape_reader;
 
 const tk_check tk_vtape_header_check = {
-    TK_CHECK_SUM8, {VTAPE_NAME, VTAPE_HEADER_SUM - VTAPE_NAME}, VTAPE_HEADER_SUM};
+    &tk_checksum_sum8, {VTAPE_NAME, VTAPE_HEADER_SUM - VTAPE_NAME}, VTAPE_HEADER_SUM};
 
 static size_t checks(const tk_block *block, tk_check found[TK_MAX_CHECKS])
 {
@@ -38,7 +38,7 @@ static size_t checks(const tk_block *block, tk_check found[TK_MAX_CHECKS])
     }
     const uint32_t size = (uint32_t)block->info.size - VTAPE_OVERHEAD;
     found[0] = tk_vtape_header_check;
-    found[1] = (tk_check){TK_CHECK_SUM8, {VTAPE_DATA, size}, VTAPE_DATA + size};
+    found[1] = (tk_check){&tk_checksum_sum8, {VTAPE_DATA, size}, VTAPE_DATA + size};
     return 2;
 }
 

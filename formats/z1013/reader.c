@@ -32,7 +32,7 @@ typedef struct z1013_reader {
 
 static size_t checks(const tk_block *block, tk_check found[TK_MAX_CHECKS])
 {
-    found[0] = (tk_check){TK_CHECK_SUM16, {0, Z1013_BLOCK_SIZE - 2}, Z1013_BLOCK_SIZE - 2};
+    found[0] = (tk_check){&tk_checksum_sum16, {0, Z1013_BLOCK_SIZE - 2}, Z1013_BLOCK_SIZE - 2};
     return block->info.size >= Z1013_BLOCK_SIZE ? 1 : 0;
 }
 

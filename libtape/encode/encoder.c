@@ -91,7 +91,7 @@ static void settle_checksums(const tk_reader *reader, tk_block *block, bool seal
             tk_check_seal(&checks[i], bytes);
         }
         hold = hold && tk_check_syndrome(&checks[i], bytes) == 0;
-        last_checksum = checks[i].kind != TK_CHECK_NONE ? bytes + checks[i].stored_at : last_checksum;
+        last_checksum = tk_check_has_checksum(&checks[i]) ? bytes + checks[i].stored_at : last_checksum;
     }
     if (!seal && hold && last_checksum != NULL) {
         *last_checksum ^= UINT8_MAX;

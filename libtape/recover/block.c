@@ -21,7 +21,7 @@ bool tk_block_has_checksum(const tk_reader *reader, const tk_block *block)
     const size_t count = reader->checks(block, checks);
     bool found = false;
     for (size_t i = 0; i < count; i++) {
-        found = found || checks[i].kind != TK_CHECK_NONE;
+        found = found || tk_check_has_checksum(&checks[i]);
     }
     return found;
 }

@@ -1,7 +1,6 @@
 #include "recover/combine.h"
 
 #include "core/base.h"
-#include "recover/patterns.h"
 #include "recover/verdict.h"
 
 #include <math.h>
@@ -152,7 +151,7 @@ static double misses_garbage(const tk_reader *reader, const tk_block *block)
     for (size_t i = 0; i < count; i++) {
         widest = widest == NULL || checks[i].covered.size > widest->covered.size ? &checks[i] : widest;
     }
-    return widest != NULL ? tk_check_misses_garbage(widest) : 1.0;
+    return widest != NULL ? widest->checksum->misses_garbage : 1.0;
 }
 
 /* The weight of the routes that give the best block, and of what speaks against it. */
@@ -232,7 +231,7 @@ static bool has_padding(const tk_reader *reader, const tk_block *block)
     const tape_span data = block->info.data;
     bool found = false;
     for (size_t i = 0; i < count; i++) {
-        found = found || (data.size > 0 && checks[i].kind != TK_CHECK_NONE &&
+        found = found || (data.size > 0 && tk_check_has_checksum(&checks[i]) &&
                           tk_span_has(checks[i].covered, data.offset + data.size));
     }
     return found;

@@ -2,7 +2,6 @@
 
 #include "core/base.h"
 #include "recover/align.h"
-#include "recover/patterns.h"
 #include "recover/runs.h"
 
 #include <math.h>

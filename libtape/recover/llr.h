@@ -30,11 +30,6 @@ static inline void tk_bit_flip(uint8_t *bytes, size_t place)
     bytes[place / 8] ^= (uint8_t)(1U << place % 8);
 }
 
-static inline bool tk_span_has(tape_span span, size_t byte)
-{
-    return byte >= span.offset && byte - span.offset < span.size;
-}
-
 /* A decision of a block; one past the last that was read is a guess. */
 static inline float tk_block_llr(const tk_block *block, size_t index)
 {

@@ -1,9 +1,14 @@
-/* A pattern is a set of wrong decisions, and its weight is the product of their odds. All patterns of one
- * decision and the likeliest of those with more are tried against the checksum. The total weight of all
- * patterns is known, so the untried ones count too, at the rate at which the checksum misses a pair. */
+/* Soft-decision decoding of one checksum. An error pattern is a set of wrong decisions, and its weight is the
+ * product of their odds. The likeliest pattern that meets the checksum is the correction, and the share of
+ * all others that meet it is the risk.
+ *
+ * A linear checksum of one byte is decoded exactly, on its syndrome trellis. For the others, as in Chase
+ * decoding, all patterns of one decision and the likeliest of those with more are tried. The total weight of
+ * all patterns is known, so the untried ones count too, at the rate at which the checksum misses a pair. */
 #include "recover/patterns.h"
 
 #include "core/base.h"
+#include "recover/syndrome_trellis.h"
 
 #include <math.h>
 #include <string.h>
@@ -31,25 +36,14 @@
 #define DOUBT_WITHOUT_SLIP 2.0
 #define SLIP_PER_DOUBT 0.01
 
-typedef struct check_strength {
-    uint32_t mask;
-    double misses_pair;    /* share of two wrong decisions that cancel */
-    double misses_garbage; /* more than 1 / range for 16 bits: a slip doubles the words and their sum alike */
-} check_strength;
-
-static const check_strength strengths[] = {
-    [TK_CHECK_NONE] = {0, 1.0, 1.0},
-    [TK_CHECK_SUM8] = {UINT8_MAX, 1.0 / 16, 1.0 / 256},
-    [TK_CHECK_SUM16] = {UINT16_MAX, 1.0 / 32, 1.0 / 4096},
-    [TK_CHECK_ONES16] = {UINT16_MAX, 1.0 / 2, 1.0 / 16384},
-};
+_Static_assert(TK_TRELLIS_BITS <= TK_MAX_FLIPS, "a pattern from the trellis must fit in a correction");
 
 typedef struct suspect {
     float cost;
     double odds;
     size_t bit_count;
     uint32_t bits[2];    /* that the decision enters */
-    uint32_t weights[2]; /* what each adds to the syndrome as it goes from 0 to 1 */
+    uint32_t weights[2]; /* of each in the syndrome */
 } suspect;
 
 typedef struct tally {
@@ -65,63 +59,49 @@ typedef struct search {
     size_t bit_count;
     tk_bit_coding coding;
     const tk_check *check;
-    check_strength strength;
+    const tk_checksum *checksum;
+    tk_syndrome_trellis *trellis; /* NULL unless the checksum is decoded on one */
     uint32_t syndrome;
-    double singles; /* weight of all patterns of one decision */
-    double several; /* of all with more */
+    double singles;      /* weight of all patterns of one decision */
+    double several;      /* of all with more */
+    double lone_surplus; /* what LONE_ERROR_FACTOR has added to the passing weight */
     double expected_errors;
     double doubt;
     double slip;
     size_t suspect_count;
     suspect suspects[MAX_SUSPECTS]; /* the weakest first */
+    size_t weighed_byte;            /* of which the next two are kept, as from tk_check_weigh_byte */
+    uint8_t bits_that_matter;
+    uint32_t weights[8];
 } search;
 
-double tk_check_misses_garbage(const tk_check *check)
-{
-    return strengths[check->kind].misses_garbage;
-}
-
-tape_span tk_check_stored(const tk_check *check)
-{
-    const uint32_t size = check->kind == TK_CHECK_SUM8 ? 1 : 2;
-    return (tape_span){check->stored_at, check->kind == TK_CHECK_NONE ? 0 : size};
-}
-
-/* 0 if the check does not see the bit. */
-static uint32_t bit_weight(const tk_check *check, size_t place)
-{
-    const size_t byte = place / 8;
-    if (tk_span_has(check->covered, byte)) {
-        const size_t in_word = check->kind == TK_CHECK_SUM16 ? (byte - check->covered.offset) % 2 : 0;
-        return check->kind == TK_CHECK_ONES16 ? 1 : 1U << (8 * in_word + place % 8);
-    }
-    return tk_span_has(tk_check_stored(check), byte) ? 0 - (1U << (place - 8 * (size_t)check->stored_at)) : 0;
-}
-
-/* Sets the bits of a decision; false if the check sees none of them. */
-static bool locate(const search *s, size_t decision, suspect *found)
+/* Sets the bits of a decision; false if none of them matters to the check. */
+static bool locate(search *s, size_t decision, suspect *found)
 {
     const size_t first = s->coding == TK_BITS_DIFFERENTIAL && decision > 0 ? decision - 1 : decision;
-    bool seen = false;
+    bool matters = false;
     found->bit_count = 0;
     for (size_t index = first; index <= decision && index < s->bit_count; index++) {
         const size_t place = tk_bit_place(s->coding, index);
-        const uint32_t weight = bit_weight(s->check, place);
+        if (place / 8 != s->weighed_byte) {
+            s->weighed_byte = place / 8;
+            s->bits_that_matter = tk_check_weigh_byte(s->check, s->weighed_byte, s->weights);
+        }
         found->bits[found->bit_count] = (uint32_t)place;
-        found->weights[found->bit_count++] = weight;
-        seen = seen || weight != 0;
+        found->weights[found->bit_count++] = s->weights[place % 8];
+        matters = matters || tk_bit_at(&s->bits_that_matter, place % 8);
     }
-    return seen;
+    return matters;
 }
 
-/* What changing the decision would add to the syndrome. */
-static uint32_t effect(const search *s, const suspect *decision)
+/* What `syndrome` would become if the decision were changed. */
+static uint32_t syndrome_after(const search *s, uint32_t syndrome, const suspect *decision)
 {
-    uint32_t sum = 0;
     for (size_t i = 0; i < decision->bit_count; i++) {
-        sum += tk_bit_at(s->bytes, decision->bits[i]) ? 0 - decision->weights[i] : decision->weights[i];
+        syndrome = tk_syndrome_after_flip(s->checksum, syndrome, decision->weights[i],
+                                          tk_bit_at(s->bytes, decision->bits[i]));
     }
-    return sum;
+    return syndrome;
 }
 
 static void toggle(search *s, const suspect *decision)
@@ -154,9 +134,10 @@ static void weigh_single(search *s, const suspect *decision, tally *found)
     if (s->doubt > DOUBT_WITHOUT_SLIP) {
         s->slip += SLIP_PER_DOUBT * (s->doubt - DOUBT_WITHOUT_SLIP);
     }
-    if (((s->syndrome + effect(s, decision)) & s->strength.mask) == 0) {
+    if (syndrome_after(s, s->syndrome, decision) == 0) {
         const double floor = HIDDEN_CLICK / (double)s->bit_count;
         found->passing += s->syndrome == 0 ? floor + LONE_ERROR_FACTOR * (odds - floor) : odds;
+        s->lone_surplus += s->syndrome == 0 ? (LONE_ERROR_FACTOR - 1.0) * (odds - floor) : 0.0;
         if (odds > found->best) {
             found->best = odds;
             found->best_count = 1;
@@ -171,7 +152,7 @@ static void weigh_single(search *s, const suspect *decision, tally *found)
 static tally weigh_singles(search *s, const tk_block *block)
 {
     const tape_span covered = s->check->covered;
-    const tape_span stored = tk_check_stored(s->check).size > 0 ? tk_check_stored(s->check) : covered;
+    const tape_span stored = tk_check_has_checksum(s->check) ? tk_check_stored(s->check) : covered;
     const size_t first = tk_min_size(covered.offset, stored.offset);
     const size_t end = tk_max_size(covered.offset + covered.size, stored.offset + stored.size);
     const double floor = HIDDEN_CLICK / (double)s->bit_count;
@@ -184,6 +165,9 @@ static tally weigh_singles(search *s, const tk_block *block)
             decision.cost = tk_llr_cost(llr);
             decision.odds = llr < CERTAIN_LLR ? fmin(1.0, floor + expf(-decision.cost)) : floor;
             weigh_single(s, &decision, &found);
+            if (s->trellis != NULL) {
+                tk_trellis_add(s->trellis, i, (uint8_t)syndrome_after(s, 0, &decision), decision.odds);
+            }
         }
     }
     return found;
@@ -201,7 +185,7 @@ static void count_pattern(const search *s, const step *path, size_t depth, tally
 {
     const double odds = path[depth].odds;
     found->tried += odds;
-    if ((path[depth].syndrome & s->strength.mask) != 0) {
+    if (path[depth].syndrome != 0) {
         return;
     }
     found->passing += odds;
@@ -227,7 +211,7 @@ static bool weigh_several(search *s, float bound, tally *found)
             here->cost + s->suspects[next].cost < bound) {
             const suspect *added = &s->suspects[next];
             path[++depth] = (step){next++, here->odds * added->odds, here->cost + added->cost,
-                                   here->syndrome + effect(s, added)};
+                                   syndrome_after(s, here->syndrome, added)};
             toggle(s, added);
             patterns++;
             if (depth > 1) {
@@ -245,7 +229,7 @@ static bool weigh_several(search *s, float bound, tally *found)
 
 static double untried_weight(const search *s, const tally *found)
 {
-    return fmax(0.0, s->several - found->tried) * s->strength.misses_pair;
+    return fmax(0.0, s->several - found->tried) * s->checksum->misses_pair;
 }
 
 static bool is_settled(const search *s, const tally *found, float bound)
@@ -272,21 +256,46 @@ static tally deepen(search *s, const tally *singles)
     return found;
 }
 
+static tally weigh_by_search(search *s, const tk_block *block)
+{
+    const tally singles = weigh_singles(s, block);
+    return tk_check_has_checksum(s->check) ? deepen(s, &singles) : singles;
+}
+
+static tally weigh_on_trellis(search *s, const tk_block *block)
+{
+    tk_syndrome_trellis trellis = {0};
+    s->trellis = &trellis;
+    weigh_singles(s, block);
+    s->trellis = NULL;
+    const tk_trellis_solution solution = tk_trellis_solve(&trellis, (uint8_t)s->syndrome);
+    tally found = {.passing = solution.total + s->lone_surplus,
+                   .best = solution.best,
+                   .tried = s->several,
+                   .best_count = solution.count};
+    for (size_t i = 0; i < solution.count; i++) {
+        locate(s, solution.decisions[i], &found.best_flips[i]);
+    }
+    return found;
+}
+
 tk_weighing tk_weigh_patterns(tk_block *block, tk_bit_coding coding, const tk_check *check)
 {
     search s = {.bytes = tk_block_bytes(block),
                 .bit_count = 8 * block->info.size,
                 .coding = coding,
                 .check = check,
-                .strength = strengths[check->kind],
+                .checksum = check->checksum,
+                .weighed_byte = SIZE_MAX,
                 .syndrome = tk_check_syndrome(check, block->info.bytes)};
-    const tally singles = weigh_singles(&s, block);
-    const tally found = check->kind == TK_CHECK_NONE ? singles : deepen(&s, &singles);
+    const bool fits_trellis =
+        s.checksum->algebra == TK_CHECKSUM_LINEAR && s.checksum->mask < TK_TRELLIS_STATES;
+    const tally found = fits_trellis ? weigh_on_trellis(&s, block) : weigh_by_search(&s, block);
 
     /* Hidden garbage counts against a correction. Where the check holds as read, it is far too rare. */
     const double garbage = fmin(s.slip, 1.0) + (s.syndrome != 0 ? HIDDEN_GARBAGE : 0.0);
     const double others = fmax(0.0, found.passing - found.best) + untried_weight(&s, &found) +
-                          garbage * s.strength.misses_garbage * (1.0 + s.singles + s.several);
+                          garbage * s.checksum->misses_garbage * (1.0 + s.singles + s.several);
     tk_weighing weighing = {.risk = found.best > 0.0 ? others / (others + found.best) : 1.0,
                             .expected_errors = s.expected_errors};
     for (size_t i = 0; i < found.best_count; i++) {

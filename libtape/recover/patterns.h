@@ -17,10 +17,4 @@ typedef struct tk_weighing {
 /* The block must have LLRs. Its bytes are changed meanwhile, and put back. */
 tk_weighing tk_weigh_patterns(tk_block *block, tk_bit_coding coding, const tk_check *check);
 
-/* The chance that bytes which have slipped or are random meet the check. */
-double tk_check_misses_garbage(const tk_check *check);
-
-/* Where a check's checksum is stored; empty if it has none. */
-tape_span tk_check_stored(const tk_check *check);
-
 #endif

@@ -200,7 +200,7 @@ START_TEST(a_doubtful_block_gets_a_valid_checksum_only_if_asked)
     tape_encoder_options options = TAPE_ENCODER_OPTIONS_INIT;
     options.seal = _i == 1;
     tape_encoder *encoder = encoder_for(file, &options);
-    const tk_check check = {TK_CHECK_SUM8, {1, 128}, 129};
+    const tk_check check = {&tk_checksum_sum8, {1, 128}, 129};
     for (size_t i = 0; i < 3; i++) {
         const uint8_t *bytes = tape_file_get_block(tape_encoder_file(encoder, 0), i)->bytes;
         ck_assert_int_eq(tk_check_syndrome(&check, bytes) == 0, i == 0 || options.seal);

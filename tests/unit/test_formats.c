@@ -178,7 +178,7 @@ START_TEST(irregular_kc_numbers_come_back)
         tk_block block;
         dice_fill(&d, bytes, sizeof bytes);
         bytes[0] = cases[_i].numbers[i];
-        tk_check_seal(&(tk_check){TK_CHECK_SUM8, {1, 128}, 129}, bytes);
+        tk_check_seal(&(tk_check){&tk_checksum_sum8, {1, 128}, 129}, bytes);
         ck_assert(tk_block_init(&block, bytes, sizeof bytes));
         block.slot = (int32_t)i;
         ck_assert(tk_file_insert(file, i, &block));

@@ -8,33 +8,49 @@
 #include <string.h>
 
 #define DATA_BYTES 32
+#define LONG_BYTES 40000
 #define CLEAN 200.0 /* a mean at which every LLR is the largest */
 
-static size_t one_check(const tk_block *block, tk_check_kind kind, tk_check checks[TK_MAX_CHECKS])
+static size_t one_check(const tk_block *block, const tk_checksum *checksum, tk_check checks[TK_MAX_CHECKS])
 {
     const uint32_t size = (uint32_t)block->info.size - 2;
-    checks[0] = (tk_check){kind, {0, size}, size};
+    checks[0] = (tk_check){checksum, {0, size}, size};
     return 1;
 }
 
 static size_t sum8(const tk_block *block, tk_check checks[TK_MAX_CHECKS])
 {
-    return one_check(block, TK_CHECK_SUM8, checks);
+    return one_check(block, &tk_checksum_sum8, checks);
 }
 
 static size_t sum16(const tk_block *block, tk_check checks[TK_MAX_CHECKS])
 {
-    return one_check(block, TK_CHECK_SUM16, checks);
+    return one_check(block, &tk_checksum_sum16, checks);
 }
 
 static size_t ones16(const tk_block *block, tk_check checks[TK_MAX_CHECKS])
 {
-    return one_check(block, TK_CHECK_ONES16, checks);
+    return one_check(block, &tk_checksum_ones16, checks);
+}
+
+static size_t xor8(const tk_block *block, tk_check checks[TK_MAX_CHECKS])
+{
+    return one_check(block, &tk_checksum_xor8, checks);
+}
+
+static size_t xor8_low7(const tk_block *block, tk_check checks[TK_MAX_CHECKS])
+{
+    return one_check(block, &tk_checksum_xor8_low7, checks);
+}
+
+static size_t crc16(const tk_block *block, tk_check checks[TK_MAX_CHECKS])
+{
+    return one_check(block, &tk_checksum_crc16, checks);
 }
 
 static size_t unprotected(const tk_block *block, tk_check checks[TK_MAX_CHECKS])
 {
-    return one_check(block, TK_CHECK_NONE, checks);
+    return one_check(block, &tk_checksum_none, checks);
 }
 
 enum {
@@ -42,6 +58,9 @@ enum {
     SUM16,
     ONES16,
     UNPROTECTED,
+    XOR8,
+    XOR8_LOW7,
+    CRC16,
     READER_COUNT
 };
 
@@ -50,6 +69,9 @@ static const tk_reader readers[READER_COUNT] = {
     [SUM16] = {.coding = TK_BITS_DIFFERENTIAL, .checks = sum16},
     [ONES16] = {.coding = TK_BITS_DIFFERENTIAL, .checks = ones16},
     [UNPROTECTED] = {.coding = TK_BITS_LSB_FIRST, .checks = unprotected},
+    [XOR8] = {.coding = TK_BITS_LSB_FIRST, .checks = xor8},
+    [XOR8_LOW7] = {.coding = TK_BITS_LSB_FIRST, .checks = xor8_low7},
+    [CRC16] = {.coding = TK_BITS_DIFFERENTIAL, .checks = crc16},
 };
 
 typedef struct probe {
@@ -227,7 +249,7 @@ START_TEST(the_risk_covers_the_true_error_rate)
 {
     const int reader = _i % READER_COUNT;
     const float claim = _i < READER_COUNT ? 1.0F : 1.2F;
-    dice d = {(uint64_t)_i};
+    dice d = {(uint64_t)(_i < READER_COUNT ? reader : 4 + reader)};
     double expected = 0.0;
     size_t wrong = 0;
     size_t whole = 0;
@@ -249,6 +271,115 @@ START_TEST(the_risk_covers_the_true_error_rate)
 }
 END_TEST
 
+/* The odds that a decision with this LLR is wrong. */
+static double odds_of(float llr)
+{
+    return exp(-(double)tk_llr_cost(llr));
+}
+
+static void weaken(probe *p, size_t decision, float llr)
+{
+    p->block.llr[decision] = copysignf(llr, p->block.llr[decision]);
+}
+
+START_TEST(an_xor_corrects_one_weak_bit_in_each_column_of_a_long_block)
+{
+    dice d = {20};
+    probe p = make_probe(XOR8, LONG_BYTES, TAPE_NONE, CLEAN, &d);
+    const uint32_t wrong[] = {8 * 100 + 1, 8 * 20000 + 4, 8 * 39999 + 6};
+    for (size_t i = 0; i < 3; i++) {
+        synthetic_mistake(&p.block, wrong[i], 1.0F);
+    }
+    ck_assert_int_eq(judge(&p), TAPE_STATUS_REPAIRED);
+    ck_assert(is_right(&p));
+    ck_assert_uint_eq(p.block.info.corrected_count, 3);
+    ck_assert_mem_eq(p.block.info.corrected, wrong, sizeof wrong);
+    clear_probe(&p);
+}
+END_TEST
+
+START_TEST(an_xor_cannot_choose_between_two_weak_bits_in_one_column)
+{
+    dice d = {21};
+    probe p = make_probe(XOR8, LONG_BYTES, TAPE_NONE, CLEAN, &d);
+    synthetic_mistake(&p.block, 8 * 100 + 1, 2.0F);
+    weaken(&p, 8 * 30000 + 1, 3.0F);
+    ck_assert_int_eq(judge(&p), TAPE_STATUS_DAMAGED);
+    ck_assert_uint_eq(p.block.info.corrected_count, 0);
+    clear_probe(&p);
+}
+END_TEST
+
+/* Of n bits with the odds q, an even number is wrong with the weight ((1 + q)^n + (1 - q)^n) / 2. */
+START_TEST(the_risk_of_an_xor_is_that_of_an_even_number_of_errors_in_each_column)
+{
+    const size_t weak_bits = 4000;
+    const size_t columns = _i == 0 ? 1 : 8;
+    dice d = {22};
+    probe p = make_probe(XOR8, LONG_BYTES, TAPE_NONE, CLEAN, &d);
+    for (size_t i = 0; i < weak_bits; i++) {
+        weaken(&p, 80 * i + i % columns, 12.0F);
+    }
+    const double q = odds_of(12.0F);
+    const double n = (double)weak_bits / (double)columns;
+    const double expected = 1 - pow((pow(1 + q, n) + pow(1 - q, n)) / 2, -(double)columns);
+    ck_assert_int_eq(judge(&p), TAPE_STATUS_DOUBTFUL);
+    ck_assert_double_eq_tol(p.block.info.risk, expected, expected / 100);
+    clear_probe(&p);
+}
+END_TEST
+
+START_TEST(a_masked_bit_is_free_in_the_checksum_and_unguarded_in_the_data)
+{
+    dice d = {23};
+    probe p = make_probe(XOR8_LOW7, DATA_BYTES, TAPE_NONE, CLEAN, &d);
+    synthetic_mistake(&p.block, 8 * DATA_BYTES + 7, 1.0F);
+    ck_assert_int_eq(judge(&p), TAPE_STATUS_OK);
+    weaken(&p, 8 * 3 + 7, 6.0F);
+    ck_assert_int_eq(judge(&p), TAPE_STATUS_DOUBTFUL);
+    const double threefold = 3 * odds_of(6.0F);
+    ck_assert_double_eq_tol(p.block.info.risk, threefold / (1 + threefold), threefold / 100);
+    clear_probe(&p);
+}
+END_TEST
+
+START_TEST(a_crc_finds_the_wrong_ones_among_equally_weak_decisions)
+{
+    dice d = {24};
+    probe p = make_probe(CRC16, 256, TAPE_NONE, CLEAN, &d);
+    for (size_t i = 1; i <= 8; i++) {
+        weaken(&p, 200 * i, 2.0F);
+    }
+    synthetic_mistake(&p.block, 400, 2.0F);
+    synthetic_mistake(&p.block, 1400, 2.0F);
+    ck_assert_int_eq(judge(&p), TAPE_STATUS_REPAIRED);
+    ck_assert(is_right(&p));
+    const uint32_t corrected[] = {399, 400, 1399, 1400};
+    ck_assert_uint_eq(p.block.info.corrected_count, 4);
+    ck_assert_mem_eq(p.block.info.corrected, corrected, sizeof corrected);
+    clear_probe(&p);
+}
+END_TEST
+
+/* The generator x^16 + x^12 + x^5 + 1 is an error pattern that the CRC misses. */
+START_TEST(the_risk_of_a_crc_is_that_of_its_generator)
+{
+    static const tk_reader reader = {.coding = TK_BITS_MSB_FIRST, .checks = crc16};
+    const size_t generator[] = {0, 4, 11, 16};
+    dice d = {25};
+    probe p = make_probe(CRC16, DATA_BYTES, TAPE_NONE, CLEAN, &d);
+    p.reader = &reader;
+    synthetic_receive(&p.block, reader.coding, CLEAN, &d);
+    for (size_t i = 0; i < 4; i++) {
+        weaken(&p, 50 + generator[i], 1.0F);
+    }
+    const double weight = pow(odds_of(1.0F), 4);
+    ck_assert_int_eq(judge(&p), TAPE_STATUS_DOUBTFUL);
+    ck_assert_double_eq_tol(p.block.info.risk, weight / (1 + weight), weight / 100);
+    clear_probe(&p);
+}
+END_TEST
+
 Suite *test_suite(void)
 {
     Suite *suite = suite_create("verdict");
@@ -263,5 +394,12 @@ Suite *test_suite(void)
     tcase_add_test(blocks, each_kind_of_damage_gets_its_cause);
     tcase_add_loop_test(blocks, an_erased_block_is_damaged_although_zeros_meet_its_checksum, 0, READER_COUNT);
     tcase_add_loop_test(blocks, the_risk_covers_the_true_error_rate, 0, 2 * READER_COUNT);
+    TCase *linear = test_case(suite, "linear checksums");
+    tcase_add_test(linear, an_xor_corrects_one_weak_bit_in_each_column_of_a_long_block);
+    tcase_add_test(linear, an_xor_cannot_choose_between_two_weak_bits_in_one_column);
+    tcase_add_loop_test(linear, the_risk_of_an_xor_is_that_of_an_even_number_of_errors_in_each_column, 0, 2);
+    tcase_add_test(linear, a_masked_bit_is_free_in_the_checksum_and_unguarded_in_the_data);
+    tcase_add_test(linear, a_crc_finds_the_wrong_ones_among_equally_weak_decisions);
+    tcase_add_test(linear, the_risk_of_a_crc_is_that_of_its_generator);
     return suite;
 }
