@@ -13,8 +13,10 @@ configure_file(commands.c.in commands.c @ONLY)
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *.c)
 list(FILTER sources EXCLUDE REGEX "^(main\\.c|generate/)")
+tapekit_choose_platform(sources)
 add_library(tapekit_commands STATIC ${sources} ${CMAKE_CURRENT_BINARY_DIR}/commands.c)
-target_include_directories(tapekit_commands PUBLIC .)
+# The top folder is there for libtape/platform/, which the command shares with the library.
+target_include_directories(tapekit_commands PUBLIC . ${PROJECT_SOURCE_DIR})
 target_compile_definitions(tapekit_commands PUBLIC _GNU_SOURCE)
 target_link_libraries(tapekit_commands PUBLIC tape_static PkgConfig::JANSSON Threads::Threads m)
 

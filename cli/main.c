@@ -1,25 +1,13 @@
 /* The program never calls setlocale, so numbers are read and written alike in every locale. */
 #include "console/heap.h"
 #include "console/message.h"
+#include "libtape/platform/io.h"
 #include "parser/help.h"
-#include "platform/temporary.h"
+#include "platform/process.h"
 
-#include <fcntl.h>
 #include <jansson.h>
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
-
-/* If a standard stream is closed, the next file opened would take its place and receive our messages. The
- * stand-ins are opened the wrong way round, so that using them still fails. */
-static void reserve_standard_streams(void)
-{
-    for (int descriptor = STDIN_FILENO; descriptor <= STDERR_FILENO; descriptor++) {
-        if (fcntl(descriptor, F_GETFD) < 0) {
-            open("/dev/null", descriptor == STDIN_FILENO ? O_WRONLY : O_RDONLY);
-        }
-    }
-}
 
 /* NULL after a message. */
 static const cli_command *find_command(const char *name)
@@ -34,7 +22,7 @@ static const cli_command *find_command(const char *name)
     cli_suggestion_offer(&suggestion, "help");
     cli_suggestion_offer(&suggestion, "--help");
     cli_suggestion_offer(&suggestion, "--version");
-    if (access(name, F_OK) == 0 && *cli_extension(name) != '\0') {
+    if (tk_io_stat(name, &(tk_io_status){0}) && *cli_extension(name) != '\0') {
         cli_fail("a command must come first; did you mean 'tapekit decode %s'?", name);
     } else if (suggestion.best != NULL) {
         cli_fail("'%s' is not a command; did you mean '%s'?", name, suggestion.best);
@@ -78,9 +66,7 @@ static cli_status dispatch(int count, char **arguments)
 
 int main(int argc, char **argv)
 {
-    reserve_standard_streams();
-    cli_catch_signals();
-    cli_heap_start();
+    cli_process_start();
     json_set_alloc_funcs(cli_allocate, free);
     cli_status status = dispatch(argc - 1, argv + 1);
     cli_clear_status_line();

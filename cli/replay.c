@@ -40,7 +40,7 @@ static bool spool(cli_replay *replay, int from)
 {
     const char *folder = getenv("TMPDIR");
     char *model = cli_format("%s/recording", folder != NULL && folder[0] != '\0' ? folder : "/tmp");
-    cli_output output = {.descriptor = cli_temporary_create(model, &replay->copy), .name = model};
+    cli_output output = {.descriptor = cli_create_temporary_beside(model, &replay->copy), .name = model};
     bool fine = output.descriptor >= 0;
     if (!fine) {
         cli_fail("cannot keep a copy of %s in %s: %s", cli_input_name(replay->name), model, strerror(errno));

@@ -1,5 +1,6 @@
 # Globbed, so that a new format needs no more than its file and its line in the registry.
-file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.c ${PROJECT_SOURCE_DIR}/formats/*.c)
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *.c ${PROJECT_SOURCE_DIR}/formats/*.c)
+tapekit_choose_platform(sources)
 
 add_library(tape_objects OBJECT ${sources})
 set_target_properties(tape_objects PROPERTIES POSITION_INDEPENDENT_CODE ON C_VISIBILITY_PRESET hidden)

@@ -6,29 +6,13 @@
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
-#include <unistd.h>
-
-#ifdef __GLIBC__
-#include <malloc.h>
-#endif
-
-/* Bytes from which a block gets pages of its own, which go back to the system when it is freed. */
-#define LARGE_BLOCK (256 * 1024)
-
-void cli_heap_start(void)
-{
-#ifdef __GLIBC__
-    /* Left to itself glibc raises this limit, and the holes in its heap then grow with the recording. */
-    mallopt(M_MMAP_THRESHOLD, LARGE_BLOCK);
-#endif
-}
 
 static void *checked(void *memory)
 {
     if (memory == NULL) {
         cli_temporary_remove_all();
         /* Not exit: other threads may be at work. */
-        _exit((int)cli_fail("out of memory"));
+        _Exit((int)cli_fail("out of memory"));
     }
     return memory;
 }
@@ -40,13 +24,19 @@ void *cli_allocate(size_t size)
 
 void *cli_resize(void *memory, size_t count, size_t size)
 {
-    return checked(reallocarray(memory, count > 0 ? count : 1, size));
+    count = count > 0 ? count : 1;
+    return checked(count <= SIZE_MAX / size ? realloc(memory, count * size) : NULL);
 }
 
 CLI_PRINTF(1, 0) static char *format_list(const char *format, va_list arguments)
 {
-    char *text = NULL;
-    return checked(vasprintf(&text, format, arguments) < 0 ? NULL : text);
+    va_list measured;
+    va_copy(measured, arguments);
+    const int length = vsnprintf(NULL, 0, format, measured);
+    va_end(measured);
+    char *text = checked(length >= 0 ? malloc((size_t)length + 1) : NULL);
+    vsnprintf(text, (size_t)length + 1, format, arguments);
+    return text;
 }
 
 char *cli_format(const char *format, ...)

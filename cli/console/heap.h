@@ -5,9 +5,6 @@
 
 #include "console/text.h"
 
-/* Call once, before any thread starts. */
-void cli_heap_start(void);
-
 /* Zeroed. */
 void *cli_allocate(size_t size);
 

@@ -1,13 +1,12 @@
 #include "console/message.h"
 
+#include "platform/terminal.h"
+
 #include <errno.h>
 #include <math.h>
 #include <stdarg.h>
 #include <stdio.h>
-#include <stdlib.h>
 #include <string.h>
-#include <sys/ioctl.h>
-#include <unistd.h>
 
 enum {
     MESSAGE_BYTES = 6144, /* the longest path and a sentence; on the stack, since memory may have run out */
@@ -85,14 +84,13 @@ void cli_note(const char *format, ...)
 
 static size_t terminal_columns(void)
 {
-    struct winsize size;
-    return ioctl(STDERR_FILENO, TIOCGWINSZ, &size) == 0 && size.ws_col > 0 ? size.ws_col : USUAL_COLUMNS;
+    const size_t columns = cli_terminal_columns();
+    return columns > 0 ? columns : USUAL_COLUMNS;
 }
 
 void cli_status_line(const char *format, ...)
 {
-    const char *terminal = getenv("TERM");
-    if (!isatty(STDERR_FILENO) || (terminal != NULL && strcmp(terminal, "dumb") == 0)) {
+    if (!cli_terminal_can_redraw()) {
         return;
     }
     char text[MESSAGE_BYTES];

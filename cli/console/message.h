@@ -3,8 +3,8 @@
 #ifndef CLI_CONSOLE_MESSAGE_H
 #define CLI_CONSOLE_MESSAGE_H
 
+#include "console/status.h"
 #include "console/text.h"
-#include "parser/command.h"
 
 #include <tape/base.h>
 

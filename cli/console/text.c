@@ -1,13 +1,14 @@
 #include "console/text.h"
 
 #include "console/heap.h"
+#include "libtape/platform/libc.h"
+#include "platform/files.h"
 
 #include <ctype.h>
 #include <math.h>
 #include <stdint.h>
 #include <stdio.h>
 #include <string.h>
-#include <strings.h>
 
 enum {
     ESCAPE_LENGTH = 4, /* \xNN */
@@ -131,8 +132,11 @@ bool cli_next_line(const char **rest, cli_line *line)
 
 const char *cli_base_name(const char *path)
 {
-    const char *slash = strrchr(path, '/');
-    return slash != NULL ? slash + 1 : path;
+    const char *name = path + strlen(path);
+    while (name > path && !cli_is_path_separator(name[-1])) {
+        name--;
+    }
+    return name;
 }
 
 const char *cli_extension(const char *path)
@@ -181,7 +185,7 @@ void cli_suggestion_offer(cli_suggestion *suggestion, const char *candidate)
     }
     size_t distance = edit_distance(suggestion->typed, typed_length, candidate, length);
     bool near = distance <= (typed_length > 4 ? 2U : 1U) ||
-                strncasecmp(suggestion->typed, candidate, smaller(typed_length, length)) == 0;
+                tk_strncasecmp(suggestion->typed, candidate, smaller(typed_length, length)) == 0;
     if (near && (suggestion->best == NULL || distance < suggestion->distance)) {
         suggestion->best = candidate;
         suggestion->distance = distance;

@@ -3,13 +3,12 @@
 #include "console/message.h"
 #include "crosscheck/crosscheck.h"
 #include "io/output.h"
+#include "libtape/platform/io.h"
+#include "platform/files.h"
 
 #include <errno.h>
-#include <fts.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/stat.h>
-#include <unistd.h>
 
 const char *cli_machine_kind(const tape_machine *machine)
 {
@@ -33,12 +32,9 @@ json_t *cli_machine_json(const tape_machine *machine)
 /* NULL if there is no home. The caller frees it. */
 static char *data_folder(void)
 {
-    const char *data = getenv("XDG_DATA_HOME");
-    const char *home = getenv("HOME");
-    if (data != NULL && data[0] == '/') {
-        return cli_format("%s/tapekit/roms", data);
-    }
-    return home != NULL && home[0] != '\0' ? cli_format("%s/.local/share/tapekit/roms", home) : NULL;
+    const char *below = NULL;
+    const char *home = cli_data_home(&below);
+    return home != NULL ? cli_format("%s%s/tapekit/roms", home, below) : NULL;
 }
 
 /* Counts the file in `*found` if it is a ROM; anything else is an error only if it is `required`. */
@@ -63,53 +59,57 @@ static bool add_file(tape_rom_set *roms, const char *path, bool required, size_t
     return true;
 }
 
-static bool could_be_rom(const FTSENT *entry)
+static bool could_be_rom(const char *path, int64_t size)
 {
     const tape_rom *rom;
-    for (size_t i = 0; entry->fts_info == FTS_F && (rom = tape_rom_at(i)) != NULL; i++) {
-        if ((off_t)tape_rom_get_info(rom)->size == entry->fts_statp->st_size) {
-            return access(entry->fts_path, R_OK) == 0;
+    for (size_t i = 0; (rom = tape_rom_at(i)) != NULL; i++) {
+        if ((int64_t)tape_rom_get_info(rom)->size == size) {
+            return cli_can_read(path);
         }
     }
     return false;
 }
 
-static int by_name(const FTSENT **a, const FTSENT **b)
+typedef struct rom_search {
+    tape_rom_set *roms;
+    size_t found;
+    bool fine;
+} rom_search;
+
+static bool consider_file(void *context, const char *path, int64_t size)
 {
-    return strcmp((*a)->fts_name, (*b)->fts_name);
+    rom_search *search = context;
+    search->fine = !could_be_rom(path, size) || add_file(search->roms, path, false, &search->found);
+    return search->fine;
+}
+
+static void warn_of_folder(void *context, const char *folder, int cause)
+{
+    (void)context;
+    cli_warn("%s: %s", folder, strerror(cause));
 }
 
 static bool add_folder(tape_rom_set *roms, const char *path, size_t *found)
 {
-    char *roots[] = {cli_format("%s", path), NULL};
-    FTS *walk = fts_open(roots, FTS_LOGICAL | FTS_NOCHDIR, by_name);
-    bool fine = walk != NULL;
-    if (!fine) {
+    rom_search search = {.roms = roms, .fine = true};
+    if (!cli_walk_folder(path, &(cli_folder_visitor){&search, consider_file, warn_of_folder})) {
         cli_fail("%s: %s", path, strerror(errno));
+        return false;
     }
-    for (const FTSENT *entry; fine && (entry = fts_read(walk)) != NULL;) {
-        if (entry->fts_info == FTS_DNR) {
-            cli_warn("%s: %s", entry->fts_path, strerror(entry->fts_errno));
-        }
-        fine = !could_be_rom(entry) || add_file(roms, entry->fts_path, false, found);
-    }
-    if (walk != NULL) {
-        fts_close(walk);
-    }
-    free(roots[0]);
-    return fine;
+    *found = search.found;
+    return search.fine;
 }
 
 /* `source` is how the user named the path. A folder that is `required` must hold a ROM. */
 static bool add_path(tape_rom_set *roms, const char *path, const char *source, bool required)
 {
-    struct stat status;
+    tk_io_status status;
     size_t found = 0;
-    if (stat(path, &status) != 0) {
+    if (!tk_io_stat(path, &status)) {
         cli_fail("%s: %s: %s", source, path, strerror(errno));
         return false;
     }
-    if (!S_ISDIR(status.st_mode)) {
+    if (status.kind != TK_IO_FOLDER) {
         return add_file(roms, path, true, &found);
     }
     if (!add_folder(roms, path, &found)) {
@@ -126,8 +126,9 @@ static bool add_default_paths(tape_rom_set *roms)
 {
     const char *named = getenv("TAPEKIT_ROMS");
     char *folder = data_folder();
-    const bool fine = (named == NULL || named[0] == '\0' || add_path(roms, named, "TAPEKIT_ROMS", false)) &&
-                      (folder == NULL || access(folder, F_OK) != 0 || add_path(roms, folder, "ROMs", false));
+    const bool fine =
+        (named == NULL || named[0] == '\0' || add_path(roms, named, "TAPEKIT_ROMS", false)) &&
+        (folder == NULL || !tk_io_stat(folder, &(tk_io_status){0}) || add_path(roms, folder, "ROMs", false));
     free(folder);
     return fine;
 }

@@ -2,35 +2,38 @@
 
 #include "console/heap.h"
 #include "console/message.h"
+#include "libtape/platform/io.h"
+#include "platform/files.h"
+#include "platform/process.h"
 #include "platform/temporary.h"
 
 #include <errno.h>
-#include <fcntl.h>
+#include <inttypes.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/stat.h>
-#include <unistd.h>
 
-static struct stat *inputs;
+#define MAX_TEMPORARY_NAMES 1000 /* killed runs that had our process id may have left some behind */
+
+static tk_io_status *inputs;
 static size_t input_count;
 
-static bool same_file(const struct stat *a, const struct stat *b)
+static bool same_file(const tk_io_status *a, const tk_io_status *b)
 {
-    return a->st_dev == b->st_dev && a->st_ino == b->st_ino;
+    return a->volume == b->volume && a->number == b->number;
 }
 
 void cli_protect_input(const char *path)
 {
-    struct stat input;
-    int result = strcmp(path, "-") == 0 ? fstat(STDIN_FILENO, &input) : stat(path, &input);
-    if (result == 0 && (S_ISREG(input.st_mode) || S_ISBLK(input.st_mode))) {
+    tk_io_status input;
+    bool exists = strcmp(path, "-") == 0 ? tk_io_stat_descriptor(TK_STDIN, &input) : tk_io_stat(path, &input);
+    if (exists && (input.kind == TK_IO_FILE || input.kind == TK_IO_DISK)) {
         inputs = cli_resize(inputs, input_count + 1, sizeof *inputs);
         inputs[input_count++] = input;
     }
 }
 
-static bool is_input(const struct stat *file)
+static bool is_input(const tk_io_status *file)
 {
     for (size_t i = 0; i < input_count; i++) {
         if (same_file(&inputs[i], file)) {
@@ -58,20 +61,20 @@ typedef enum target {
     TARGET_STANDARD_OUTPUT
 } target;
 
-static target examine_existing(const char *path, const struct stat *file, bool force)
+static target examine_existing(const char *path, const tk_io_status *file, bool force)
 {
-    struct stat standard;
+    tk_io_status standard;
     if (is_input(file)) {
         cli_fail("%s is the same file as an input; choose another output",
                  strcmp(path, "-") == 0 ? "standard output" : path);
-    } else if (fstat(STDOUT_FILENO, &standard) == 0 && same_file(file, &standard) &&
-               (strcmp(path, "-") == 0 || file->st_size == 0)) {
+    } else if (tk_io_stat_descriptor(TK_STDOUT, &standard) && same_file(file, &standard) &&
+               (strcmp(path, "-") == 0 || file->size == 0)) {
         return TARGET_STANDARD_OUTPUT;
-    } else if (S_ISDIR(file->st_mode)) {
+    } else if (file->kind == TK_IO_FOLDER) {
         cli_fail("%s is a folder; give the name of a file to write", path);
-    } else if (S_ISFIFO(file->st_mode) || S_ISCHR(file->st_mode)) {
+    } else if (file->kind == TK_IO_PIPE || file->kind == TK_IO_DEVICE) {
         return TARGET_STREAM;
-    } else if (!S_ISREG(file->st_mode)) {
+    } else if (file->kind != TK_IO_FILE) {
         cli_fail("%s is not an ordinary file", path);
     } else if (force) {
         return TARGET_FILE;
@@ -81,9 +84,9 @@ static target examine_existing(const char *path, const struct stat *file, bool f
     return TARGET_REFUSED;
 }
 
-static bool stat_output(const char *path, struct stat *file)
+static bool stat_output(const char *path, tk_io_status *file)
 {
-    return (strcmp(path, "-") == 0 ? fstat(STDOUT_FILENO, file) : stat(path, file)) == 0;
+    return strcmp(path, "-") == 0 ? tk_io_stat_descriptor(TK_STDOUT, file) : tk_io_stat(path, file);
 }
 
 static char *folder_of(const char *path)
@@ -93,19 +96,19 @@ static char *folder_of(const char *path)
 
 bool cli_output_is_stream(const char *path)
 {
-    struct stat file;
-    return cli_output_is_same(path, "-") || (stat(path, &file) == 0 && !S_ISREG(file.st_mode));
+    tk_io_status file;
+    return cli_output_is_same(path, "-") || (tk_io_stat(path, &file) && file.kind != TK_IO_FILE);
 }
 
 bool cli_output_is_same(const char *a, const char *b)
 {
-    struct stat files[2];
+    tk_io_status files[2];
     if (stat_output(a, &files[0]) && stat_output(b, &files[1])) {
         return same_file(&files[0], &files[1]);
     }
     char *folders[] = {folder_of(a), folder_of(b)};
-    bool same = strcmp(cli_base_name(a), cli_base_name(b)) == 0 && stat(folders[0], &files[0]) == 0 &&
-                stat(folders[1], &files[1]) == 0 && same_file(&files[0], &files[1]);
+    bool same = strcmp(cli_base_name(a), cli_base_name(b)) == 0 && tk_io_stat(folders[0], &files[0]) &&
+                tk_io_stat(folders[1], &files[1]) && same_file(&files[0], &files[1]);
     free(folders[0]);
     free(folders[1]);
     return same;
@@ -113,7 +116,7 @@ bool cli_output_is_same(const char *a, const char *b)
 
 static target examine(const char *path, bool force)
 {
-    struct stat file;
+    tk_io_status file;
     if (stat_output(path, &file)) {
         return examine_existing(path, &file, force);
     }
@@ -122,7 +125,7 @@ static target examine(const char *path, bool force)
         return TARGET_REFUSED;
     }
     char *folder = folder_of(path);
-    bool writable = access(folder, W_OK | X_OK) == 0 || cannot_write(path);
+    bool writable = cli_can_write_folder(folder) || cannot_write(path);
     free(folder);
     return writable ? TARGET_FILE : TARGET_REFUSED;
 }
@@ -132,11 +135,30 @@ bool cli_output_check(const char *path, bool force)
     return examine(path, force) != TARGET_REFUSED;
 }
 
+int cli_create_temporary_beside(const char *path, char **temporary)
+{
+    int folder_length = (int)(cli_base_name(path) - path);
+    int cause = EEXIST;
+    for (int attempt = 0; attempt < MAX_TEMPORARY_NAMES && cause == EEXIST; attempt++) {
+        char *name =
+            cli_format("%.*s.tapekit-%" PRId64 "-%d.part", folder_length, path, cli_process_id(), attempt);
+        int descriptor = cli_temporary_create(name);
+        if (descriptor >= 0) {
+            *temporary = name;
+            return descriptor;
+        }
+        cause = errno;
+        free(name);
+    }
+    errno = cause;
+    return -1;
+}
+
 /* Takes `path` over. */
 static bool open_temporary(cli_output *output, char *path)
 {
     output->path = path;
-    output->descriptor = cli_temporary_create(path, &output->temporary);
+    output->descriptor = cli_create_temporary_beside(path, &output->temporary);
     return output->descriptor >= 0;
 }
 
@@ -147,20 +169,20 @@ bool cli_output_open(cli_output *output, const char *path, bool force)
     case TARGET_REFUSED:
         return false;
     case TARGET_FILE: {
-        char *resolved = realpath(path, NULL); /* a link stays a link */
+        char *resolved = cli_real_path(path); /* a link stays a link */
         open_temporary(output, resolved != NULL ? resolved : cli_format("%s", path));
         break;
     }
     case TARGET_STREAM:
-        output->descriptor = open(path, O_WRONLY | O_CLOEXEC | O_NOCTTY);
+        output->descriptor = cli_open_stream(path);
         break;
     case TARGET_STANDARD_OUTPUT:
         output->name = "standard output";
-        if (isatty(STDOUT_FILENO)) {
+        if (tk_io_is_terminal(TK_STDOUT)) {
             cli_fail("standard output is a terminal; send it to a file or a pipe");
             return false;
         }
-        output->descriptor = dup(STDOUT_FILENO);
+        output->descriptor = tk_io_duplicate(TK_STDOUT);
         break;
     }
     if (output->descriptor < 0) {
@@ -173,14 +195,7 @@ bool cli_output_open(cli_output *output, const char *path, bool force)
 
 bool cli_output_write(cli_output *output, const void *bytes, size_t size)
 {
-    for (size_t done = 0; done < size;) {
-        ssize_t written = write(output->descriptor, (const char *)bytes + done, size - done);
-        if (written < 0 && errno != EINTR) {
-            return cannot_write(output->name);
-        }
-        done += written > 0 ? (size_t)written : 0;
-    }
-    return true;
+    return tk_io_write(output->descriptor, bytes, size) == size || cannot_write(output->name);
 }
 
 static cli_placement give_name(cli_output *output)
@@ -208,12 +223,12 @@ bool cli_output_publish(cli_output *output)
 /* Some file systems report a full disk only here. */
 static bool close_safely(cli_output *output)
 {
-    if (output->path != NULL && fsync(output->descriptor) != 0 && errno != EINVAL && errno != ENOSYS) {
+    if (output->path != NULL && !cli_sync_file(output->descriptor)) {
         return cannot_write(output->name);
     }
     int descriptor = output->descriptor;
     output->descriptor = -1;
-    return close(descriptor) == 0 || cannot_write(output->name);
+    return tk_io_close(descriptor) || cannot_write(output->name);
 }
 
 bool cli_output_commit(cli_output *output)
@@ -226,7 +241,7 @@ bool cli_output_commit(cli_output *output)
 void cli_output_discard(cli_output *output)
 {
     if (output->descriptor >= 0) {
-        close(output->descriptor);
+        tk_io_close(output->descriptor);
     }
     if (output->temporary != NULL) {
         cli_temporary_remove(output->temporary);
@@ -246,26 +261,26 @@ bool cli_write_file(const char *path, const void *bytes, size_t size, bool force
 
 static bool file_holds(const char *path, const uint8_t *bytes, size_t size)
 {
-    int descriptor = open(path, O_RDONLY | O_CLOEXEC | O_NOFOLLOW | O_NONBLOCK);
+    int descriptor = cli_open_plain_file(path);
     if (descriptor < 0) {
         return false;
     }
     uint8_t *held = cli_allocate(size);
     bool same =
-        read(descriptor, held, size) == (ssize_t)size && (size == 0 || memcmp(held, bytes, size) == 0);
+        tk_io_read(descriptor, held, size) == (int64_t)size && (size == 0 || memcmp(held, bytes, size) == 0);
     free(held);
-    close(descriptor);
+    tk_io_close(descriptor);
     return same;
 }
 
 cli_placement cli_place_file(const char *path, const void *bytes, size_t size, bool force)
 {
-    struct stat file;
-    if (lstat(path, &file) == 0) {
-        if (!S_ISREG(file.st_mode) || is_input(&file)) {
+    tk_io_status file;
+    if (tk_io_stat_link(path, &file)) {
+        if (file.kind != TK_IO_FILE || is_input(&file)) {
             return CLI_NAME_TAKEN;
         }
-        if ((size_t)file.st_size == size && file_holds(path, bytes, size)) {
+        if ((size_t)file.size == size && file_holds(path, bytes, size)) {
             return CLI_PLACED;
         }
         if (!force) {
@@ -282,16 +297,16 @@ cli_placement cli_place_file(const char *path, const void *bytes, size_t size, b
 
 static bool make_one_folder(const char *path)
 {
-    struct stat folder;
-    if (mkdir(path, 0777) == 0) {
+    tk_io_status folder;
+    if (cli_create_folder(path)) {
         return true;
     }
     int cause = errno;
-    if (stat(path, &folder) != 0) {
+    if (!tk_io_stat(path, &folder)) {
         cli_fail("cannot create the folder %s: %s", path, strerror(cause));
         return false;
     }
-    if (!S_ISDIR(folder.st_mode)) {
+    if (folder.kind != TK_IO_FOLDER) {
         cli_fail("%s is a file, not a folder", path);
         return false;
     }
@@ -303,17 +318,18 @@ bool cli_make_folder(const char *path)
     char *parent = cli_format("%s", path);
     bool made = true;
     for (char *at = parent; made && *at != '\0'; at++) {
-        if (*at == '/' && at != parent) {
+        const char character = *at;
+        if (cli_is_path_separator(character) && at != parent) {
             *at = '\0';
             made = make_one_folder(parent);
-            *at = '/';
+            *at = character;
         }
     }
     free(parent);
     if (!made || !make_one_folder(path)) {
         return false;
     }
-    if (access(path, W_OK | X_OK) != 0) {
+    if (!cli_can_write_folder(path)) {
         cli_fail("cannot write to the folder %s: %s", path, strerror(errno));
         return false;
     }

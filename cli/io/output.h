@@ -2,7 +2,8 @@
 #ifndef CLI_IO_OUTPUT_H
 #define CLI_IO_OUTPUT_H
 
-#include "parser/command.h"
+#include <stdbool.h>
+#include <stddef.h>
 
 #define CLI_FORCE_HELP "replace files that exist"
 
@@ -25,6 +26,10 @@ bool cli_output_is_stream(const char *path);
 
 /* Whether two outputs, which need not exist yet, are one. */
 bool cli_output_is_same(const char *a, const char *b);
+
+/* Creates a hidden file in the folder of `path`, as platform/temporary.h describes them. Returns its
+ * descriptor, or -1 with errno set and no message. */
+int cli_create_temporary_beside(const char *path, char **temporary);
 
 /* "-" is standard output. Refuses an input, a folder and, without `force`, a file that exists. Follow it with
  * cli_output_commit or cli_output_discard. */

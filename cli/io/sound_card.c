@@ -1,57 +1,27 @@
 #include "io/sound_card.h"
 
 #include "console/message.h"
+#include "platform/process.h"
 
-#include <fcntl.h>
-#include <signal.h>
-#include <unistd.h>
-
-static int usual_stderr = -1; /* while it is muted */
-
-static void mute(void)
-{
-    usual_stderr = fcntl(STDERR_FILENO, F_DUPFD_CLOEXEC, 0);
-    int nowhere = open("/dev/null", O_WRONLY | O_CLOEXEC);
-    if (usual_stderr >= 0 && nowhere >= 0) {
-        dup2(nowhere, STDERR_FILENO);
-    }
-    if (nowhere >= 0) {
-        close(nowhere);
-    }
-}
+/* PortAudio 19.6 fails an assertion if ALSA's configuration is missing or names no device at all. */
+static const char abort_message[] =
+    "tapekit: no sound card was found: ALSA's configuration is missing or names no device\n";
 
 /* Then shows the error, if there is one. */
 static void unmute(tape_result result, const tape_error *error)
 {
-    if (usual_stderr >= 0) {
-        dup2(usual_stderr, STDERR_FILENO);
-        close(usual_stderr);
-    }
+    cli_process_unmute();
     if (result != TAPE_OK) {
         cli_fail_with(NULL, error);
     }
-}
-
-/* PortAudio 19.6 fails an assertion if ALSA's configuration is missing or names no device at all. */
-static void explain_abort(int number)
-{
-    (void)number;
-    static const char message[] =
-        "tapekit: no sound card was found: ALSA's configuration is missing or names no device\n";
-    ssize_t written = write(usual_stderr, message, sizeof message - 1);
-    (void)written;
-    _exit(CLI_FAILED);
 }
 
 tape_devices *cli_open_devices(void)
 {
     tape_devices *devices = NULL;
     tape_error error;
-    struct sigaction usual;
-    mute();
-    sigaction(SIGABRT, &(struct sigaction){.sa_handler = explain_abort}, &usual);
+    cli_process_mute(abort_message, CLI_FAILED);
     tape_result result = tape_devices_open(&devices, &error);
-    sigaction(SIGABRT, &usual, NULL);
     unmute(result, &error);
     return devices;
 }
@@ -76,7 +46,7 @@ tape_source *cli_card_record(const cli_card *card, const tape_stream_options *op
 {
     tape_source *source = NULL;
     tape_error error;
-    mute();
+    cli_process_mute(NULL, CLI_FAILED);
     unmute(tape_devices_record(card->devices, card->index, options, &source, &error), &error);
     return source;
 }
@@ -85,7 +55,7 @@ tape_sink *cli_card_play(const cli_card *card, const tape_stream_options *option
 {
     tape_sink *sink = NULL;
     tape_error error;
-    mute();
+    cli_process_mute(NULL, CLI_FAILED);
     unmute(tape_devices_play(card->devices, card->index, options, &sink, &error), &error);
     return sink;
 }

@@ -2,12 +2,12 @@
 
 #include "console/heap.h"
 #include "console/message.h"
+#include "libtape/platform/libc.h"
 
 #include <ctype.h>
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
-#include <strings.h>
 #include <tape/limits.h>
 
 enum {
@@ -79,7 +79,7 @@ static bool read_block(const char **text, int32_t *value)
 
 static bool read_address(const char **text, int32_t *value)
 {
-    size_t prefix = **text == '$' ? 1 : strncasecmp(*text, "0x", 2) == 0 ? 2 : 0;
+    size_t prefix = **text == '$' ? 1 : tk_strncasecmp(*text, "0x", 2) == 0 ? 2 : 0;
     *text += prefix;
     bool valid = read_digits(text, 16, LAST_ADDRESS, value);
     if (prefix == 0 && (**text == 'h' || **text == 'H')) {
@@ -198,7 +198,7 @@ static bool parse_channel(const cli_option *option, const char *text, void *fiel
 {
     int32_t *channel = field;
     for (*channel = 0; channel_word((size_t)*channel) != NULL; (*channel)++) {
-        if (*text != '\0' && strncasecmp(text, channel_word((size_t)*channel), strlen(text)) == 0) {
+        if (*text != '\0' && tk_strncasecmp(text, channel_word((size_t)*channel), strlen(text)) == 0) {
             return true;
         }
     }
@@ -236,7 +236,7 @@ bool cli_parse_word(const cli_option *option, const char *text, void *field)
 {
     const char *word;
     for (size_t i = 0; (word = option->kind->word(i)) != NULL; i++) {
-        if (strcasecmp(word, text) == 0) {
+        if (tk_strcasecmp(word, text) == 0) {
             *(int32_t *)field = (int32_t)i;
             return true;
         }

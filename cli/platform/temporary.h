@@ -4,11 +4,8 @@
 
 #include <stdbool.h>
 
-/* Makes fatal signals tidy up first, and turns a closed pipe or a size limit into a failed write. */
-void cli_catch_signals(void);
-
-/* Creates a hidden file in the folder of `path`. Returns its descriptor, or -1 with errno set. */
-int cli_temporary_create(const char *path, char **temporary);
+/* Creates the file and takes its name over. Returns its descriptor, or -1 with errno set. */
+int cli_temporary_create(char *temporary);
 
 /* Moves it to `path` and frees its name. Without `replace`, fails with EEXIST if anything is there. */
 bool cli_temporary_rename(char *temporary, const char *path, bool replace);

@@ -2,17 +2,17 @@
 
 #include "console/heap.h"
 #include "console/message.h"
+#include "libtape/platform/io.h"
 
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/stat.h>
 
 static bool can_be_read_twice(const char *path)
 {
-    struct stat file;
+    tk_io_status file;
     return strcmp(path, "-") != 0 &&
-           (stat(path, &file) != 0 || S_ISREG(file.st_mode) || S_ISDIR(file.st_mode));
+           (!tk_io_stat(path, &file) || file.kind == TK_IO_FILE || file.kind == TK_IO_FOLDER);
 }
 
 /* Leaves `*source` NULL for what is to be encoded. */

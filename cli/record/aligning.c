@@ -1,6 +1,7 @@
 #include "record/aligning.h"
 
 #include "console/message.h"
+#include "libtape/platform/io.h"
 #include "platform/interrupt.h"
 #include "record/monitor.h"
 
@@ -8,7 +9,6 @@
 #include <stdio.h>
 #include <string.h>
 #include <tape/align.h>
-#include <unistd.h>
 
 #define READINGS_PER_SECOND 20
 #define READINGS_PER_LINE 10 /* where there is no terminal to draw on */
@@ -82,7 +82,8 @@ static void take_reading(aligning *self)
         held = fmin(held, self->recent[i]);
     }
     self->best = fmax(self->best, held);
-    if (self->readings % READINGS_PER_LINE == 0 && !(isatty(STDOUT_FILENO) && isatty(STDERR_FILENO))) {
+    if (self->readings % READINGS_PER_LINE == 0 &&
+        !(tk_io_is_terminal(TK_STDOUT) && tk_io_is_terminal(TK_STDERR))) {
         print_reading(self);
     }
 }

@@ -1,12 +1,11 @@
 #include "record/capture.h"
 
 #include "console/heap.h"
+#include "libtape/platform/thread.h"
 #include "platform/interrupt.h"
 #include "record/ring.h"
 
 #include <math.h>
-#include <pthread.h>
-#include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -26,12 +25,12 @@ struct cli_capture {
     tape_sink *sink;
     cli_ring *to_disk;
     cli_ring *to_caller;
-    pthread_t listener;
-    pthread_t saver;
+    tk_thread listener;
+    tk_thread saver;
     bool has_listener;
     bool has_saver;
 
-    pthread_mutex_t lock; /* guards the next two */
+    tk_mutex lock; /* guards the next two */
     cli_capture_state state;
     bool listener_done;
 
@@ -45,7 +44,7 @@ static cli_capture *volatile abandoned;
 /* The first reason stands, except that a failure overrules one that is none. */
 static void set_ending(cli_capture *self, cli_ending ending, const tape_error *error)
 {
-    pthread_mutex_lock(&self->lock);
+    tk_mutex_lock(&self->lock);
     if (self->state.ending == CLI_ENDING_NONE ||
         (error != NULL && self->state.ending != CLI_ENDING_FAILURE)) {
         self->state.ending = ending;
@@ -53,29 +52,29 @@ static void set_ending(cli_capture *self, cli_ending ending, const tape_error *e
             self->state.error = *error;
         }
     }
-    pthread_mutex_unlock(&self->lock);
+    tk_mutex_unlock(&self->lock);
 }
 
 static void on_gap(void *context, double time)
 {
     cli_capture *self = context;
-    pthread_mutex_lock(&self->lock);
+    tk_mutex_lock(&self->lock);
     if (self->state.overrun_count < CLI_MAX_OVERRUNS) {
         self->state.overruns[self->state.overrun_count] = time;
     }
     self->state.overrun_count++;
-    pthread_mutex_unlock(&self->lock);
+    tk_mutex_unlock(&self->lock);
 }
 
 /* False once the silence has lasted long enough. */
 static bool watch_levels(cli_capture *self, size_t frames)
 {
     cli_levels *levels = &self->state.levels;
-    pthread_mutex_lock(&self->lock);
+    tk_mutex_lock(&self->lock);
     cli_levels_add(levels, self->heard, frames);
     double limit = self->plan.silence * (isnan(levels->first_sound) ? START_PATIENCE : 1);
     bool goes_on = limit == 0 || cli_levels_silence(levels) < limit;
-    pthread_mutex_unlock(&self->lock);
+    tk_mutex_unlock(&self->lock);
     return goes_on;
 }
 
@@ -103,17 +102,16 @@ static cli_ending listen_until_end(cli_capture *self, tape_error *error)
     return CLI_ENDING_DURATION;
 }
 
-static void *run_listener(void *context)
+static void run_listener(void *context)
 {
     cli_capture *self = context;
     tape_error error;
     cli_ending ending = listen_until_end(self, &error);
     set_ending(self, ending, ending == CLI_ENDING_FAILURE ? &error : NULL);
-    pthread_mutex_lock(&self->lock);
+    tk_mutex_lock(&self->lock);
     self->listener_done = true;
-    pthread_mutex_unlock(&self->lock);
+    tk_mutex_unlock(&self->lock);
     cli_ring_close(self->to_disk);
-    return NULL;
 }
 
 static tape_result save_part(cli_capture *self, size_t frames, tape_error *error)
@@ -126,14 +124,14 @@ static tape_result save_part(cli_capture *self, size_t frames, tape_error *error
     /* Only this thread sets left_behind, so it may read it without the lock. */
     bool passed_on =
         !self->state.left_behind && cli_ring_put(self->to_caller, self->saving, frames, self->sink == NULL);
-    pthread_mutex_lock(&self->lock);
+    tk_mutex_lock(&self->lock);
     self->state.saved_frames += frames;
     self->state.left_behind = !passed_on;
-    pthread_mutex_unlock(&self->lock);
+    tk_mutex_unlock(&self->lock);
     return TAPE_OK;
 }
 
-static void *run_saver(void *context)
+static void run_saver(void *context)
 {
     cli_capture *self = context;
     tape_error error;
@@ -157,13 +155,12 @@ static void *run_saver(void *context)
         set_ending(self, CLI_ENDING_FAILURE, &error);
     }
     cli_ring_close(self->to_caller);
-    return NULL;
 }
 
 cli_capture *cli_capture_create(const cli_capture_plan *plan)
 {
     cli_capture *self = cli_allocate(sizeof *self);
-    pthread_mutex_init(&self->lock, NULL);
+    tk_mutex_init(&self->lock);
     self->plan = *plan;
     tape_stream_options options = TAPE_STREAM_OPTIONS_INIT;
     options.sample_rate = (uint32_t)plan->sample_rate;
@@ -191,25 +188,25 @@ void cli_capture_destroy(cli_capture *capture)
         return;
     }
     if (capture->has_saver) {
-        pthread_join(capture->saver, NULL);
+        tk_thread_join(&capture->saver);
     }
     if (capture->has_listener) {
-        pthread_mutex_lock(&capture->lock);
+        tk_mutex_lock(&capture->lock);
         bool is_done = capture->listener_done;
-        pthread_mutex_unlock(&capture->lock);
+        tk_mutex_unlock(&capture->lock);
         if (!is_done) {
             /* It may hang in the driver for good, so it keeps all that it uses until the program ends. */
-            pthread_detach(capture->listener);
+            tk_thread_detach(&capture->listener);
             abandoned = capture;
             return;
         }
-        pthread_join(capture->listener, NULL);
+        tk_thread_join(&capture->listener);
     }
     cli_ring_destroy(capture->to_disk);
     cli_ring_destroy(capture->to_caller);
     tape_source_destroy(capture->source);
     tape_devices_destroy(capture->card.devices);
-    pthread_mutex_destroy(&capture->lock);
+    tk_mutex_destroy(&capture->lock);
     free(capture);
 }
 
@@ -221,18 +218,12 @@ const char *cli_capture_device_name(const cli_capture *capture)
 void cli_capture_start(cli_capture *capture, tape_sink *sink)
 {
     capture->sink = sink;
-    /* The threads inherit the mask, so that no signal breaks into a call to the driver. */
-    sigset_t all;
-    sigset_t usual;
-    sigfillset(&all);
-    pthread_sigmask(SIG_SETMASK, &all, &usual);
-    int failure = pthread_create(&capture->saver, NULL, run_saver, capture);
+    int failure = tk_thread_start(&capture->saver, run_saver, capture);
     capture->has_saver = failure == 0;
     if (capture->has_saver) {
-        failure = pthread_create(&capture->listener, NULL, run_listener, capture);
+        failure = tk_thread_start(&capture->listener, run_listener, capture);
         capture->has_listener = failure == 0;
     }
-    pthread_sigmask(SIG_SETMASK, &usual, NULL);
     if (failure != 0) {
         tape_error error = {.code = TAPE_ERROR_MEMORY};
         snprintf(error.message, sizeof error.message, "cannot start the capture: %s", strerror(failure));
@@ -249,14 +240,14 @@ bool cli_capture_take(cli_capture *capture, float *samples, size_t capacity, siz
 
 void cli_capture_get_state(cli_capture *capture, cli_capture_state *state)
 {
-    pthread_mutex_lock(&capture->lock);
+    tk_mutex_lock(&capture->lock);
     *state = capture->state;
-    pthread_mutex_unlock(&capture->lock);
+    tk_mutex_unlock(&capture->lock);
 }
 
 void cli_capture_mark_sound(cli_capture *capture, double time)
 {
-    pthread_mutex_lock(&capture->lock);
+    tk_mutex_lock(&capture->lock);
     cli_levels_mark_sound(&capture->state.levels, time);
-    pthread_mutex_unlock(&capture->lock);
+    tk_mutex_unlock(&capture->lock);
 }

@@ -1,11 +1,11 @@
 #include "record/live_decoding.h"
 
 #include "console/message.h"
+#include "libtape/platform/io.h"
 #include "listing.h"
 
 #include <math.h>
 #include <stdio.h>
-#include <unistd.h>
 
 enum {
     PART_SAMPLES = 16384
@@ -26,7 +26,7 @@ static void on_block(void *context, const tape_format *format, const tape_block_
     if (!tape_status_is_whole(block->status) && block->role != TAPE_BLOCK_FILLER) {
         cli_note("%s  %s: rewind to block %d", cli_clock(block->begin).text, live->remark,
                  (int)block->number);
-    } else if (!isatty(STDERR_FILENO)) {
+    } else if (!tk_io_is_terminal(TK_STDERR)) {
         cli_note("%s  %s", cli_clock(block->begin).text, live->remark);
     }
 }

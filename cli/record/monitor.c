@@ -1,12 +1,12 @@
 #include "record/monitor.h"
 
 #include "console/message.h"
+#include "libtape/platform/thread.h"
 #include "platform/interrupt.h"
 
 #include <math.h>
 #include <stdio.h>
 #include <string.h>
-#include <time.h>
 
 #define DRAW_INTERVAL_SECONDS 0.08
 #define METER_RANGE_DB 48.0
@@ -54,9 +54,7 @@ bool cli_monitor_update(cli_monitor *monitor)
         monitor->told_left_behind = true;
         cli_note("Decoding cannot keep up and pauses; the capture goes on unharmed.");
     }
-    struct timespec now;
-    clock_gettime(CLOCK_MONOTONIC, &now);
-    double seconds = (double)now.tv_sec + (double)now.tv_nsec * 1e-9;
+    double seconds = tk_monotonic_seconds();
     if (seconds - monitor->drawn_at < DRAW_INTERVAL_SECONDS) {
         return false;
     }

@@ -3,6 +3,7 @@
 #include "console/heap.h"
 #include "console/message.h"
 #include "io/output.h"
+#include "libtape/platform/io.h"
 #include "listing.h"
 #include "platform/interrupt.h"
 #include "record/live_decoding.h"
@@ -10,7 +11,6 @@
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/stat.h>
 
 #define FAINT_PEAK_DB (-30.0) /* below this the sound card's own noise begins to count */
 
@@ -18,11 +18,11 @@
 static bool choose_type(const char *path, tape_audio_type *type)
 {
     *type = TAPE_AUDIO_WAV;
-    struct stat file;
+    tk_io_status file;
     if (tape_audio_type_of_path(path, type)) {
         return *type != TAPE_AUDIO_OGG && *type != TAPE_AUDIO_MP3;
     }
-    return strcmp(path, "-") == 0 || (stat(path, &file) == 0 && !S_ISREG(file.st_mode));
+    return strcmp(path, "-") == 0 || (tk_io_stat(path, &file) && file.kind != TK_IO_FILE);
 }
 
 bool cli_check_recording(const cli_record_job *recording)

@@ -1,17 +1,14 @@
 #include "record/ring.h"
 
 #include "console/heap.h"
+#include "libtape/platform/thread.h"
 
-#include <pthread.h>
 #include <stdlib.h>
 #include <string.h>
-#include <time.h>
-
-#define NANOSECONDS 1000000000L
 
 struct cli_ring {
-    pthread_mutex_t lock;
-    pthread_cond_t changed;
+    tk_mutex lock;
+    tk_condition changed;
     size_t channels;
     size_t capacity; /* frames, like the next two */
     size_t first;
@@ -23,12 +20,8 @@ struct cli_ring {
 cli_ring *cli_ring_create(size_t bytes, size_t channels)
 {
     cli_ring *ring = cli_allocate(sizeof *ring + bytes);
-    pthread_condattr_t attributes;
-    pthread_condattr_init(&attributes);
-    pthread_condattr_setclock(&attributes, CLOCK_MONOTONIC);
-    pthread_cond_init(&ring->changed, &attributes);
-    pthread_condattr_destroy(&attributes);
-    pthread_mutex_init(&ring->lock, NULL);
+    tk_condition_init(&ring->changed);
+    tk_mutex_init(&ring->lock);
     ring->channels = channels;
     ring->capacity = bytes / sizeof(float) / channels;
     return ring;
@@ -37,8 +30,8 @@ cli_ring *cli_ring_create(size_t bytes, size_t channels)
 void cli_ring_destroy(cli_ring *ring)
 {
     if (ring != NULL) {
-        pthread_cond_destroy(&ring->changed);
-        pthread_mutex_destroy(&ring->lock);
+        tk_condition_destroy(&ring->changed);
+        tk_mutex_destroy(&ring->lock);
         free(ring);
     }
 }
@@ -50,9 +43,9 @@ static size_t least(size_t a, size_t b)
 
 bool cli_ring_put(cli_ring *ring, const float *samples, size_t frames, bool wait)
 {
-    pthread_mutex_lock(&ring->lock);
+    tk_mutex_lock(&ring->lock);
     while (wait && !ring->closed && ring->count + frames > ring->capacity) {
-        pthread_cond_wait(&ring->changed, &ring->lock);
+        tk_condition_wait(&ring->changed, &ring->lock);
     }
     bool fits = !ring->closed && ring->count + frames <= ring->capacity;
     for (size_t done = 0; fits && done < frames;) {
@@ -63,27 +56,23 @@ bool cli_ring_put(cli_ring *ring, const float *samples, size_t frames, bool wait
         ring->count += part;
         done += part;
     }
-    pthread_cond_broadcast(&ring->changed);
-    pthread_mutex_unlock(&ring->lock);
+    tk_condition_broadcast(&ring->changed);
+    tk_mutex_unlock(&ring->lock);
     return fits;
 }
 
 static void wait_briefly(cli_ring *ring)
 {
-    struct timespec deadline;
-    clock_gettime(CLOCK_MONOTONIC, &deadline);
-    deadline.tv_nsec += CLI_RING_WAIT_MS * (NANOSECONDS / 1000);
-    deadline.tv_sec += deadline.tv_nsec / NANOSECONDS;
-    deadline.tv_nsec %= NANOSECONDS;
-    int result = 0;
-    while (result == 0 && ring->count == 0 && !ring->closed) {
-        result = pthread_cond_timedwait(&ring->changed, &ring->lock, &deadline);
+    const double deadline = tk_monotonic_seconds() + CLI_RING_WAIT_MS / 1000.0;
+    bool in_time = true;
+    while (in_time && ring->count == 0 && !ring->closed) {
+        in_time = tk_condition_wait_until(&ring->changed, &ring->lock, deadline);
     }
 }
 
 bool cli_ring_take(cli_ring *ring, float *samples, size_t capacity, size_t *frames)
 {
-    pthread_mutex_lock(&ring->lock);
+    tk_mutex_lock(&ring->lock);
     wait_briefly(ring);
     bool goes_on = ring->count > 0 || !ring->closed;
     *frames = least(least(capacity, ring->count), ring->capacity - ring->first);
@@ -91,15 +80,15 @@ bool cli_ring_take(cli_ring *ring, float *samples, size_t capacity, size_t *fram
     ring->count -= *frames;
     /* Starting over keeps the rest of the memory untouched for as long as the taker keeps up. */
     ring->first = ring->count == 0 ? 0 : (ring->first + *frames) % ring->capacity;
-    pthread_cond_broadcast(&ring->changed);
-    pthread_mutex_unlock(&ring->lock);
+    tk_condition_broadcast(&ring->changed);
+    tk_mutex_unlock(&ring->lock);
     return goes_on;
 }
 
 void cli_ring_close(cli_ring *ring)
 {
-    pthread_mutex_lock(&ring->lock);
+    tk_mutex_lock(&ring->lock);
     ring->closed = true;
-    pthread_cond_broadcast(&ring->changed);
-    pthread_mutex_unlock(&ring->lock);
+    tk_condition_broadcast(&ring->changed);
+    tk_mutex_unlock(&ring->lock);
 }

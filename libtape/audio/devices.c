@@ -2,11 +2,11 @@
 
 #include "audio/sound_system.h"
 #include "core/error.h"
+#include "platform/libc.h"
 
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <strings.h>
 
 struct tape_devices {
     size_t count;
@@ -89,7 +89,7 @@ static size_t default_index(const tape_devices *devices, tape_direction directio
 static bool contains(const char *name, const char *part)
 {
     for (; *name != '\0'; name++) {
-        if (strncasecmp(name, part, strlen(part)) == 0) {
+        if (tk_strncasecmp(name, part, strlen(part)) == 0) {
             return true;
         }
     }
@@ -107,7 +107,7 @@ static tape_result find_by_name(const tape_devices *devices, tape_direction dire
             continue;
         }
         *index = i;
-        if (strcasecmp(device->name, wish) == 0) {
+        if (tk_strcasecmp(device->name, wish) == 0) {
             return TAPE_OK;
         }
         const size_t used = strlen(names);

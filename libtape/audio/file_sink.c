@@ -5,20 +5,17 @@
 #include "audio/wav.h"
 #include "core/base.h"
 #include "core/error.h"
+#include "platform/io.h"
+#include "platform/libc.h"
 
 #include <errno.h>
-#include <fcntl.h>
-#include <poll.h>
 #include <stdlib.h>
 #include <string.h>
-#include <strings.h>
-#include <sys/stat.h>
-#include <unistd.h>
 
 #define PART_SAMPLES 8192
-#define BEST_QUALITY                                                                                         \
-    0.0 /* as a compression level: lossy codecs must spoil the edges as little as they can                   \
-         */
+
+/* As a compression level: lossy codecs must spoil the edges as little as they can. */
+#define BEST_QUALITY 0.0
 
 typedef struct audio_type {
     const char *name;
@@ -55,7 +52,7 @@ bool tape_audio_type_of_path(const char *path, tape_audio_type *type)
     const char *dot = strrchr(path, '.');
     for (size_t i = 0; dot != NULL && i < TK_COUNT_OF(audio_types); i++) {
         for (const char *const *extension = audio_types[i].extensions; *extension != NULL; extension++) {
-            if (strcasecmp(dot + 1, *extension) == 0) {
+            if (tk_strcasecmp(dot + 1, *extension) == 0) {
                 *type = (tape_audio_type)i;
                 return true;
             }
@@ -75,28 +72,19 @@ static void fail_with(file_sink *self, int failure)
 static void write_at(file_sink *self, int64_t offset, const uint8_t *bytes, int64_t count)
 {
     const bool appends = offset >= self->size;
-    if (self->is_stream && !appends) {
+    if (appends ? self->failure != 0 : self->is_stream) {
         return;
     }
-    int64_t done = 0;
-    while (done < count && (self->failure == 0 || !appends)) {
-        const size_t left = (size_t)(count - done);
-        const ssize_t written =
-            appends ? write(self->descriptor, bytes + done, left)
-                    : pwrite(self->descriptor, bytes + done, left, self->origin + offset + done);
-        if (written > 0) {
-            done += written;
-        } else if (written < 0 && errno == EAGAIN) {
-            poll(&(struct pollfd){self->descriptor, POLLOUT, 0}, 1, -1);
-        } else if (written == 0 || errno != EINTR) {
-            fail_with(self, written == 0 ? ENOSPC : errno);
-            break;
-        }
+    const int64_t done =
+        (int64_t)(appends ? tk_io_write(self->descriptor, bytes, (size_t)count)
+                          : tk_io_write_at(self->descriptor, self->origin + offset, bytes, (size_t)count));
+    if (done < count) {
+        fail_with(self, errno);
     }
     if (done > 0 && offset + done > self->size) {
         self->size = offset + done;
         if (!appends) {
-            lseek(self->descriptor, self->origin + self->size, SEEK_SET);
+            tk_io_seek(self->descriptor, self->origin + self->size);
         }
     }
 }
@@ -250,13 +238,13 @@ static tape_result check_options(const tape_sink_options *options, const char *n
 
 static tape_result inspect_descriptor(file_sink *self, tape_error *error)
 {
-    struct stat status;
-    if (fstat(self->descriptor, &status) != 0) {
+    tk_io_status status;
+    if (!tk_io_stat_descriptor(self->descriptor, &status)) {
         fail_with(self, errno);
         return check_writes(self, error);
     }
-    self->is_stream = !S_ISREG(status.st_mode) || (fcntl(self->descriptor, F_GETFL) & O_APPEND) != 0;
-    self->origin = self->is_stream ? 0 : lseek(self->descriptor, 0, SEEK_CUR);
+    self->is_stream = status.kind != TK_IO_FILE || tk_io_is_appending(self->descriptor);
+    self->origin = self->is_stream ? 0 : tk_io_tell(self->descriptor);
     if (self->is_stream && self->options.type == TAPE_AUDIO_AIFF) {
         return TK_FAIL(error, TAPE_ERROR_UNSUITABLE,
                        "cannot write AIFF to %s: only WAV, FLAC, AU, Ogg and MP3 can "
@@ -318,7 +306,7 @@ tape_result tape_sink_open(int descriptor, const char *name, const tape_sink_opt
     self->base.methods = &methods;
     self->options = (tape_sink_options)TAPE_SINK_OPTIONS_INIT;
     self->descriptor = descriptor;
-    self->name = strdup(name);
+    self->name = tk_strdup(name);
     if (self->name == NULL) {
         free(self);
         return TK_OUT_OF_MEMORY(error);

@@ -132,7 +132,7 @@ static tape_result open_file(file_source *self, const tk_content *content, tape_
         if (result != TAPE_OK) {
             return result;
         }
-        result = tk_sndfile_open_pipe(self->relay.outlet, &self->format, &self->file);
+        result = tk_sndfile_open_pipe(self->relay.pipe.outlet, &self->format, &self->file);
     } else {
         self->view.length = is_pipe ? TK_ENDLESS : self->input.size - content->offset;
         result = tk_view_open(&self->view, &self->format, &self->file);

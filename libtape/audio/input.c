@@ -2,70 +2,130 @@
 
 #include "core/base.h"
 #include "core/error.h"
+#include "platform/libc.h"
 
 #include <errno.h>
-#include <fcntl.h>
-#include <poll.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/stat.h>
-#include <unistd.h>
 
 /* Large beside the look-back, so that few bytes are moved twice. */
 #define WINDOW_BYTES ((size_t)16 * TK_INPUT_LOOK_BACK)
 
+static tape_result begin(tk_input *input, const char *name, tape_error *error)
+{
+    *input = (tk_input){.name = tk_strdup(name), .descriptor = -1, .size = TAPE_NONE};
+    return input->name != NULL ? TAPE_OK : TK_OUT_OF_MEMORY(error);
+}
+
+static tape_result make_window(tk_input *input, tape_error *error)
+{
+    input->window = malloc(WINDOW_BYTES);
+    return input->window != NULL ? TAPE_OK : TK_OUT_OF_MEMORY(error);
+}
+
 tape_result tk_input_open(tk_input *input, const char *path, tape_error *error)
 {
     const bool standard = strcmp(path, "-") == 0;
-    *input = (tk_input){.size = TAPE_NONE, .stop_signal = -1};
-    input->name = strdup(standard ? "standard input" : path);
-    if (input->name == NULL) {
-        return TK_OUT_OF_MEMORY(error);
+    const tape_result result = begin(input, standard ? "standard input" : path, error);
+    if (result != TAPE_OK) {
+        return result;
     }
-    input->descriptor = standard ? STDIN_FILENO : open(path, O_RDONLY | O_CLOEXEC | O_NOCTTY);
+    input->descriptor = standard ? TK_STDIN : tk_io_open(path);
     input->owns_descriptor = !standard && input->descriptor >= 0;
-    struct stat status;
-    if (input->descriptor < 0 || fstat(input->descriptor, &status) != 0) {
+    tk_io_status status;
+    if (input->descriptor < 0 || !tk_io_stat_descriptor(input->descriptor, &status)) {
         input->failure = errno;
         return tk_input_check(input, error);
     }
-    if (S_ISDIR(status.st_mode)) {
+    if (status.kind == TK_IO_FOLDER) {
         return TK_FAIL(error, TAPE_ERROR_IO, "%s is a folder, not a recording", input->name);
     }
-    if (isatty(input->descriptor)) {
+    if (tk_io_is_terminal(input->descriptor)) {
         return TK_FAIL(error, TAPE_ERROR_IO, "%s is a terminal, not a recording", input->name);
     }
-    if (S_ISREG(status.st_mode)) {
-        input->origin = lseek(input->descriptor, 0, SEEK_CUR);
-        input->size = status.st_size > input->origin ? status.st_size - input->origin : 0;
+    if (status.kind == TK_IO_FILE) {
+        input->origin = tk_io_tell(input->descriptor);
+        input->size = status.size > input->origin ? status.size - input->origin : 0;
         return TAPE_OK;
     }
-    input->window = malloc(WINDOW_BYTES);
-    return input->window != NULL ? TAPE_OK : TK_OUT_OF_MEMORY(error);
+    return make_window(input, error);
+}
+
+tape_result tk_input_open_memory(tk_input *input, const void *bytes, size_t size, const char *name,
+                                 tape_error *error)
+{
+    const tape_result result = begin(input, name, error);
+    input->memory = bytes;
+    input->size = (int64_t)size;
+    return result;
+}
+
+tape_result tk_input_open_callbacks(tk_input *input, const tape_source_callbacks *callbacks, const char *name,
+                                    tape_error *error)
+{
+    tape_result result = begin(input, name, error);
+    input->callbacks = (tape_source_callbacks)TAPE_SOURCE_CALLBACKS_INIT;
+    if (result == TAPE_OK) {
+        result = tk_adopt_options(&input->callbacks, sizeof input->callbacks, callbacks, error);
+    }
+    if (result != TAPE_OK) {
+        return result;
+    }
+    if (input->callbacks.read == NULL || input->callbacks.size < TAPE_NONE) {
+        return TK_FAIL(error, TAPE_ERROR_ARGUMENT,
+                       "cannot read %s: it needs a read function, and a size or TAPE_NONE", name);
+    }
+    input->size = input->callbacks.size;
+    return tk_input_is_pipe(input) ? make_window(input, error) : TAPE_OK;
 }
 
 void tk_input_close(tk_input *input)
 {
     if (input->owns_descriptor) {
-        close(input->descriptor);
+        tk_io_close(input->descriptor);
     }
     free(input->window);
     free(input->name);
 }
 
+static int64_t read_descriptor(const tk_input *input, int64_t offset, uint8_t *bytes, size_t count)
+{
+    if (!tk_input_is_pipe(input)) {
+        return tk_io_read_at(input->descriptor, input->origin + offset, bytes, count);
+    }
+    const bool wanted = input->relayed_to == NULL || tk_pipe_await(input->relayed_to, input->descriptor);
+    return wanted ? tk_io_read(input->descriptor, bytes, count) : 0;
+}
+
+/* One read from wherever the bytes come from. Gives 0 at the end and after a failure. */
+static size_t fetch(tk_input *input, int64_t offset, uint8_t *bytes, size_t count)
+{
+    if (input->descriptor >= 0) {
+        const int64_t got = read_descriptor(input, offset, bytes, count);
+        input->failure = got < 0 ? errno : 0;
+        return got > 0 ? (size_t)got : 0;
+    }
+    if (!tk_input_is_pipe(input) && (int64_t)count > input->size - offset) {
+        count = (size_t)(input->size - offset);
+    }
+    if (count == 0) {
+        return 0;
+    }
+    if (input->memory != NULL) {
+        memcpy(bytes, input->memory + offset, count);
+        return count;
+    }
+    const int64_t got = input->callbacks.read(input->callbacks.context, offset, bytes, count);
+    input->failure = got < 0 || got > (int64_t)count ? EIO : 0;
+    return input->failure == 0 ? (size_t)got : 0;
+}
+
 static size_t read_file(tk_input *input, int64_t offset, uint8_t *bytes, size_t count)
 {
     size_t done = 0;
-    while (done < count && offset < input->size && input->failure == 0) {
-        const ssize_t got =
-            pread(input->descriptor, bytes + done, count - done, input->origin + offset + (int64_t)done);
-        if (got > 0) {
-            done += (size_t)got;
-        } else if (got == 0) {
-            break;
-        } else if (errno != EINTR) {
-            input->failure = errno;
-        }
+    for (size_t got = 1; got > 0 && done < count && offset < input->size && input->failure == 0;
+         done += got) {
+        got = fetch(input, offset + (int64_t)done, bytes + done, count - done);
     }
     return done;
 }
@@ -78,21 +138,10 @@ static void advance_window(tk_input *input)
         input->window_offset += (int64_t)dropped;
         input->window_size = TK_INPUT_LOOK_BACK;
     }
-    struct pollfd waits[] = {{input->descriptor, POLLIN, 0}, {input->stop_signal, POLLIN, 0}};
-    ssize_t got = poll(waits, TK_COUNT_OF(waits), -1);
-    if (waits[1].revents != 0) {
-        got = 0;
-    } else if (got > 0) {
-        got = read(input->descriptor, input->window + input->window_size, WINDOW_BYTES - input->window_size);
-    }
-    if (got > 0) {
-        input->window_size += (size_t)got;
-    } else if (got == 0) {
-        input->ended = true;
-    } else if (errno != EINTR && errno != EAGAIN) {
-        input->failure = errno;
-        input->ended = true;
-    }
+    const size_t got = fetch(input, input->window_offset + (int64_t)input->window_size,
+                             input->window + input->window_size, WINDOW_BYTES - input->window_size);
+    input->window_size += got;
+    input->ended = got == 0;
 }
 
 static size_t read_pipe(tk_input *input, int64_t offset, uint8_t *bytes, size_t count)

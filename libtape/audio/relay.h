@@ -3,16 +3,14 @@
 #define TK_AUDIO_RELAY_H
 
 #include "audio/input.h"
-
-#include <pthread.h>
+#include "platform/thread.h"
 
 typedef struct tk_relay {
     bool running;
-    int outlet; /* where the bytes come out */
-    int inlet;
+    tk_pipe pipe;
     tk_input *input;
     int64_t offset;
-    pthread_t thread;
+    tk_thread thread;
 } tk_relay;
 
 /* Until the relay is stopped, the input belongs to its thread. */

@@ -1,22 +1,21 @@
 #include "audio/sndfile_open.h"
 
+#include "platform/thread.h"
+
 #include <errno.h>
-#include <pthread.h>
 #include <stdio.h>
 
-/* Guards libsndfile's own globals, which every open writes to. */
-static pthread_mutex_t open_lock = PTHREAD_MUTEX_INITIALIZER;
-
+/* Every open writes to libsndfile's globals. */
 static void begin_open(void)
 {
-    pthread_mutex_lock(&open_lock);
+    tk_global_lock();
     errno = 0;
 }
 
 static tape_result end_open(const SNDFILE *file)
 {
     const tape_result failure = errno == ENOMEM ? TAPE_ERROR_MEMORY : TAPE_ERROR_UNSUITABLE;
-    pthread_mutex_unlock(&open_lock);
+    tk_global_unlock();
     return file != NULL ? TAPE_OK : failure;
 }
 

@@ -47,17 +47,35 @@ static tape_result open_by_content(tk_input *input, tape_source **source, tape_e
     return tk_file_source_open(&taken, &content, source, error);
 }
 
-tape_result tape_source_open(const char *path, tape_source **source, tape_error *error)
+/* `opening` is how opening the input went. Closes whatever of it the source has not taken over. */
+static tape_result open_source(tape_result opening, tk_input *input, const char *name, tape_source **source,
+                               tape_error *error)
 {
     *source = NULL;
-    tk_input input;
-    tape_result result = tk_input_open(&input, path, error);
-    if (result == TAPE_OK) {
-        result = open_by_content(&input, source, error);
-    }
-    tk_input_close(&input);
+    const tape_result result = opening == TAPE_OK ? open_by_content(input, source, error) : opening;
+    tk_input_close(input);
     if (*source != NULL) {
-        note_wrong_extension(*source, path);
+        note_wrong_extension(*source, name);
     }
     return result;
+}
+
+tape_result tape_source_open(const char *path, tape_source **source, tape_error *error)
+{
+    tk_input input;
+    return open_source(tk_input_open(&input, path, error), &input, path, source, error);
+}
+
+tape_result tape_source_open_memory(const void *bytes, size_t size, const char *name, tape_source **source,
+                                    tape_error *error)
+{
+    tk_input input;
+    return open_source(tk_input_open_memory(&input, bytes, size, name, error), &input, name, source, error);
+}
+
+tape_result tape_source_open_callbacks(const tape_source_callbacks *callbacks, const char *name,
+                                       tape_source **source, tape_error *error)
+{
+    tk_input input;
+    return open_source(tk_input_open_callbacks(&input, callbacks, name, error), &input, name, source, error);
 }

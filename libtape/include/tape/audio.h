@@ -20,6 +20,33 @@ typedef struct tape_source_info {
 
 /* Opens an audio file or pulse image by its content. "-" is standard input. */
 TAPE_API tape_result tape_source_open(const char *path, tape_source **source, tape_error *error);
+
+/* The same for a file's bytes, which must outlive the source. `name` stands in for the path in messages. */
+TAPE_API tape_result tape_source_open_memory(const void *bytes, size_t size, const char *name,
+                                             tape_source **source, tape_error *error);
+
+typedef struct tape_source_callbacks {
+    size_t struct_size;
+    void *context; /* must outlive the source */
+
+    /* Copies up to `count` bytes from `offset` on, and gives their number: 0 at the end, -1 on failure.
+     * It must not open a source or a sink itself. */
+    int64_t (*read)(void *context, int64_t offset, void *bytes, size_t count);
+
+    /* In bytes. With TAPE_NONE the input is read like a pipe: each read starts where the last one ended, and
+     * may come from a thread of the library's, for which tape_source_destroy waits. */
+    int64_t size;
+} tape_source_callbacks;
+
+#define TAPE_SOURCE_CALLBACKS_INIT                                                                           \
+    {                                                                                                        \
+        sizeof(tape_source_callbacks), NULL, NULL, TAPE_NONE                                                 \
+    }
+
+/* The same for bytes that the caller fetches on demand. `callbacks` is copied. */
+TAPE_API tape_result tape_source_open_callbacks(const tape_source_callbacks *callbacks, const char *name,
+                                                tape_source **source, tape_error *error);
+
 TAPE_API void tape_source_destroy(tape_source *source);
 
 TAPE_API const tape_source_info *tape_source_get_info(const tape_source *source);

@@ -1,12 +1,12 @@
 #include "platform/interrupt.h"
 
+#include "libtape/platform/thread.h"
 #include "platform/temporary.h"
 
 #include <poll.h>
 #include <signal.h>
 #include <stdatomic.h>
 #include <termios.h>
-#include <time.h>
 #include <unistd.h>
 
 enum {
@@ -21,12 +21,11 @@ static struct termios usual_terminal;
 
 static void on_signal(int number)
 {
-    struct timespec now;
-    clock_gettime(CLOCK_MONOTONIC, &now);
+    const long second = (long)tk_monotonic_seconds();
     interrupted = true;
     if (first_signal_second < 0) {
-        first_signal_second = now.tv_sec;
-    } else if (now.tv_sec - first_signal_second > GRACE_SECONDS) {
+        first_signal_second = second;
+    } else if (second - first_signal_second > GRACE_SECONDS) {
         cli_interrupt_end();
         cli_temporary_remove_all();
         signal(number, SIG_DFL);

@@ -1,0 +1,59 @@
+/* Paths, folders and the making of files; libtape/platform/io.h has reading and writing.
+ * A function that fails gives false, -1 or NULL, and sets errno. */
+#ifndef CLI_PLATFORM_FILES_H
+#define CLI_PLATFORM_FILES_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+#include <stdio.h>
+
+bool cli_is_path_separator(char character);
+
+/* The path with all links followed. The caller frees it. */
+char *cli_real_path(const char *path);
+
+const char *cli_temporary_folder(void);
+
+/* Where programs keep the user's data: the result joined with `*below`. NULL if the user has no home. */
+const char *cli_data_home(const char **below);
+
+bool cli_can_read(const char *path);
+bool cli_can_write_folder(const char *path);
+
+/* Its parent must exist. */
+bool cli_create_folder(const char *path);
+
+typedef struct cli_folder_visitor {
+    void *context;
+    bool (*on_file)(void *context, const char *path, int64_t size); /* false ends the walk */
+    void (*on_unreadable)(void *context, const char *folder, int cause);
+} cli_folder_visitor;
+
+/* Visits the files in and below a folder in the order of their names, following links. Fails only if it
+ * cannot begin. */
+bool cli_walk_folder(const char *path, const cli_folder_visitor *visitor);
+
+/* For reading and writing. Fails with EEXIST if anything has that name. */
+int cli_create_file(const char *path);
+
+/* For writing to a pipe or a device. */
+int cli_open_stream(const char *path);
+
+/* For reading, without following a link or waiting for a pipe's writer. */
+int cli_open_plain_file(const char *path);
+
+/* Waits until what was written is on the disk, if the file system can tell. */
+bool cli_sync_file(int descriptor);
+
+/* Atomic. Without `replace`, fails with EEXIST if anything has the name `to`. */
+bool cli_rename_file(const char *from, const char *to, bool replace);
+
+/* Safe in a signal handler. */
+void cli_remove_file(const char *path);
+
+/* All that `print` writes to its stream, which the caller frees. */
+char *cli_print_to_memory(void (*print)(FILE *stream, const void *context), const void *context,
+                          size_t *size);
+
+#endif
