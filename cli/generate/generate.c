@@ -29,16 +29,14 @@ static bool fill(FILE *in, const char *path, generator write)
     if (out == NULL) {
         return false;
     }
-    char *line = NULL;
-    size_t capacity = 0;
-    while (getline(&line, &capacity, in) > 0) {
+    char line[BUFSIZ];
+    while (fgets(line, sizeof line, in) != NULL) {
         if (strstr(line, MARKER) != NULL) {
             write(out);
         } else {
             fputs(line, out);
         }
     }
-    free(line);
     bool whole = !ferror(in) && !ferror(out);
     return fclose(out) == 0 && whole;
 }

@@ -3,9 +3,9 @@
 #include "core/base.h"
 #include "core/error.h"
 #include "core/pulse_image.h"
+#include "platform/libc.h"
 
 #include <stdlib.h>
-#include <strings.h>
 #include <tape/limits.h>
 
 /* In the order of recognition: those with a signature, those known by their structure, and all the rest. */
@@ -26,9 +26,9 @@ const tape_container *tape_container_at(size_t index)
 
 static bool is_called(const tape_container_info *info, const char *name)
 {
-    bool found = strcasecmp(name, info->name) == 0 || strcasecmp(name, info->extension) == 0;
+    bool found = tk_strcasecmp(name, info->name) == 0 || tk_strcasecmp(name, info->extension) == 0;
     for (const char *const *alias = info->aliases; !found && *alias != NULL; alias++) {
-        found = strcasecmp(name, *alias) == 0;
+        found = tk_strcasecmp(name, *alias) == 0;
     }
     return found;
 }

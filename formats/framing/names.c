@@ -1,6 +1,7 @@
 #include "framing/names.h"
 
 #include "core/base.h"
+#include "platform/libc.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -17,7 +18,8 @@ static bool is_printable(uint8_t byte)
 /* Returns the length of the text, which is not closed. */
 static size_t part_to_text(const uint8_t *bytes, size_t size, char *text)
 {
-    size_t length = strnlen((const char *)bytes, size);
+    const uint8_t *end = memchr(bytes, 0, size);
+    size_t length = end != NULL ? (size_t)(end - bytes) : size;
     while (length > 0 && bytes[length - 1] == ' ') {
         length--;
     }
@@ -46,7 +48,7 @@ bool tk_name_describe(tape_file *file, const tk_name_field *field, const uint8_t
     }
     file->info.name_bytes = memcpy(copy, bytes, size);
     file->info.name_size = size;
-    file->info.name = strdup(text);
+    file->info.name = tk_strdup(text);
     return file->info.name != NULL;
 }
 

@@ -4,6 +4,7 @@
 
 #include "analyze/azimuth_square.h"
 #include "core/error.h"
+#include "platform/libc.h"
 
 #include <tape/limits.h>
 

@@ -1,5 +1,7 @@
 #include "analyze/azimuth_square.h"
 
+#include "platform/libc.h"
+
 #include <math.h>
 
 #define BOOST_HZ 5000.0     /* where a boost is measured */

@@ -1,6 +1,7 @@
 #include "analyze/pace.h"
 
 #include "core/base.h"
+#include "platform/libc.h"
 
 #include <math.h>
 #include <stdlib.h>

@@ -2,6 +2,7 @@
 #include "analyze/summary.h"
 
 #include "core/base.h"
+#include "platform/libc.h"
 
 #include <math.h>
 #include <stdlib.h>

@@ -2,6 +2,7 @@
 
 #include "core/base.h"
 #include "dsp/vector.h"
+#include "platform/libc.h"
 
 #include <math.h>
 #include <stdlib.h>

@@ -3,6 +3,7 @@
 
 #include "core/base.h"
 #include "core/error.h"
+#include "platform/libc.h"
 
 #include <math.h>
 #include <stdarg.h>
@@ -121,7 +122,7 @@ static bool add_note(tape_file *file, const char *text, bool derived)
             return true;
         }
     }
-    char *own = strdup(text);
+    char *own = tk_strdup(text);
     if (own == NULL || !tk_reserve(&info->notes, &file->note_capacity, info->note_count + 1, sizeof own)) {
         free(own);
         return false;

@@ -2,16 +2,16 @@
 #include "core/base.h"
 #include "core/error.h"
 #include "core/format.h"
+#include "platform/libc.h"
 
 #include <stdio.h>
 #include <string.h>
-#include <strings.h>
 
 #define LIST_BYTES 256
 
 static bool is_word(const char *text, size_t length, const char *word)
 {
-    return strlen(word) == length && strncasecmp(text, word, length) == 0;
+    return strlen(word) == length && tk_strncasecmp(text, word, length) == 0;
 }
 
 /* Steps over a word of `length` and its comma. */

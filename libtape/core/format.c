@@ -1,6 +1,6 @@
 #include "core/format.h"
 
-#include <strings.h>
+#include "platform/libc.h"
 
 size_t tape_format_count(void)
 {
@@ -19,7 +19,7 @@ const tape_format *tape_format_at(size_t index)
 const tape_format *tape_format_find(const char *name)
 {
     for (const tape_format *const *format = tk_formats; name != NULL && *format != NULL; format++) {
-        if (strcasecmp((*format)->info.name, name) == 0) {
+        if (tk_strcasecmp((*format)->info.name, name) == 0) {
             return *format;
         }
     }

@@ -1,5 +1,7 @@
 #include "dsp/synth.h"
 
+#include "platform/libc.h"
+
 #include <math.h>
 
 #define TAPS (2 * TK_SYNTH_REACH)

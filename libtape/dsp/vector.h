@@ -2,6 +2,8 @@
 #ifndef TK_DSP_VECTOR_H
 #define TK_DSP_VECTOR_H
 
+#include "platform/libc.h"
+
 #include <math.h>
 #include <tape/base.h>
 

@@ -3,6 +3,7 @@
 
 #include "core/base.h"
 #include "core/error.h"
+#include "platform/thread.h"
 #include "receiver/receiver.h"
 #include "recover/recovery.h"
 
@@ -10,7 +11,6 @@
 #include <math.h>
 #include <stdlib.h>
 #include <tape/limits.h>
-#include <unistd.h>
 
 #define READ_SAMPLES 4096 /* few enough for the stack */
 
@@ -33,8 +33,7 @@ struct tape_decoder {
 
 static uint32_t processor_count(void)
 {
-    const long online = sysconf(_SC_NPROCESSORS_ONLN);
-    return online > 1 ? (uint32_t)tk_min_size((size_t)online, TAPE_MAX_THREADS) : 1;
+    return (uint32_t)tk_min_size(tk_processor_count(), TAPE_MAX_THREADS);
 }
 
 tape_result tape_decoder_create(const tape_decoder_options *options, tape_decoder **decoder,

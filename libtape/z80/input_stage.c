@@ -1,5 +1,7 @@
 #include "z80/input_stage.h"
 
+#include "platform/libc.h"
+
 #include <math.h>
 
 #define CORNER_HZ 50.0    /* well below the Poly-880's lead-in of 300 Hz, the lowest tone there is */

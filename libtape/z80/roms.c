@@ -1,6 +1,7 @@
 #include "z80/roms.h"
 
 #include "core/error.h"
+#include "platform/libc.h"
 
 #include <nettle/base16.h>
 #include <nettle/sha2.h>
@@ -85,7 +86,7 @@ tape_result tape_rom_set_add(tape_rom_set *set, const uint8_t *bytes, size_t siz
         return TAPE_OK;
     }
     uint8_t *copy = malloc(size);
-    char *name = strdup(origin);
+    char *name = tk_strdup(origin);
     if (copy == NULL || name == NULL) {
         free(copy);
         free(name);

@@ -1,5 +1,7 @@
 #include "receiver/clicks/impulse_noise.h"
 
+#include "platform/libc.h"
+
 #include <math.h>
 
 /* Seconds in which a click loses its likeness to itself, and that it lasts on average with the

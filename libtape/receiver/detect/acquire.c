@@ -1,6 +1,8 @@
 #include "receiver/detect/acquire.h"
 
 #include "core/base.h"
+#include "platform/libc.h"
+#include "platform/thread.h"
 #include "receiver/demodulate/measure.h"
 #include "receiver/demodulate/training.h"
 

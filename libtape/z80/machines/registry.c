@@ -2,10 +2,10 @@
 
 #include "core/base.h"
 #include "core/error.h"
+#include "platform/libc.h"
 
 #include <stdlib.h>
 #include <string.h>
-#include <strings.h>
 
 /* In the order of preference, as are the machines within each. */
 static const tape_machine *const families[] = {
@@ -29,7 +29,7 @@ const tape_machine *tape_machine_find(const char *name)
 {
     const tape_machine *machine = NULL;
     for (size_t i = 0; name != NULL && (machine = tape_machine_at(i)) != NULL; i++) {
-        if (strcasecmp(machine->info.name, name) == 0) {
+        if (tk_strcasecmp(machine->info.name, name) == 0) {
             break;
         }
     }
