@@ -3,7 +3,7 @@
 
 #include "analyze/html.h"
 #include "console/text.h"
-#include "listing.h"
+#include "results/listing.h"
 
 #include <math.h>
 #include <string.h>

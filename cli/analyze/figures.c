@@ -1,7 +1,7 @@
 #include "analyze/figures.h"
 
 #include "console/heap.h"
-#include "listing.h"
+#include "results/listing.h"
 
 #include <math.h>
 #include <stdio.h>

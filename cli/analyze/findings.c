@@ -2,7 +2,7 @@
 
 #include "analyze/figures.h"
 #include "console/message.h"
-#include "listing.h"
+#include "results/listing.h"
 
 #include <math.h>
 #include <stdlib.h>

@@ -2,7 +2,7 @@
 #ifndef CLI_ANALYZE_FINDINGS_H
 #define CLI_ANALYZE_FINDINGS_H
 
-#include "report.h"
+#include "results/report.h"
 
 #include <tape/analysis.h>
 

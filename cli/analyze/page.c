@@ -5,7 +5,7 @@
 #include "analyze/html.h"
 #include "console/message.h"
 #include "io/output.h"
-#include "listing.h"
+#include "results/listing.h"
 
 #include <math.h>
 #include <stdlib.h>

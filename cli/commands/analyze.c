@@ -2,10 +2,10 @@
 #include "analyze/page.h"
 #include "console/heap.h"
 #include "console/message.h"
+#include "input/pass.h"
 #include "io/output.h"
-#include "listing.h"
 #include "parser/values.h"
-#include "pass.h"
+#include "results/listing.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -15,7 +15,7 @@ enum {
 };
 
 typedef struct analyze_settings {
-    cli_reading reading;
+    cli_search search;
     const char *html;
     bool force;
 } analyze_settings;
@@ -49,24 +49,24 @@ static void feed(tape_analyzer *analyzer, tape_source *source, uint64_t limit, d
 }
 
 /* NULL if it could not be started. */
-static tape_analyzer *study(const cli_reading *reading, cli_recording *recording)
+static tape_analyzer *study(const cli_search *search, cli_recording *recording)
 {
     tape_source *source = NULL;
     uint64_t limit = 0;
-    if (cli_open_recording(reading, recording->path, &source, &limit, &recording->error) != TAPE_OK) {
+    if (cli_open_recording(search, recording->path, &source, &limit, &recording->error) != TAPE_OK) {
         return NULL;
     }
     tape_analyzer_options options = TAPE_ANALYZER_OPTIONS_INIT;
-    options.format = reading->format;
-    options.pattern = reading->pattern;
-    options.channel = reading->channel;
-    options.threads = cli_thread_count(reading);
-    options.start_time = reading->from;
+    options.format = search->format;
+    options.pattern = search->pattern;
+    options.channel = search->channel;
+    options.threads = cli_thread_count(search);
+    options.start_time = search->from;
     const tape_source_info *info = tape_source_get_info(source);
     tape_analyzer *analyzer = NULL;
     if (tape_analyzer_create(&options, info->sample_rate, info->channels, &analyzer, &recording->error) ==
         TAPE_OK) {
-        feed(analyzer, source, limit, reading->from, recording);
+        feed(analyzer, source, limit, search->from, recording);
     }
     tape_source_destroy(source);
     return analyzer;
@@ -93,19 +93,19 @@ static bool present(const analyze_settings *settings, const tape_analyzer *analy
 static cli_status analyze(const void *given, cli_paths operands)
 {
     const analyze_settings *settings = given;
-    if (settings->reading.to <= settings->reading.from) {
+    if (settings->search.to <= settings->search.from) {
         return cli_fail("--to must be later than --from");
     }
-    if (settings->reading.json && page_is_output(settings)) {
+    if (settings->search.json && page_is_output(settings)) {
         return cli_fail("--json and --html cannot both go to standard output");
     }
     cli_report report;
-    cli_report_begin(&report, settings->reading.json);
+    cli_report_begin(&report, settings->search.json);
     if (settings->html != NULL && !cli_output_check(settings->html, settings->force)) {
         return cli_report_end(&report, CLI_FAILED);
     }
     cli_recording recording = {.path = operands.items[0]};
-    tape_analyzer *analyzer = study(&settings->reading, &recording);
+    tape_analyzer *analyzer = study(&settings->search, &recording);
     cli_status status = cli_tell_of_recording(&report, &recording);
     if (analyzer != NULL && tape_analyzer_get_info(analyzer) != NULL &&
         !present(settings, analyzer, recording.path, &report)) {
@@ -130,7 +130,7 @@ static const cli_example examples[] = {
     {NULL, NULL},
 };
 
-static const analyze_settings defaults = {.reading = CLI_READING_INIT};
+static const analyze_settings defaults = {.search = CLI_SEARCH_INIT};
 
 const cli_command cli_command_analyze = {
     .name = "analyze",
@@ -146,7 +146,7 @@ const cli_command cli_command_analyze = {
     .examples = examples,
     .min_operands = 1,
     .max_operands = 1,
-    .groups = {{options, 0}, {cli_search_options, offsetof(analyze_settings, reading)}},
+    .groups = {{options, 0}, {cli_search_options, offsetof(analyze_settings, search)}},
     .defaults = &defaults,
     .settings_size = sizeof defaults,
     .run = analyze,

@@ -1,9 +1,9 @@
 #include "console/heap.h"
 #include "console/message.h"
+#include "input/loading.h"
 #include "io/output.h"
-#include "listing.h"
-#include "loading.h"
-#include "saving.h"
+#include "output/saving.h"
+#include "results/listing.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -73,7 +73,7 @@ static cli_status run(const void *given, cli_paths operands)
         return cli_fail("%s", problem);
     }
     cli_report report;
-    cli_report_begin(&report, settings->reading.json);
+    cli_report_begin(&report, settings->search.json);
     tape_rom_set *roms = cli_find_roms(&settings->roms);
     const cli_status status = roms != NULL ? run_with(settings, roms, operands, &report) : CLI_FAILED;
     tape_rom_set_destroy(roms);
@@ -81,7 +81,7 @@ static cli_status run(const void *given, cli_paths operands)
 }
 
 static const cli_crosscheck defaults = {
-    .reading = CLI_READING_INIT, .making = CLI_MAKING_INIT, .machine = TAPE_NONE};
+    .search = CLI_SEARCH_INIT, .making = CLI_MAKING_INIT, .machine = TAPE_NONE};
 
 static const cli_example examples[] = {
     {"crosscheck side.wav", "See whether the machine would load each file."},
@@ -111,7 +111,7 @@ const cli_command cli_command_crosscheck = {
     .examples = examples,
     .max_operands = CLI_ANY_NUMBER,
     .groups = {{options, 0},
-               {cli_search_options, offsetof(cli_crosscheck, reading)},
+               {cli_search_options, offsetof(cli_crosscheck, search)},
                {cli_making_options, offsetof(cli_crosscheck, making)}},
     .defaults = &defaults,
     .settings_size = sizeof defaults,

@@ -1,13 +1,13 @@
 #include "console/message.h"
-#include "listing.h"
-#include "reading.h"
-#include "saving.h"
+#include "input/search.h"
+#include "output/saving.h"
+#include "results/listing.h"
 
 #include <string.h>
 
 typedef struct decode_settings {
     cli_saving saving;
-    cli_reading reading;
+    cli_search search;
     cli_selection selection;
 } decode_settings;
 
@@ -61,21 +61,21 @@ static bool end_tape(void *context, const char *recording)
 static cli_status decode(const void *given, cli_paths recordings)
 {
     const decode_settings *settings = given;
-    const cli_reading *reading = &settings->reading;
+    const cli_search *search = &settings->search;
     decode_run run = {.settings = settings,
                       .piped = settings->saving.folder != NULL && strcmp(settings->saving.folder, "-") == 0,
-                      .listing = {.name_recordings = recordings.count > 1 && !reading->merge}};
-    if (run.piped && reading->json) {
+                      .listing = {.name_recordings = recordings.count > 1 && !search->merge}};
+    if (run.piped && search->json) {
         return cli_fail("-o - and --json both need standard output");
     }
-    cli_report_begin(&run.report, reading->json);
+    cli_report_begin(&run.report, search->json);
     json_object_set_new(run.report.rest, "manifests", json_array());
     run.saver = cli_saver_create(&settings->saving);
     if (run.saver == NULL) {
         return cli_report_end(&run.report, CLI_FAILED);
     }
     const cli_listener listener = {&run, save_file, end_tape};
-    cli_status status = cli_scan(reading, recordings, &listener, &run.report);
+    cli_status status = cli_find_files(search, recordings, &listener, &run.report);
     cli_tell_remarks(&run.remarks);
     status = cli_worst(cli_worst(status, run.status), cli_saver_status(run.saver));
     cli_saver_destroy(run.saver);
@@ -99,7 +99,7 @@ static const cli_example examples[] = {
     {NULL, NULL},
 };
 
-static const decode_settings defaults = {.reading = CLI_READING_INIT, .selection = CLI_SELECTION_INIT};
+static const decode_settings defaults = {.search = CLI_SEARCH_INIT, .selection = CLI_SELECTION_INIT};
 
 const cli_command cli_command_decode = {
     .name = "decode",
@@ -118,8 +118,8 @@ const cli_command cli_command_decode = {
     .max_operands = CLI_ANY_NUMBER,
     .groups = {{options, offsetof(decode_settings, saving)},
                {cli_saving_options, offsetof(decode_settings, saving)},
-               {cli_merge_options, offsetof(decode_settings, reading)},
-               {cli_search_options, offsetof(decode_settings, reading)},
+               {cli_merge_options, offsetof(decode_settings, search)},
+               {cli_search_options, offsetof(decode_settings, search)},
                {cli_range_options, offsetof(decode_settings, selection)},
                {cli_relocation_options, offsetof(decode_settings, selection)}},
     .defaults = &defaults,

@@ -2,7 +2,7 @@
 #include "console/message.h"
 #include "io/sound_card.h"
 #include "parser/values.h"
-#include "report.h"
+#include "results/report.h"
 
 #include <stdio.h>
 #include <stdlib.h>

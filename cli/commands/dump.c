@@ -1,7 +1,7 @@
 #include "console/heap.h"
 #include "console/message.h"
-#include "listing.h"
-#include "reading.h"
+#include "input/search.h"
+#include "results/listing.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -12,7 +12,7 @@ enum {
 };
 
 typedef struct dump_settings {
-    cli_reading reading;
+    cli_search search;
     cli_selection selection;
 } dump_settings;
 
@@ -114,9 +114,9 @@ static cli_status dump(const void *given, cli_paths recordings)
 {
     const dump_settings *settings = given;
     dump_run run = {.selection = &settings->selection};
-    cli_report_begin(&run.report, settings->reading.json);
+    cli_report_begin(&run.report, settings->search.json);
     const cli_listener listener = {&run, dump_file, NULL};
-    cli_status status = cli_scan(&settings->reading, recordings, &listener, &run.report);
+    cli_status status = cli_find_files(&settings->search, recordings, &listener, &run.report);
     if (run.marked) {
         cli_note("A ? follows a doubtful byte, a ! a corrected one.");
     }
@@ -130,7 +130,7 @@ static const cli_example examples[] = {
     {NULL, NULL},
 };
 
-static const dump_settings defaults = {CLI_READING_INIT, CLI_SELECTION_INIT};
+static const dump_settings defaults = {CLI_SEARCH_INIT, CLI_SELECTION_INIT};
 
 const cli_command cli_command_dump = {
     .name = "dump",
@@ -147,7 +147,7 @@ const cli_command cli_command_dump = {
     .max_operands = 1,
     .groups = {{cli_range_options, offsetof(dump_settings, selection)},
                {cli_relocation_options, offsetof(dump_settings, selection)},
-               {cli_search_options, offsetof(dump_settings, reading)}},
+               {cli_search_options, offsetof(dump_settings, search)}},
     .defaults = &defaults,
     .settings_size = sizeof defaults,
     .run = dump,

@@ -1,7 +1,7 @@
 #include "console/message.h"
-#include "listing.h"
-#include "loading.h"
-#include "side.h"
+#include "input/loading.h"
+#include "output/side.h"
+#include "results/listing.h"
 
 #include <string.h>
 

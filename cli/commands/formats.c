@@ -2,7 +2,7 @@
 #include "console/message.h"
 #include "parser/help.h"
 #include "parser/values.h"
-#include "report.h"
+#include "results/report.h"
 
 #include <stdlib.h>
 

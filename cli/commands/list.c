@@ -1,5 +1,5 @@
-#include "listing.h"
-#include "reading.h"
+#include "input/search.h"
+#include "results/listing.h"
 
 typedef struct list_run {
     cli_report report;
@@ -30,11 +30,11 @@ static bool end_tape(void *context, const char *recording)
 
 static cli_status list(const void *given, cli_paths recordings)
 {
-    const cli_reading *reading = given;
-    list_run run = {.listing = {.name_recordings = recordings.count > 1 && !reading->merge}};
-    cli_report_begin(&run.report, reading->json);
+    const cli_search *search = given;
+    list_run run = {.listing = {.name_recordings = recordings.count > 1 && !search->merge}};
+    cli_report_begin(&run.report, search->json);
     const cli_listener listener = {&run, list_file, end_tape};
-    cli_status status = cli_scan(reading, recordings, &listener, &run.report);
+    cli_status status = cli_find_files(search, recordings, &listener, &run.report);
     cli_tell_remarks(&run.remarks);
     return cli_conclude(&run.report, status);
 }
@@ -46,7 +46,7 @@ static const cli_example examples[] = {
     {NULL, NULL},
 };
 
-static const cli_reading defaults = CLI_READING_INIT;
+static const cli_search defaults = CLI_SEARCH_INIT;
 
 const cli_command cli_command_list = {
     .name = "list",

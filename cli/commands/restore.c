@@ -1,10 +1,10 @@
 #include "console/heap.h"
 #include "console/message.h"
+#include "input/loading.h"
+#include "input/search.h"
 #include "io/output.h"
-#include "listing.h"
-#include "loading.h"
-#include "reading.h"
-#include "side.h"
+#include "output/side.h"
+#include "results/listing.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -13,7 +13,7 @@ typedef struct restore_settings {
     cli_destination destination;
     const char *labels;
     bool keep_damaged;
-    cli_reading reading;
+    cli_search search;
     cli_signal signal;
 } restore_settings;
 
@@ -174,18 +174,18 @@ static bool is_standard_output(const char *path)
 static cli_status restore(const void *given, cli_paths recordings)
 {
     const restore_settings *settings = given;
-    if (settings->reading.json &&
+    if (settings->search.json &&
         (is_standard_output(settings->destination.path) || is_standard_output(settings->labels))) {
         return cli_fail("--json needs standard output for itself");
     }
     restore_run run = {.settings = settings};
-    cli_report_begin(&run.report, settings->reading.json);
+    cli_report_begin(&run.report, settings->search.json);
     json_object_set_new(run.report.rest, "output", json_null());
     json_object_set_new(run.report.rest, "labels", json_null());
     cli_status status = CLI_FAILED;
     if (prepare(&run)) {
         const cli_listener listener = {&run, collect_file, NULL};
-        status = cli_scan(&settings->reading, recordings, &listener, &run.report);
+        status = cli_find_files(&settings->search, recordings, &listener, &run.report);
         if (!run.report.interrupted) {
             status = cli_worst(status, write_kept_files(&run));
         }
@@ -217,7 +217,7 @@ static const cli_example examples[] = {
 };
 
 static const restore_settings defaults = {
-    .destination = CLI_DESTINATION_INIT, .reading = CLI_READING_INIT, .signal = CLI_SIGNAL_INIT};
+    .destination = CLI_DESTINATION_INIT, .search = CLI_SEARCH_INIT, .signal = CLI_SIGNAL_INIT};
 
 const cli_command cli_command_restore = {
     .name = "restore",
@@ -236,10 +236,10 @@ const cli_command cli_command_restore = {
     .min_operands = 1,
     .max_operands = CLI_ANY_NUMBER,
     .groups = {{cli_destination_options, offsetof(restore_settings, destination)},
-               {cli_merge_options, offsetof(restore_settings, reading)},
+               {cli_merge_options, offsetof(restore_settings, search)},
                {options, 0},
                {cli_signal_options, offsetof(restore_settings, signal)},
-               {cli_search_options, offsetof(restore_settings, reading)}},
+               {cli_search_options, offsetof(restore_settings, search)}},
     .defaults = &defaults,
     .settings_size = sizeof defaults,
     .run = restore,

@@ -1,7 +1,7 @@
 #include "console/message.h"
-#include "listing.h"
-#include "original.h"
-#include "reading.h"
+#include "input/original.h"
+#include "input/search.h"
+#include "results/listing.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -13,7 +13,7 @@ enum {
 };
 
 typedef struct verify_settings {
-    cli_reading reading;
+    cli_search search;
     cli_selection selection;
 } verify_settings;
 
@@ -72,13 +72,14 @@ static cli_status verify(const void *given, cli_paths operands)
 {
     const verify_settings *settings = given;
     verify_run run = {.selection = &settings->selection};
-    cli_report_begin(&run.report, settings->reading.json);
+    cli_report_begin(&run.report, settings->search.json);
     run.originals = cli_originals_load((cli_paths){operands.items + 1, operands.count - 1});
     if (run.originals == NULL) {
         return cli_report_end(&run.report, CLI_FAILED);
     }
     const cli_listener listener = {&run, verify_file, NULL};
-    cli_status status = cli_scan(&settings->reading, (cli_paths){operands.items, 1}, &listener, &run.report);
+    cli_status status =
+        cli_find_files(&settings->search, (cli_paths){operands.items, 1}, &listener, &run.report);
     if (status != CLI_FAILED || run.report.files > 0) {
         run.status = cli_worst(run.status, cli_originals_report(run.originals, &run.report));
     }
@@ -92,7 +93,7 @@ static cli_status verify(const void *given, cli_paths operands)
 
 static const cli_option options[] = {
     {"each-copy", 0, NULL, "judge each save of a file alone, instead of mending one with another",
-     CLI_FLAG(cli_reading, keep_repeats)},
+     CLI_FLAG(cli_search, keep_repeats)},
     CLI_END_OF_OPTIONS,
 };
 
@@ -103,7 +104,7 @@ static const cli_example examples[] = {
     {NULL, NULL},
 };
 
-static const verify_settings defaults = {CLI_READING_INIT, CLI_SELECTION_INIT};
+static const verify_settings defaults = {CLI_SEARCH_INIT, CLI_SELECTION_INIT};
 
 const cli_command cli_command_verify = {
     .name = "verify",
@@ -121,8 +122,8 @@ const cli_command cli_command_verify = {
     .max_operands = CLI_ANY_NUMBER,
     .groups = {{cli_range_options, offsetof(verify_settings, selection)},
                {cli_relocation_options, offsetof(verify_settings, selection)},
-               {options, offsetof(verify_settings, reading)},
-               {cli_search_options, offsetof(verify_settings, reading)}},
+               {options, offsetof(verify_settings, search)},
+               {cli_search_options, offsetof(verify_settings, search)}},
     .defaults = &defaults,
     .settings_size = sizeof defaults,
     .run = verify,

@@ -2,13 +2,13 @@
 #ifndef CLI_CROSSCHECK_CROSSCHECK_H
 #define CLI_CROSSCHECK_CROSSCHECK_H
 
-#include "loading.h"
-#include "reading.h"
+#include "input/loading.h"
+#include "input/search.h"
 
 #include <tape/crosscheck.h>
 
 typedef struct cli_crosscheck {
-    cli_reading reading;
+    cli_search search;
     cli_making making;
     cli_repeated roms;
     int32_t machine; /* an index, or TAPE_NONE */

@@ -2,8 +2,8 @@
 #include "console/heap.h"
 #include "console/message.h"
 #include "crosscheck/crosscheck.h"
-#include "listing.h"
-#include "replay.h"
+#include "input/replay.h"
+#include "results/listing.h"
 
 #include <stdlib.h>
 
@@ -181,13 +181,13 @@ cli_status cli_check_loading(const cli_crosscheck *settings, const tape_check_op
 {
     session run = {.options = options, .report = report, .name_recordings = recordings.count > 1};
     const cli_listener listener = {.context = &run, .on_file = check_file};
-    cli_reading reading = settings->reading;
-    reading.keep_repeats = true;
+    cli_search search = settings->search;
+    search.keep_repeats = true;
     cli_status status = CLI_WHOLE;
     for (size_t i = 0; i < recordings.count && cli_flush(); i++) {
         const bool opened = cli_replay_open(&run.replay, recordings.items[i]);
         const cli_paths one = {&run.replay.scan_path, 1};
-        status = cli_worst(status, opened ? cli_scan(&reading, one, &listener, report) : CLI_FAILED);
+        status = cli_worst(status, opened ? cli_find_files(&search, one, &listener, report) : CLI_FAILED);
         cli_replay_close(&run.replay);
     }
     status = cli_worst(status, summarise(&run));

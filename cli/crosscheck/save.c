@@ -3,7 +3,7 @@
 #include "console/message.h"
 #include "crosscheck/crosscheck.h"
 #include "io/output.h"
-#include "listing.h"
+#include "results/listing.h"
 
 #include <stdlib.h>
 

@@ -2,8 +2,8 @@
 #ifndef CLI_PLAY_PLAYLIST_H
 #define CLI_PLAY_PLAYLIST_H
 
-#include "loading.h"
-#include "side.h"
+#include "input/loading.h"
+#include "output/side.h"
 
 #include <tape/audio.h>
 

@@ -2,7 +2,7 @@
 
 #include "console/message.h"
 #include "libtape/platform/io.h"
-#include "listing.h"
+#include "results/listing.h"
 
 #include <math.h>
 #include <stdio.h>

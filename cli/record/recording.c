@@ -4,9 +4,9 @@
 #include "console/message.h"
 #include "io/output.h"
 #include "libtape/platform/io.h"
-#include "listing.h"
 #include "platform/interrupt.h"
 #include "record/live_decoding.h"
+#include "results/listing.h"
 
 #include <math.h>
 #include <stdlib.h>

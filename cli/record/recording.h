@@ -2,8 +2,8 @@
 #ifndef CLI_RECORD_RECORDING_H
 #define CLI_RECORD_RECORDING_H
 
+#include "output/saving.h"
 #include "record/capture.h"
-#include "saving.h"
 
 typedef struct cli_record_job {
     const char *path;

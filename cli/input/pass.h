@@ -1,9 +1,9 @@
 /* One pass of a decoder over a recording, or over several captures of one tape. It prints nothing, so that it
  * can run in any thread; scan.c schedules passes and speaks for them. */
-#ifndef CLI_PASS_H
-#define CLI_PASS_H
+#ifndef CLI_INPUT_PASS_H
+#define CLI_INPUT_PASS_H
 
-#include "reading.h"
+#include "input/search.h"
 
 typedef struct cli_recording {
     const char *path;
@@ -18,7 +18,7 @@ json_t *cli_recording_facts(const tape_source_info *info, uint64_t frames);
 cli_status cli_tell_of_recording(cli_report *report, const cli_recording *recording);
 
 typedef struct cli_pass {
-    const cli_reading *reading;
+    const cli_search *search;
     cli_recording *recordings;
     size_t recording_count;
     uint32_t threads;

@@ -1,7 +1,7 @@
 /* The outcome of a reading command: its tally, and with --json the one object on standard output. Files are
  * printed as they come, so that memory does not grow with the tape. docs/json.md describes the keys. */
-#ifndef CLI_REPORT_H
-#define CLI_REPORT_H
+#ifndef CLI_RESULTS_REPORT_H
+#define CLI_RESULTS_REPORT_H
 
 #include "parser/command.h"
 
@@ -14,7 +14,7 @@ enum {
 
 typedef struct cli_report {
     bool json;
-    bool interrupted; /* cli_scan was stopped by its listener or for lack of memory */
+    bool interrupted; /* cli_find_files was stopped by its listener or for lack of memory */
     size_t files;
     size_t by_status[TAPE_STATUS_MISSING + 1];
     json_t *rest; /* the keys that follow "files"; a command may add its own */

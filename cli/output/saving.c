@@ -1,11 +1,11 @@
-#include "saving.h"
+#include "output/saving.h"
 
 #include "console/heap.h"
 #include "console/message.h"
+#include "input/loading.h"
 #include "io/output.h"
-#include "listing.h"
-#include "loading.h"
-#include "naming.h"
+#include "output/naming.h"
+#include "results/listing.h"
 
 #include <ctype.h>
 #include <stdio.h>

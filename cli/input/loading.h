@@ -1,6 +1,6 @@
 /* Turns binaries, containers and manifests into tape files. Each function that fails has said why. */
-#ifndef CLI_LOADING_H
-#define CLI_LOADING_H
+#ifndef CLI_INPUT_LOADING_H
+#define CLI_INPUT_LOADING_H
 
 #include "parser/values.h"
 

@@ -1,6 +1,6 @@
 /* Makes a cassette side from files and writes it. Each function that fails has said why. */
-#ifndef CLI_SIDE_H
-#define CLI_SIDE_H
+#ifndef CLI_OUTPUT_SIDE_H
+#define CLI_OUTPUT_SIDE_H
 
 #include "parser/command.h"
 

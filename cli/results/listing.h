@@ -1,8 +1,8 @@
 /* Files and their faults, in words. */
-#ifndef CLI_LISTING_H
-#define CLI_LISTING_H
+#ifndef CLI_RESULTS_LISTING_H
+#define CLI_RESULTS_LISTING_H
 
-#include "part.h"
+#include "results/selection.h"
 
 /* A table of files on standard output. Start it as zeros. */
 typedef struct cli_listing {

@@ -1,4 +1,4 @@
-#include "listing.h"
+#include "results/listing.h"
 
 #include "console/heap.h"
 #include "console/message.h"

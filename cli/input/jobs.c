@@ -1,8 +1,8 @@
-/* cli_scan. Worker threads take the tapes in turn, and the calling thread hands out their files in order, so
- * that the output is the same for any number of threads. */
+/* cli_find_files. Worker threads take the tapes in turn, and the calling thread hands out their files in
+ * order, so that the output is the same for any number of threads. */
 #include "console/heap.h"
 #include "console/message.h"
-#include "pass.h"
+#include "input/pass.h"
 
 #include <errno.h>
 #include <pthread.h>
@@ -41,7 +41,7 @@ typedef struct tape_job {
 } tape_job;
 
 struct scan_state {
-    const cli_reading *reading;
+    const cli_search *search;
     const cli_listener *listener;
     cli_report *report;
     cli_recording *recordings;
@@ -175,13 +175,13 @@ cli_status cli_tell_of_recording(cli_report *report, const cli_recording *record
 
 static void tell_of_empty_tape(const cli_pass *pass, size_t passed_over)
 {
-    const cli_reading *reading = pass->reading;
+    const cli_search *search = pass->search;
     const char *name = pass->recording_count == 1 ? cli_input_name(pass->recordings->path) : "the recordings";
     if (passed_over > 0) {
         cli_note("%s: %s found, but none is named '%s'; 'tapekit list' shows the names", name,
-                 cli_count(passed_over, "file").text, reading->pattern);
-    } else if (reading->format != NULL || reading->channel != TAPE_NONE || reading->from > 0 ||
-               isfinite(reading->to)) {
+                 cli_count(passed_over, "file").text, search->pattern);
+    } else if (search->format != NULL || search->channel != TAPE_NONE || search->from > 0 ||
+               isfinite(search->to)) {
         cli_note("%s: no files found; try without --format, --channel, --from and --to", name);
     } else {
         cli_note("%s: no files found; 'tapekit analyze' shows what the signal is like", name);
@@ -196,7 +196,7 @@ static bool hand_out(scan_state *scan, tape_job *job, cli_status *status)
     size_t passed_over = 0;
     bool wanted = true;
     for (found_file *found; wanted && (found = await_file(scan, job)) != NULL; free(found)) {
-        if (scan->reading->pattern == NULL || tape_file_matches(found->file, scan->reading->pattern)) {
+        if (scan->search->pattern == NULL || tape_file_matches(found->file, scan->search->pattern)) {
             matching++;
             wanted = listener->on_file(listener->context, found->recording->path, found->file);
         } else {
@@ -242,7 +242,7 @@ static void plan_jobs(scan_state *scan, uint32_t threads)
         double share = fmin(weight_of(scan->recordings[i].path) / total, 1);
         job->scan = scan;
         job->end = &job->first;
-        job->pass = (cli_pass){.reading = scan->reading,
+        job->pass = (cli_pass){.search = scan->search,
                                .recordings = &scan->recordings[i],
                                .recording_count = scan->recording_count / scan->job_count,
                                .threads = (uint32_t)ceil(share * threads),
@@ -300,25 +300,25 @@ static void clear_scan(scan_state *scan)
     pthread_mutex_destroy(&scan->lock);
 }
 
-cli_status cli_scan(const cli_reading *reading, cli_paths recordings, const cli_listener *listener,
-                    cli_report *report)
+cli_status cli_find_files(const cli_search *search, cli_paths recordings, const cli_listener *listener,
+                          cli_report *report)
 {
-    if (reading->to <= reading->from) {
+    if (search->to <= search->from) {
         return cli_fail("--to must be later than --from");
     }
-    scan_state scan = {.reading = reading,
+    scan_state scan = {.search = search,
                        .listener = listener,
                        .report = report,
                        .recordings = cli_allocate(recordings.count * sizeof *scan.recordings),
                        .recording_count = recordings.count,
                        .jobs = cli_allocate(recordings.count * sizeof *scan.jobs),
-                       .job_count = reading->merge && recordings.count > 0 ? 1 : recordings.count,
+                       .job_count = search->merge && recordings.count > 0 ? 1 : recordings.count,
                        .lock = PTHREAD_MUTEX_INITIALIZER,
                        .changed = PTHREAD_COND_INITIALIZER};
     for (size_t i = 0; i < recordings.count; i++) {
         scan.recordings[i].path = recordings.items[i];
     }
-    uint32_t threads = cli_thread_count(reading);
+    uint32_t threads = cli_thread_count(search);
     plan_jobs(&scan, threads);
     cli_status status = run_jobs(&scan, threads);
     cli_clear_status_line();

@@ -1,4 +1,4 @@
-#include "reading.h"
+#include "input/search.h"
 
 #include "console/message.h"
 #include "parser/values.h"
@@ -14,22 +14,22 @@ enum {
 
 const cli_option cli_search_options[] = {
     {"format", 'f', "FORMAT", "look for this format only; see 'tapekit formats'",
-     CLI_FORMAT(cli_reading, format)},
+     CLI_FORMAT(cli_search, format)},
     {"name", 'n', "PATTERN", "only files of this name; ? is any character, * the rest of the name or type",
-     CLI_TEXT(cli_reading, pattern)},
+     CLI_TEXT(cli_search, pattern)},
     {"channel", 'c', "CHANNEL", "read only this channel: left, right, or a number from 1",
-     CLI_CHANNEL(cli_reading, channel)},
-    {"from", 0, "TIME", "start here, such as 90 or 1:30", CLI_TIME(cli_reading, from)},
-    {"to", 0, "TIME", "stop here", CLI_TIME(cli_reading, to)},
+     CLI_CHANNEL(cli_search, channel)},
+    {"from", 0, "TIME", "start here, such as 90 or 1:30", CLI_TIME(cli_search, from)},
+    {"to", 0, "TIME", "stop here", CLI_TIME(cli_search, to)},
     {"jobs", 'j', "N", "use N threads (default: one per processor)",
-     CLI_INTEGER(cli_reading, threads, 1, MAX_JOBS)},
-    {"json", 0, NULL, "print one JSON object for scripts", CLI_FLAG(cli_reading, json)},
+     CLI_INTEGER(cli_search, threads, 1, MAX_JOBS)},
+    {"json", 0, NULL, "print one JSON object for scripts", CLI_FLAG(cli_search, json)},
     CLI_END_OF_OPTIONS,
 };
 
 const cli_option cli_merge_options[] = {
     {"merge", 'm', NULL, "the recordings are captures of one tape: combine them",
-     CLI_FLAG(cli_reading, merge)},
+     CLI_FLAG(cli_search, merge)},
     CLI_END_OF_OPTIONS,
 };
 
@@ -44,33 +44,33 @@ static long processor_count(void)
     return sysconf(_SC_NPROCESSORS_ONLN);
 }
 
-uint32_t cli_thread_count(const cli_reading *reading)
+uint32_t cli_thread_count(const cli_search *search)
 {
-    long count = reading->threads > 0 ? reading->threads : processor_count();
+    long count = search->threads > 0 ? search->threads : processor_count();
     return count < 1 ? 1 : count > TAPE_MAX_THREADS ? TAPE_MAX_THREADS : (uint32_t)count;
 }
 
-static tape_result go_to_start(const cli_reading *reading, const char *path, tape_source *source,
+static tape_result go_to_start(const cli_search *search, const char *path, tape_source *source,
                                uint64_t *frames, tape_error *error)
 {
     const tape_source_info *info = tape_source_get_info(source);
-    if (reading->channel >= (int32_t)info->channels) {
+    if (search->channel >= (int32_t)info->channels) {
         snprintf(error->message, sizeof error->message, "%s has no channel %d; it has %s",
-                 cli_input_name(path), reading->channel + 1, cli_count(info->channels, "channel").text);
+                 cli_input_name(path), search->channel + 1, cli_count(info->channels, "channel").text);
         return error->code = TAPE_ERROR_ARGUMENT;
     }
-    uint64_t first = (uint64_t)llround(reading->from * info->sample_rate);
-    *frames = isfinite(reading->to)
-                  ? (uint64_t)llround(fmax(reading->to, reading->from) * info->sample_rate) - first
+    uint64_t first = (uint64_t)llround(search->from * info->sample_rate);
+    *frames = isfinite(search->to)
+                  ? (uint64_t)llround(fmax(search->to, search->from) * info->sample_rate) - first
                   : UINT64_MAX;
     return first > 0 ? tape_source_skip(source, first, error) : TAPE_OK;
 }
 
-tape_result cli_open_recording(const cli_reading *reading, const char *path, tape_source **source,
+tape_result cli_open_recording(const cli_search *search, const char *path, tape_source **source,
                                uint64_t *frames, tape_error *error)
 {
     tape_result result = tape_source_open(path, source, error);
-    if (result == TAPE_OK && (result = go_to_start(reading, path, *source, frames, error)) != TAPE_OK) {
+    if (result == TAPE_OK && (result = go_to_start(search, path, *source, frames, error)) != TAPE_OK) {
         tape_source_destroy(*source);
         *source = NULL;
     }

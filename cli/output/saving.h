@@ -1,8 +1,8 @@
 /* Puts decoded files into a folder, under safe names, with a manifest for each tape. */
-#ifndef CLI_SAVING_H
-#define CLI_SAVING_H
+#ifndef CLI_OUTPUT_SAVING_H
+#define CLI_OUTPUT_SAVING_H
 
-#include "part.h"
+#include "results/selection.h"
 
 #include <tape/container.h>
 

@@ -1,9 +1,9 @@
 /* The files that a recording is verified against. Each is matched with the file on tape that is most like it.
  */
-#ifndef CLI_ORIGINAL_H
-#define CLI_ORIGINAL_H
+#ifndef CLI_INPUT_ORIGINAL_H
+#define CLI_INPUT_ORIGINAL_H
 
-#include "part.h"
+#include "results/selection.h"
 
 typedef struct cli_originals cli_originals;
 

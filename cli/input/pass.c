@@ -1,4 +1,4 @@
-#include "pass.h"
+#include "input/pass.h"
 
 #include "console/heap.h"
 
@@ -30,7 +30,7 @@ static uint64_t feed(pass_state *state, cli_recording *recording, tape_source *s
 {
     const cli_pass *pass = state->pass;
     const tape_source_info *info = tape_source_get_info(source);
-    double from = pass->reading->from;
+    double from = pass->search->from;
     double expected = fmin((double)limit, (double)info->frames - from * info->sample_rate);
     float *samples = cli_resize(NULL, CHUNK_FRAMES, info->channels * sizeof *samples);
     uint64_t done = 0;
@@ -60,16 +60,16 @@ json_t *cli_recording_facts(const tape_source_info *info, uint64_t frames)
 
 static void read_recording(pass_state *state, size_t index)
 {
-    const cli_reading *reading = state->pass->reading;
+    const cli_search *search = state->pass->search;
     cli_recording *recording = &state->pass->recordings[index];
     tape_source *source = NULL;
     uint64_t limit = 0;
-    if (cli_open_recording(reading, recording->path, &source, &limit, &recording->error) != TAPE_OK) {
+    if (cli_open_recording(search, recording->path, &source, &limit, &recording->error) != TAPE_OK) {
         return;
     }
     const tape_source_info *info = tape_source_get_info(source);
     state->begun[state->begun_count++] = index;
-    state->stopped = tape_decoder_begin(state->decoder, info->sample_rate, info->channels, reading->from,
+    state->stopped = tape_decoder_begin(state->decoder, info->sample_rate, info->channels, search->from,
                                         &recording->error) != TAPE_OK;
     recording->facts = cli_recording_facts(info, feed(state, recording, source, limit));
     tape_source_destroy(source);
@@ -79,10 +79,10 @@ void cli_pass_run(const cli_pass *pass)
 {
     pass_state state = {.pass = pass, .begun = cli_resize(NULL, pass->recording_count, sizeof *state.begun)};
     tape_decoder_options options = TAPE_DECODER_OPTIONS_INIT;
-    options.format = pass->reading->format;
-    options.channel = pass->reading->channel;
+    options.format = pass->search->format;
+    options.channel = pass->search->channel;
     options.threads = pass->threads;
-    options.keep_repeats = pass->reading->keep_repeats;
+    options.keep_repeats = pass->search->keep_repeats;
     options.more_recordings = pass->recording_count > 1;
     options.context = &state;
     options.on_file = forward_file;

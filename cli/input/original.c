@@ -1,10 +1,10 @@
-#include "original.h"
+#include "input/original.h"
 
-#include "compare.h"
 #include "console/heap.h"
 #include "console/message.h"
-#include "listing.h"
-#include "loading.h"
+#include "input/loading.h"
+#include "results/compare.h"
+#include "results/listing.h"
 
 #include <stdio.h>
 #include <stdlib.h>

@@ -1,4 +1,4 @@
-#include "compare.h"
+#include "results/compare.h"
 
 #include "console/heap.h"
 

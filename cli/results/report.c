@@ -1,4 +1,4 @@
-#include "report.h"
+#include "results/report.h"
 
 #include "console/heap.h"
 #include "console/message.h"

@@ -1,4 +1,4 @@
-#include "replay.h"
+#include "input/replay.h"
 
 #include "console/heap.h"
 #include "console/message.h"

@@ -1,9 +1,9 @@
 /* The part of a file that --block and --address choose, at the place that --load gives it. */
-#ifndef CLI_PART_H
-#define CLI_PART_H
+#ifndef CLI_RESULTS_SELECTION_H
+#define CLI_RESULTS_SELECTION_H
 
 #include "parser/values.h"
-#include "report.h"
+#include "results/report.h"
 
 typedef struct cli_selection {
     cli_range blocks;

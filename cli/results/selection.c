@@ -1,8 +1,8 @@
-#include "part.h"
+#include "results/selection.h"
 
 #include "console/heap.h"
 #include "console/message.h"
-#include "listing.h"
+#include "results/listing.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -1,5 +1,5 @@
 /* The sentences of listing.h about what is wrong with a file. */
-#include "listing.h"
+#include "results/listing.h"
 
 #include "console/heap.h"
 #include "console/message.h"

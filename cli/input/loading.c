@@ -1,8 +1,8 @@
-#include "loading.h"
+#include "input/loading.h"
 
 #include "console/heap.h"
 #include "console/message.h"
-#include "listing.h"
+#include "results/listing.h"
 
 #include <errno.h>
 #include <fcntl.h>

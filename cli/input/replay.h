@@ -1,6 +1,6 @@
 /* Goes back to a recording for the samples of a file that has been decoded from it. */
-#ifndef CLI_REPLAY_H
-#define CLI_REPLAY_H
+#ifndef CLI_INPUT_REPLAY_H
+#define CLI_INPUT_REPLAY_H
 
 #include <tape/audio.h>
 #include <tape/crosscheck.h>

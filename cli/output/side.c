@@ -1,9 +1,9 @@
-#include "side.h"
+#include "output/side.h"
 
 #include "console/heap.h"
 #include "console/message.h"
 #include "io/output.h"
-#include "listing.h"
+#include "results/listing.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -1,8 +1,8 @@
 /* How a file on tape differs from the one that it should be. */
-#ifndef CLI_COMPARE_H
-#define CLI_COMPARE_H
+#ifndef CLI_RESULTS_COMPARE_H
+#define CLI_RESULTS_COMPARE_H
 
-#include "part.h"
+#include "results/selection.h"
 
 typedef struct cli_expected {
     const uint8_t *bytes;
