@@ -177,7 +177,7 @@ static tape_result build(const tape_file_spec *spec, tape_file *file, tape_error
     return tk_memory_result(ok, error);
 }
 
-static void write_block(const tk_ac1_player *out, const tape_block_info *block, bool first)
+static void write_block(const tk_ac1_writer *out, const tape_block_info *block, bool first)
 {
     const int32_t high_byte = BEFORE_HIGH_BYTE - (out->scch ? SCCH_HIGH_BYTE_SAVING : 0);
     const int32_t end_rests[] = {BEFORE_END_MARK, BEFORE_START + (out->scch ? SCCH_START_DELAY : 0),
@@ -199,7 +199,7 @@ static void write_block(const tk_ac1_player *out, const tape_block_info *block, 
 
 static void write_file(const tape_file *file, tk_edge_writer *writer)
 {
-    const tk_ac1_player out = {writer, file->info.name_size == AC1_LONG_NAME};
+    const tk_ac1_writer out = {writer, file->info.name_size == AC1_LONG_NAME};
     bool first = true;
     tk_ac1_write_lead_in(&out);
     for (size_t i = 0; i < file->info.block_count; i++) {

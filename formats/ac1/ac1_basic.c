@@ -13,6 +13,7 @@
 #include "framing/build.h"
 #include "framing/bytes.h"
 #include "framing/collect.h"
+#include "framing/extract.h"
 #include "framing/names.h"
 
 #include <stdlib.h>
@@ -41,7 +42,7 @@ enum {
 };
 
 typedef struct basic_reader {
-    tk_scan scan;
+    tk_framer framer;
     tk_ac1_zeros zeros;
     float polarity; /* not 0 while `at` is the first cell of a file */
     int64_t probed; /* its signal goes on at least to here */
@@ -66,54 +67,54 @@ static size_t block_size(const tk_block *block)
 /* With no checksum, the end of the signal is the only proof of the length and of the count of bits. */
 static void add_program(basic_reader *reader, int64_t signal_end)
 {
-    tk_scan *scan = &reader->scan;
-    const tk_track *track = &scan->track;
+    tk_framer *framer = &reader->framer;
+    const tk_track *track = &framer->track;
     uint8_t head[PROGRAM];
     for (int64_t i = 0; i < PROGRAM; i++) {
-        head[i] = tk_track_byte(track, scan->at + 8 * i, reader->polarity);
+        head[i] = tk_track_byte(track, framer->at + 8 * i, reader->polarity);
     }
-    tk_place place = {scan->at, announced_size(head), reader->polarity, 0, TAPE_BLOCK_DATA};
-    const int64_t length = scan->at + 8 * (int64_t)LENGTH;
+    tk_place place = {framer->at, announced_size(head), reader->polarity, 0, TAPE_BLOCK_DATA};
+    const int64_t length = framer->at + 8 * (int64_t)LENGTH;
     if (tk_track_clear_count(track, length, length + 16) < 16) {
-        place.size = tk_max_size((size_t)(signal_end - scan->at + 4) / 8, PROGRAM + 1);
+        place.size = tk_max_size((size_t)(signal_end - framer->at + 4) / 8, PROGRAM + 1);
     }
-    const int64_t excess = signal_end - scan->at - 8 * (int64_t)place.size;
+    const int64_t excess = signal_end - framer->at - 8 * (int64_t)place.size;
     const bool fits = excess >= -1 && excess <= CLOSING_CELLS;
-    const int64_t slack = tk_track_slack(track, scan->at, signal_end);
+    const int64_t slack = tk_track_slack(track, framer->at, signal_end);
     place.slip = slack > CLOSING_CELLS && llabs(excess) <= slack ? excess : 0;
     tk_block block;
-    if (!tk_collect_gather(scan, &place, &block)) {
+    if (!tk_extract_block(framer, &place, &block)) {
         return;
     }
-    tk_collect_assert(scan, &block, MARK, AC1_MARKS_BASIC, TK_LLR_MAX);
+    tk_extract_set_known(framer, &block, MARK, AC1_MARKS_BASIC, TK_LLR_MAX);
     const uint8_t *last = block.info.bytes + place.size - 3;
     const bool closed = last[0] == 0 && last[1] == 0 && last[2] == 0;
-    if (tk_collect_judge(scan, &block) && !fits && (!closed || excess < LOOK_AHEAD)) {
+    if (tk_extract_assess(framer, &block) && !fits && (!closed || excess < LOOK_AHEAD)) {
         block.info.status = TAPE_STATUS_DOUBTFUL;
         block.info.cause = TAPE_CAUSE_CLICK;
     }
-    tk_collect_open(scan, reader->zeros.run.begin_time, true);
-    if (scan->file != NULL) {
-        scan->file->end_seen = excess + LOOK_AHEAD / 8 > 0 || place.slip != 0;
+    tk_collect_open(framer, reader->zeros.run.begin_time, true);
+    if (framer->file != NULL) {
+        framer->file->end_seen = excess + LOOK_AHEAD / 8 > 0 || place.slip != 0;
     }
     const int64_t end = place.begin + 8 * (int64_t)place.size;
-    scan->at = end < signal_end ? end : signal_end;
-    tk_collect_add(scan, &block, tk_track_cell(track, place.begin, scan->at));
-    tk_collect_close(scan);
+    framer->at = end < signal_end ? end : signal_end;
+    tk_collect_add(framer, &block, tk_track_cell(track, place.begin, framer->at));
+    tk_framer_close_file(framer);
 }
 
 static bool read_program(basic_reader *reader)
 {
-    tk_scan *scan = &reader->scan;
-    const tk_track *track = &scan->track;
-    const int64_t length = scan->at + 8 * (int64_t)LENGTH;
+    tk_framer *framer = &reader->framer;
+    const tk_track *track = &framer->track;
+    const int64_t length = framer->at + 8 * (int64_t)LENGTH;
     const bool length_clear = tk_track_clear_count(track, length, length + 16) == 16;
     const int64_t size = length_clear ? tk_track_byte(track, length, reader->polarity) << 8 |
                                             tk_track_byte(track, length + 8, reader->polarity)
                                       : UINT16_MAX;
     const int64_t limit = length + 16 + 8 * size + LOOK_AHEAD;
     for (; reader->probed < limit; reader->probed += SILENCE_CELLS) {
-        if (!tk_scan_has(scan, reader->probed + SILENCE_CELLS)) {
+        if (!tk_framer_has(framer, reader->probed + SILENCE_CELLS)) {
             return false;
         }
         if (tk_track_clear_count(track, reader->probed, reader->probed + SILENCE_CELLS) < SILENCE_CELLS / 8) {
@@ -121,7 +122,7 @@ static bool read_program(basic_reader *reader)
         }
     }
     const int64_t signal_end =
-        tk_track_signal_end(track, scan->at, reader->probed + (reader->probed < limit ? SILENCE_CELLS : 0));
+        tk_track_signal_end(track, framer->at, reader->probed + (reader->probed < limit ? SILENCE_CELLS : 0));
     if (size > 0 && signal_end > length + 16) {
         add_program(reader, signal_end);
     }
@@ -132,8 +133,8 @@ static bool read_program(basic_reader *reader)
 
 static bool begins_program(const basic_reader *reader, int64_t index, float polarity)
 {
-    const tk_track *track = &reader->scan.track;
-    const int64_t lead_in = tk_run_length(&reader->zeros.run, &reader->scan, index);
+    const tk_track *track = &reader->framer.track;
+    const int64_t lead_in = tk_run_length(&reader->zeros.run, &reader->framer, index);
     const float marks = tk_track_evidence(track, index - 8, AC1_SYNC, 8, polarity) +
                         tk_track_evidence(track, index + 8 * (int64_t)MARK, AC1_MARKS_BASIC, 8, polarity);
     const uint8_t initial = tk_track_byte(track, index, polarity);
@@ -146,54 +147,46 @@ static bool begins_program(const basic_reader *reader, int64_t index, float pola
            !(tk_ac1_has_gap(track, index, polarity) && !plausible);
 }
 
-static bool step(tk_scan *scan)
+static bool step(tk_framer *framer)
 {
-    basic_reader *reader = (basic_reader *)scan;
+    basic_reader *reader = (basic_reader *)framer;
     if (reader->polarity != 0) {
         return read_program(reader);
     }
-    if (!tk_scan_has(scan, scan->at + TK_SCAN_SPAN + LOOK_AHEAD)) {
+    if (!tk_framer_has(framer, framer->at + TK_FRAMER_SPAN + LOOK_AHEAD)) {
         return false;
     }
-    for (const int64_t until = scan->at + TK_SCAN_SPAN; scan->at < until; scan->at++) {
+    for (const int64_t until = framer->at + TK_FRAMER_SPAN; framer->at < until; framer->at++) {
         float polarity = 0;
-        if (tk_ac1_is_sync(&reader->zeros, scan, scan->at, &polarity) &&
-            begins_program(reader, scan->at + 8, polarity)) {
-            reader->probed = scan->at += 8;
+        if (tk_ac1_is_sync(&reader->zeros, framer, framer->at, &polarity) &&
+            begins_program(reader, framer->at + 8, polarity)) {
+            reader->probed = framer->at += 8;
             reader->polarity = polarity;
-            tk_scan_stay_awake(scan, scan->at);
+            tk_framer_keep_active(framer, framer->at);
             break;
         }
     }
     return true;
 }
 
-static bool finish(tk_scan *scan)
-{
-    tk_collect_set_rate(scan, 1 / tk_collect_cell(scan));
-    return true;
-}
-
-static const tk_reader basic_reader_interface;
-
-static const tk_scan_rules rules = {
-    .reader = &basic_reader_interface,
-    .wake_kind = TK_SYMBOL_CELL,
+static const tk_framer_rules rules = {
+    .trigger_kind = TK_SYMBOL_CELL,
     .patterns = {{AC1_STEADY_MASK, 0}},
     .shortest_cell = AC1_SHORTEST_CELL,
     .longest_cell = AC1_LONGEST_CELL,
     .step = step,
-    .finish = finish,
+    .finish = tk_collect_finish,
 };
 
-static bool read_symbols(void *state, const tk_symbol *symbols, size_t count, bool last, size_t *used,
-                         const tk_reader_sink *sink)
-{
-    return tk_scan_read(state, &rules, symbols, count, last, used, sink);
-}
-
 static const tk_reader basic_reader_interface = {
-    TK_BITS_MSB_FIRST, sizeof(basic_reader), read_symbols, tk_scan_clear, checks, block_size};
+    .coding = TK_BITS_MSB_FIRST,
+    .state_size = sizeof(basic_reader),
+    .rules = &rules,
+    .read = tk_framer_read,
+    .clear = tk_framer_clear,
+    .checks = checks,
+    .block_size = block_size,
+};
 
 static tape_result describe(tape_file *file, tape_error *error)
 {
@@ -241,7 +234,7 @@ static tape_result build(const tape_file_spec *spec, tape_file *file, tape_error
 static void write_file(const tape_file *file, tk_edge_writer *writer)
 {
     const int32_t rests[] = {BEFORE_MARK, BEFORE_HIGH_LENGTH, BEFORE_LOW_LENGTH, BEFORE_DATA};
-    const tk_ac1_player out = {writer, false};
+    const tk_ac1_writer out = {writer, false};
     for (size_t i = 0; i < file->info.block_count; i++) {
         const tape_block_info *block = &file->blocks[i].info;
         if (block->bytes == NULL || block->size < PROGRAM) {

@@ -38,8 +38,8 @@ bool tk_ac1_sum_holds(const tk_track *track, int64_t marker, tk_ac1_head head, f
 }
 
 /* Weighs a next block and an end mark after `size` data bytes. */
-static tk_ac1_extent weigh_sequel(const tk_track *track, int64_t marker, tk_ac1_head head, int64_t slip,
-                                  float polarity)
+static tk_ac1_extent weigh_successor(const tk_track *track, int64_t marker, tk_ac1_head head, int64_t slip,
+                                     float polarity)
 {
     const int64_t end = marker + 8 * (AC1_OVERHEAD + head.size) + slip;
     const float goes_on = tk_ac1_address_evidence(track, end, head.address + (int32_t)head.size, polarity) +
@@ -64,7 +64,7 @@ typedef struct choice {
 static void consider(const tk_track *track, int64_t marker, tk_ac1_head head, int64_t slip, float polarity,
                      choice *best)
 {
-    const tk_ac1_extent extent = weigh_sequel(track, marker, head, slip, polarity);
+    const tk_ac1_extent extent = weigh_successor(track, marker, head, slip, polarity);
     float score = extent.evidence + tk_track_evidence(track, marker + 8, (uint8_t)head.size, 8, polarity) +
                   (head.size == AC1_FULL ? FULL_BLOCK : 0) + (slip != 0 ? SLIPPED : 0);
     /* One marker alone turns up by chance among so many places. */
@@ -90,7 +90,8 @@ tk_ac1_extent tk_ac1_measure(const tk_track *track, int64_t marker, tk_ac1_head 
     const bool length_stands = tk_track_clear_count(track, marker + 8, marker + 16) == 8;
     for (int64_t size = 1; size <= AC1_FULL; size++) {
         const tk_ac1_head other = {size, head.address};
-        if (!length_stands || weigh_sequel(track, marker, other, 0, polarity).evidence > 3 * AC1_BYTE_SEEN) {
+        if (!length_stands ||
+            weigh_successor(track, marker, other, 0, polarity).evidence > 3 * AC1_BYTE_SEEN) {
             consider(track, marker, other, 0, polarity, &best);
         }
     }

@@ -1,9 +1,10 @@
 /* Reads the AC1's standard format. It follows a file from block to block, and where that fails it searches
- * bit by bit for a block that its checksum, its address or its neighbour vouches for. */
+ * bit by bit for a block that its checksum, its address or its neighbour confirms. */
 #include "ac1/extent.h"
 #include "framing/assemble.h"
 #include "framing/bytes.h"
 #include "framing/collect.h"
+#include "framing/extract.h"
 
 #include <math.h>
 
@@ -15,11 +16,11 @@
 #define SCCH_RATE 1499.0
 #define CONTRADICTED (-4.5F) /* evidence: worse than erased bits and one wrong one */
 
-/* A full block's marker and length byte, for waking in the middle of a file. */
+/* A full block's marker and length byte, for triggering in the middle of a file. */
 #define FULL_HEAD_CHANGES (((AC1_MARKS_BLOCK << 8) ^ (AC1_MARKS_BLOCK << 7)) & 0x7FFF)
 
 typedef struct ac1_reader {
-    tk_scan scan;
+    tk_framer framer;
     tk_ac1_zeros zeros;
     float polarity;
     bool following;   /* `at` is the marker of the block for `next_slot` */
@@ -59,16 +60,16 @@ static size_t block_size(const tk_block *block)
 
 static void add(ac1_reader *reader, tk_block *block, int64_t begin, int64_t end)
 {
-    tk_scan *scan = &reader->scan;
+    tk_framer *framer = &reader->framer;
     block->slot = block->info.number = reader->next_slot++;
     reader->end = end;
     reader->gap_bytes = 0;
-    tk_collect_add(scan, block,
-                   block->info.role != TAPE_BLOCK_TRAILER ? tk_track_cell(&scan->track, begin, end) : 0);
+    tk_collect_add(framer, block,
+                   block->info.role != TAPE_BLOCK_TRAILER ? tk_track_cell(&framer->track, begin, end) : 0);
 }
 
 /* Whether a block begins at `marker` whose checksum holds and which a marker follows. */
-static bool is_sound_block(const tk_track *track, int64_t marker, float polarity)
+static bool is_valid_block(const tk_track *track, int64_t marker, float polarity)
 {
     const tk_ac1_head head = tk_ac1_read_head(track, marker, polarity);
     const uint8_t next = tk_track_byte(track, marker + 8 * (AC1_OVERHEAD + head.size), polarity);
@@ -84,7 +85,7 @@ static size_t name_size(const tk_track *track, int64_t name, float polarity)
     for (size_t i = 0; i < sizeof sizes / sizeof *sizes; i++) {
         int characters = 0;
         for (int64_t k = (int64_t)sizes[i]; k < AC1_LONG_NAME; k++) {
-            if (is_sound_block(track, name + 8 * k, polarity)) {
+            if (is_valid_block(track, name + 8 * k, polarity)) {
                 break;
             }
             characters += tk_track_byte(track, name + 8 * k, polarity) != 0 &&
@@ -99,49 +100,49 @@ static size_t name_size(const tk_track *track, int64_t name, float polarity)
 
 static void read_header(ac1_reader *reader, int64_t marker, float polarity)
 {
-    tk_scan *scan = &reader->scan;
-    const size_t size = name_size(&scan->track, marker + 8, polarity);
+    tk_framer *framer = &reader->framer;
+    const size_t size = name_size(&framer->track, marker + 8, polarity);
     const tk_place place = {marker, 1 + size, polarity, 0, TAPE_BLOCK_HEADER};
     tk_block block;
-    scan->at = marker + 8 * (int64_t)place.size;
-    if (!tk_collect_gather(scan, &place, &block)) {
+    framer->at = marker + 8 * (int64_t)place.size;
+    if (!tk_extract_block(framer, &place, &block)) {
         return;
     }
-    tk_collect_assert(scan, &block, 0, AC1_MARKS_NAME, TK_LLR_MAX);
-    tk_collect_judge(scan, &block);
-    tk_collect_open(scan, reader->zeros.run.begin_time, true);
+    tk_extract_set_known(framer, &block, 0, AC1_MARKS_NAME, TK_LLR_MAX);
+    tk_extract_assess(framer, &block);
+    tk_collect_open(framer, reader->zeros.run.begin_time, true);
     reader->zeros = (tk_ac1_zeros){0};
     reader->polarity = polarity;
     reader->next_slot = 0;
     reader->next_address = TAPE_NONE;
-    add(reader, &block, marker, scan->at);
+    add(reader, &block, marker, framer->at);
     reader->gap_bytes = tk_ac1_gap_bytes(size);
 }
 
 static void read_end(ac1_reader *reader, const tk_ac1_extent *after)
 {
-    tk_scan *scan = &reader->scan;
+    tk_framer *framer = &reader->framer;
     const tk_place place = {after->end, AC1_END_SIZE, reader->polarity, 0, TAPE_BLOCK_TRAILER};
     tk_block block;
-    scan->at = after->end + 8 * (int64_t)AC1_END_SIZE;
-    if (scan->file == NULL || !tk_collect_gather(scan, &place, &block)) {
+    framer->at = after->end + 8 * (int64_t)AC1_END_SIZE;
+    if (framer->file == NULL || !tk_extract_block(framer, &place, &block)) {
         return;
     }
-    tk_collect_assert(scan, &block, 0, AC1_MARKS_END, TK_LLR_MAX);
-    tk_collect_judge(scan, &block);
-    scan->file->end_seen = true;
-    add(reader, &block, after->end, scan->at);
-    tk_collect_close(scan);
+    tk_extract_set_known(framer, &block, 0, AC1_MARKS_END, TK_LLR_MAX);
+    tk_extract_assess(framer, &block);
+    framer->file->end_seen = true;
+    add(reader, &block, after->end, framer->at);
+    tk_framer_close_file(framer);
 }
 
 /* Reads a block whose head is taken to be `head`. If that is `proven`, it overrules weak bits. */
-static bool gather(ac1_reader *reader, int64_t marker, tk_ac1_head head, int64_t slip, bool proven,
-                   tk_block *block)
+static bool extract(ac1_reader *reader, int64_t marker, tk_ac1_head head, int64_t slip, bool proven,
+                    tk_block *block)
 {
-    tk_scan *scan = &reader->scan;
+    tk_framer *framer = &reader->framer;
     const tk_place place = {marker, (size_t)(AC1_OVERHEAD + head.size), reader->polarity, slip,
                             TAPE_BLOCK_DATA};
-    if (!tk_collect_gather(scan, &place, block)) {
+    if (!tk_extract_block(framer, &place, block)) {
         return false;
     }
     uint8_t bytes[AC1_DATA] = {AC1_MARKS_BLOCK, (uint8_t)head.size};
@@ -149,18 +150,18 @@ static bool gather(ac1_reader *reader, int64_t marker, tk_ac1_head head, int64_t
     uint8_t read[AC1_DATA];
     for (size_t i = 0; i < AC1_DATA; i++) {
         read[i] = block->info.bytes[i];
-        tk_collect_assert(scan, block, i, bytes[i], i == 0 || proven ? TK_LLR_MAX : TK_CLEAR_LLR / 4);
+        tk_extract_set_known(framer, block, i, bytes[i], i == 0 || proven ? TK_LLR_MAX : TK_CLEAR_LLR / 4);
     }
-    tk_collect_judge_mended(scan, block, read, sizeof read);
+    tk_extract_assess_corrected(framer, block, read, sizeof read);
     return true;
 }
 
 static bool follow(ac1_reader *reader)
 {
-    tk_scan *scan = &reader->scan;
-    const tk_track *track = &scan->track;
-    const int64_t marker = scan->at;
-    if (!tk_scan_has(scan, marker + AC1_LOOK_AHEAD)) {
+    tk_framer *framer = &reader->framer;
+    const tk_track *track = &framer->track;
+    const int64_t marker = framer->at;
+    if (!tk_framer_has(framer, marker + AC1_LOOK_AHEAD)) {
         return false;
     }
     tk_ac1_head head = tk_ac1_read_head(track, marker, reader->polarity);
@@ -173,7 +174,7 @@ static bool follow(ac1_reader *reader)
                             reader->polarity))));
     head.address = as_expected ? reader->next_address : head.address;
     const tk_ac1_extent extent = tk_ac1_measure(track, marker, head, reader->polarity);
-    const bool sequel_seen = extent.evidence > AC1_BYTE_SEEN;
+    const bool successor_seen = extent.evidence > AC1_BYTE_SEEN;
     head.size = extent.size;
     /* A slip in a block that is clear up to its checksum lies in the head of the next one. */
     const bool clear = tk_track_clear_count(track, marker, extent.end - 16) == extent.end - 16 - marker;
@@ -181,8 +182,8 @@ static bool follow(ac1_reader *reader)
     const int64_t slip = clear && weak_after ? 0 : extent.slip;
     tk_block block;
     reader->following = false;
-    scan->at++;
-    if (scan->file == NULL || !gather(reader, marker, head, slip, as_expected && sequel_seen, &block)) {
+    framer->at++;
+    if (framer->file == NULL || !extract(reader, marker, head, slip, as_expected && successor_seen, &block)) {
         return true;
     }
     const bool hollow = 8 * tk_track_clear_count(track, marker, extent.end) < extent.end - marker;
@@ -192,15 +193,16 @@ static bool follow(ac1_reader *reader)
         return true;
     }
     reader->next_address = head.size == AC1_FULL ? (head.address + AC1_FULL) % TK_ADDRESS_SPACE : TAPE_NONE;
-    scan->at = sequel_seen || tk_block_is_whole(&block) ? extent.end : marker + 8 * (int64_t)AC1_OVERHEAD;
-    const bool place_known = scan->at == extent.end;
+    framer->at =
+        successor_seen || tk_block_is_whole(&block) ? extent.end : marker + 8 * (int64_t)AC1_OVERHEAD;
+    const bool place_known = framer->at == extent.end;
     add(reader, &block, marker, extent.end);
     reader->zeros = (tk_ac1_zeros){0};
-    if (extent.at_end && sequel_seen) {
+    if (extent.at_end && successor_seen) {
         read_end(reader, &extent);
     } else {
         reader->following = place_known && extent.evidence > CONTRADICTED;
-        reader->marker_seen = sequel_seen;
+        reader->marker_seen = successor_seen;
     }
     return true;
 }
@@ -208,16 +210,16 @@ static bool follow(ac1_reader *reader)
 /* A block whose head is lost lies just before the one that was found at `next`. */
 static void add_block_before(ac1_reader *reader, int64_t next, int32_t next_address)
 {
-    const tk_track *track = &reader->scan.track;
+    const tk_track *track = &reader->framer.track;
     const int64_t marker = next - AC1_BLOCK_CELLS;
     const tk_ac1_head head = {AC1_FULL, next_address - AC1_FULL};
     tk_block block;
     if (head.address >= 0 && tk_track_clear_count(track, marker, next) > AC1_BLOCK_CELLS / 4 &&
         tk_track_evidence(track, marker, AC1_MARKS_BLOCK, 8, reader->polarity) > 2 * CONTRADICTED &&
         tk_ac1_address_evidence(track, marker, head.address, reader->polarity) > 2 * CONTRADICTED &&
-        gather(reader, marker, head, 0, true, &block)) {
+        extract(reader, marker, head, 0, true, &block)) {
         reader->next_slot--;
-        reader->scan.file->info.begin = fmin(reader->scan.file->info.begin, block.info.begin);
+        reader->framer.file->info.begin = fmin(reader->framer.file->info.begin, block.info.begin);
         add(reader, &block, marker, next);
     }
 }
@@ -225,10 +227,10 @@ static void add_block_before(ac1_reader *reader, int64_t next, int32_t next_addr
 /* The bytes between the open file's last block, with its gap, and `index`. */
 static double bytes_since_last(const ac1_reader *reader, int64_t index)
 {
-    const tk_scan *scan = &reader->scan;
-    const double seconds = tk_track_time(&scan->track, index) - scan->block_end;
-    const double bytes = reader->end >= scan->track.first ? (double)(index - reader->end) / 8
-                                                          : seconds / tk_collect_cell(scan) / 8;
+    const tk_framer *framer = &reader->framer;
+    const double seconds = tk_track_time(&framer->track, index) - framer->block_end;
+    const double bytes = reader->end >= framer->track.first ? (double)(index - reader->end) / 8
+                                                            : seconds / tk_collect_cell(framer) / 8;
     return bytes - (double)reader->gap_bytes;
 }
 
@@ -246,7 +248,7 @@ static int32_t lost_by_address(const ac1_reader *reader, int64_t marker, int32_t
 
 static int32_t slot_of_earlier_reading(ac1_reader *reader, int64_t marker, tk_ac1_head head)
 {
-    const tape_file *file = reader->scan.file;
+    const tape_file *file = reader->framer.file;
     int32_t slot = TAPE_NONE;
     for (size_t i = 0; i < file->info.block_count; i++) {
         const tape_block_info *info = &file->blocks[i].info;
@@ -255,10 +257,10 @@ static int32_t slot_of_earlier_reading(ac1_reader *reader, int64_t marker, tk_ac
         }
     }
     tk_block block;
-    if (slot == TAPE_NONE || !gather(reader, marker, head, 0, false, &block)) {
+    if (slot == TAPE_NONE || !extract(reader, marker, head, 0, false, &block)) {
         return TAPE_NONE;
     }
-    const bool again = tk_collect_is_reread(&reader->scan, &block, slot);
+    const bool again = tk_collect_is_reread(&reader->framer, &block, slot);
     tk_block_clear(&block);
     return again ? slot : TAPE_NONE;
 }
@@ -286,44 +288,44 @@ static int32_t count_lost(const ac1_reader *reader, int64_t marker, int32_t addr
 
 static void resume_at(ac1_reader *reader, int64_t marker, float polarity, int64_t zero_cells)
 {
-    tk_scan *scan = &reader->scan;
-    const tk_ac1_head head = tk_ac1_read_head(&scan->track, marker, polarity);
+    tk_framer *framer = &reader->framer;
+    const tk_ac1_head head = tk_ac1_read_head(&framer->track, marker, polarity);
     int32_t lost = TAPE_NONE;
     reader->polarity = polarity;
-    if (scan->file != NULL) {
+    if (framer->file != NULL) {
         const int32_t again = slot_of_earlier_reading(reader, marker, head);
         lost = again != TAPE_NONE ? 0 : count_lost(reader, marker, head.address, zero_cells);
         reader->next_slot = again != TAPE_NONE ? again : reader->next_slot;
     }
     if (lost == TAPE_NONE) {
         const bool is_first = zero_cells >= SURE_GAP_CELLS;
-        tk_collect_open(scan, is_first ? reader->zeros.run.begin_time : tk_track_time(&scan->track, marker),
-                        false);
+        tk_collect_open(
+            framer, is_first ? reader->zeros.run.begin_time : tk_track_time(&framer->track, marker), false);
         reader->next_slot = 1;
         lost = is_first ? 0 : 1;
     }
     reader->next_slot += lost;
-    if (lost > 0 && scan->file != NULL) {
+    if (lost > 0 && framer->file != NULL) {
         add_block_before(reader, marker, head.address);
     }
     reader->next_address = TAPE_NONE;
     reader->following = reader->marker_seen = true;
-    tk_scan_stay_awake(scan, marker);
+    tk_framer_keep_active(framer, marker);
 }
 
-/* Whether enough speaks for a block at a place that reads as its marker. */
+/* Whether there is enough evidence for a block at a place that reads as its marker. */
 static bool is_block(const ac1_reader *reader, int64_t marker, float polarity, int64_t zero_cells)
 {
-    const tk_track *track = &reader->scan.track;
+    const tk_track *track = &reader->framer.track;
     const tk_ac1_head head = tk_ac1_read_head(track, marker, polarity);
     const int64_t next = marker + 8 * (AC1_OVERHEAD + head.size);
     if (head.size == AC1_FULL && tk_track_byte(track, next, polarity) == AC1_MARKS_BLOCK &&
         tk_ac1_read_head(track, next, polarity).address == head.address + AC1_FULL &&
-        (reader->scan.file != NULL || zero_cells > 0 || tk_ac1_sum_holds(track, marker, head, polarity))) {
+        (reader->framer.file != NULL || zero_cells > 0 || tk_ac1_sum_holds(track, marker, head, polarity))) {
         return true;
     }
-    if (reader->scan.file == NULL || polarity != reader->polarity) {
-        return zero_cells >= SURE_GAP_CELLS && is_sound_block(track, marker, polarity);
+    if (reader->framer.file == NULL || polarity != reader->polarity) {
+        return zero_cells >= SURE_GAP_CELLS && is_valid_block(track, marker, polarity);
     }
     const double bytes = bytes_since_last(reader, marker);
     if (lost_by_address(reader, marker, head.address) != TAPE_NONE ||
@@ -336,17 +338,17 @@ static bool is_block(const ac1_reader *reader, int64_t marker, float polarity, i
         reader->gap_bytes > 0 && fabs(bytes - AC1_OVERHEAD - AC1_FULL) < 2 * GAP_SLACK_BYTES;
     return (in_step || after_first || zero_cells >= LEAST_GAP_CELLS ||
             head.address == reader->next_address) &&
-           is_sound_block(track, marker, polarity);
+           is_valid_block(track, marker, polarity);
 }
 
 static bool is_header(const ac1_reader *reader, int64_t marker, float polarity)
 {
-    const tk_track *track = &reader->scan.track;
+    const tk_track *track = &reader->framer.track;
     const float marks = tk_track_evidence(track, marker - 8, AC1_SYNC << 8 | AC1_MARKS_NAME, 16, polarity);
     const bool basic =
         tk_track_byte(track, marker + 8 * (int64_t)AC1_SHORT_NAME, polarity) == AC1_MARKS_BASIC;
     const bool gap = tk_ac1_has_gap(track, marker, polarity);
-    if (tk_run_length(&reader->zeros.run, &reader->scan, marker) >= SURE_LEAD_IN_CELLS) {
+    if (tk_run_length(&reader->zeros.run, &reader->framer, marker) >= SURE_LEAD_IN_CELLS) {
         return marks > 2 * AC1_BYTE_SEEN && (gap || !basic);
     }
     return marks > 3 * AC1_BYTE_SEEN && gap;
@@ -354,16 +356,16 @@ static bool is_header(const ac1_reader *reader, int64_t marker, float polarity)
 
 static bool search(ac1_reader *reader)
 {
-    tk_scan *scan = &reader->scan;
-    const tk_track *track = &scan->track;
-    if (!tk_scan_has(scan, scan->at + TK_SCAN_SPAN + AC1_LOOK_AHEAD)) {
+    tk_framer *framer = &reader->framer;
+    const tk_track *track = &framer->track;
+    if (!tk_framer_has(framer, framer->at + TK_FRAMER_SPAN + AC1_LOOK_AHEAD)) {
         return false;
     }
-    uint8_t byte = tk_track_byte(track, scan->at - 1, 1);
-    for (const int64_t until = scan->at + TK_SCAN_SPAN; scan->at < until; scan->at++) {
-        const int64_t at = scan->at;
+    uint8_t byte = tk_track_byte(track, framer->at - 1, 1);
+    for (const int64_t until = framer->at + TK_FRAMER_SPAN; framer->at < until; framer->at++) {
+        const int64_t at = framer->at;
         float polarity = 0;
-        if (tk_ac1_is_sync(&reader->zeros, scan, at, &polarity) && is_header(reader, at + 8, polarity)) {
+        if (tk_ac1_is_sync(&reader->zeros, framer, at, &polarity) && is_header(reader, at + 8, polarity)) {
             read_header(reader, at + 8, polarity);
             break;
         }
@@ -373,7 +375,7 @@ static bool search(ac1_reader *reader)
         }
         polarity = byte == AC1_MARKS_BLOCK ? 1.0F : -1.0F;
         const int64_t zero_cells =
-            reader->zeros.run.end >= at - 8 ? tk_run_length(&reader->zeros.run, scan, at) : 0;
+            reader->zeros.run.end >= at - 8 ? tk_run_length(&reader->zeros.run, framer, at) : 0;
         if (is_block(reader, at, polarity, zero_cells)) {
             resume_at(reader, at, polarity, zero_cells);
             break;
@@ -382,26 +384,25 @@ static bool search(ac1_reader *reader)
     return true;
 }
 
-static bool step(tk_scan *scan)
+static bool step(tk_framer *framer)
 {
-    ac1_reader *reader = (ac1_reader *)scan;
+    ac1_reader *reader = (ac1_reader *)framer;
     return reader->following ? follow(reader) : search(reader);
 }
 
 /* The monitors with the long name are a little quicker. */
-static bool finish(tk_scan *scan)
+static bool finish(tk_framer *framer)
 {
-    const tape_block_info *first = &scan->file->blocks[0].info;
-    tk_collect_set_rate(scan, 1 / tk_collect_cell(scan));
+    const tape_block_info *first = &framer->file->blocks[0].info;
+    tk_collect_finish(framer);
     if (first->role == TAPE_BLOCK_HEADER && first->size == 1 + AC1_LONG_NAME) {
-        scan->file->info.speed = 1 / tk_collect_cell(scan) / SCCH_RATE;
+        framer->file->info.speed = 1 / tk_collect_cell(framer) / SCCH_RATE;
     }
     return true;
 }
 
-static const tk_scan_rules rules = {
-    .reader = &tk_ac1_reader,
-    .wake_kind = TK_SYMBOL_CELL,
+static const tk_framer_rules rules = {
+    .trigger_kind = TK_SYMBOL_CELL,
     .patterns = {{AC1_STEADY_MASK, 0}, {0x7FFF, FULL_HEAD_CHANGES}},
     .shortest_cell = AC1_SHORTEST_CELL,
     .longest_cell = AC1_LONGEST_CELL,
@@ -409,11 +410,12 @@ static const tk_scan_rules rules = {
     .finish = finish,
 };
 
-static bool read_symbols(void *state, const tk_symbol *symbols, size_t count, bool last, size_t *used,
-                         const tk_reader_sink *sink)
-{
-    return tk_scan_read(state, &rules, symbols, count, last, used, sink);
-}
-
-const tk_reader tk_ac1_reader = {TK_BITS_MSB_FIRST, sizeof(ac1_reader), read_symbols, tk_scan_clear, checks,
-                                 block_size};
+const tk_reader tk_ac1_reader = {
+    .coding = TK_BITS_MSB_FIRST,
+    .state_size = sizeof(ac1_reader),
+    .rules = &rules,
+    .read = tk_framer_read,
+    .clear = tk_framer_clear,
+    .checks = checks,
+    .block_size = block_size,
+};

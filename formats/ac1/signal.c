@@ -22,14 +22,14 @@ const uint32_t tk_ac1_rates[1] = {AC1_RATE};
 static const tk_phase_timing monitor_31 = {0.5e-6, 657, 673, 3};
 static const tk_phase_timing monitor_scch = {0.5e-6, 657, 662, 3};
 
-void tk_ac1_write_byte(const tk_ac1_player *out, uint8_t byte, int32_t rest)
+void tk_ac1_write_byte(const tk_ac1_writer *out, uint8_t byte, int32_t rest)
 {
     const tk_phase_timing *timing = out->scch ? &monitor_scch : &monitor_31;
     tk_write_phase_byte(out->writer, timing, byte,
                         rest - (out->scch ? SCCH_SAVING : 0) - timing->second_half);
 }
 
-void tk_ac1_write_lead_in(const tk_ac1_player *out)
+void tk_ac1_write_lead_in(const tk_ac1_writer *out)
 {
     for (int i = 1; i <= LEAD_IN_BYTES; i++) {
         tk_ac1_write_byte(out, 0, i % 2 == 0 ? BEFORE_EVEN_ZERO : BEFORE_ODD_ZERO);
@@ -37,14 +37,14 @@ void tk_ac1_write_lead_in(const tk_ac1_player *out)
     tk_ac1_write_byte(out, AC1_SYNC, BEFORE_SYNC);
 }
 
-void tk_ac1_write_name(const tk_ac1_player *out, const uint8_t *name, size_t size)
+void tk_ac1_write_name(const tk_ac1_writer *out, const uint8_t *name, size_t size)
 {
     for (size_t i = 0; i < size; i++) {
         tk_ac1_write_byte(out, name[i], i == 0 ? BEFORE_NAME : WITHIN_NAME);
     }
 }
 
-void tk_ac1_write_end(const tk_ac1_player *out)
+void tk_ac1_write_end(const tk_ac1_writer *out)
 {
     tk_write_phase_end(out->writer, out->scch ? &monitor_scch : &monitor_31);
 }
@@ -54,9 +54,9 @@ uint32_t tk_ac1_gap_bytes(size_t name_size)
     return name_size == AC1_LONG_NAME ? GAP_BYTES - AC1_LONG_NAME : GAP_BYTES;
 }
 
-bool tk_ac1_is_sync(tk_ac1_zeros *zeros, const tk_scan *scan, int64_t index, float *polarity)
+bool tk_ac1_is_sync(tk_ac1_zeros *zeros, const tk_framer *framer, int64_t index, float *polarity)
 {
-    const tk_track *track = &scan->track;
+    const tk_track *track = &framer->track;
     const float llr = tk_track_at(track, index + 3).llr;
     /* Looking three cells ahead spares the test within the zeros: the sync's fourth bit is its first 0. */
     const bool steady = llr != 0 && (llr > 0) == zeros->rising;
@@ -64,7 +64,7 @@ bool tk_ac1_is_sync(tk_ac1_zeros *zeros, const tk_scan *scan, int64_t index, flo
     zeros->steady = steady ? zeros->steady + 1 : 0;
     if (zeros->steady >= STEADY_CELLS) {
         zeros->steady = STEADY_CELLS;
-        tk_run_extend(&zeros->run, scan, index + 3 - STEADY_CELLS, index + 4, ZEROS_HOLE);
+        tk_run_extend(&zeros->run, framer, index + 3 - STEADY_CELLS, index + 4, ZEROS_HOLE);
         return false;
     }
     if (index > zeros->run.end + SYNC_REACH) {

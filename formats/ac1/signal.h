@@ -1,10 +1,16 @@
-/* What the AC1's standard format and its 8K BASIC share: 512 zero bytes, one sync byte, then plain bytes in
- * phase encoding. */
+/* The AC1's standard format and its 8K BASIC: phase encoding at 1500 bit/s, with 512 zero bytes, one sync
+ * byte, and then plain bytes. No further sync follows, so the readers confirm each length by what comes after
+ * it. Turbo-Tape has the Z1013's blocks, and is in z1013/.
+ *
+ *     signal        what both share: finding the sync after the zeros, and writing bytes
+ *     ac1.c         the standard format's layout and descriptor
+ *     reader.c      its reader; extent finds where a block ends
+ *     ac1_basic.c   the 8K BASIC's layout, descriptor and reader */
 #ifndef TK_FORMATS_AC1_SIGNAL_H
 #define TK_FORMATS_AC1_SIGNAL_H
 
 #include "framing/biphase_writer.h"
-#include "framing/scan.h"
+#include "framing/framer.h"
 
 enum {
     AC1_RATE = 1500,
@@ -32,7 +38,7 @@ enum {
 #define AC1_SHORTEST_CELL (1 / 2450.0)
 #define AC1_LONGEST_CELL (1 / 850.0)
 
-/* For tk_wake_pattern: the mask for a steady tone. */
+/* For tk_trigger_pattern: the mask for a steady tone. */
 #define AC1_STEADY_MASK 0xFFFFFFU
 
 /* Evidence, in nats, for a byte that has been seen. */
@@ -45,16 +51,16 @@ extern const tk_reader tk_ac1_reader;
 extern const uint32_t tk_ac1_rates[1];
 
 /* Which ROM writes. */
-typedef struct tk_ac1_player {
+typedef struct tk_ac1_writer {
     tk_edge_writer *writer;
     bool scch;
-} tk_ac1_player;
+} tk_ac1_writer;
 
 /* `rest` is the half cell before the byte, in the cycles of monitor 3.1. */
-void tk_ac1_write_byte(const tk_ac1_player *out, uint8_t byte, int32_t rest);
-void tk_ac1_write_lead_in(const tk_ac1_player *out);
-void tk_ac1_write_name(const tk_ac1_player *out, const uint8_t *name, size_t size);
-void tk_ac1_write_end(const tk_ac1_player *out);
+void tk_ac1_write_byte(const tk_ac1_writer *out, uint8_t byte, int32_t rest);
+void tk_ac1_write_lead_in(const tk_ac1_writer *out);
+void tk_ac1_write_name(const tk_ac1_writer *out, const uint8_t *name, size_t size);
+void tk_ac1_write_end(const tk_ac1_writer *out);
 
 /* The zero bytes after a name of this size. */
 uint32_t tk_ac1_gap_bytes(size_t name_size);
@@ -67,7 +73,7 @@ typedef struct tk_ac1_zeros {
 } tk_ac1_zeros;
 
 /* To be called for each index in turn. True if a sync byte begins there, after zeros. */
-bool tk_ac1_is_sync(tk_ac1_zeros *zeros, const tk_scan *scan, int64_t index, float *polarity);
+bool tk_ac1_is_sync(tk_ac1_zeros *zeros, const tk_framer *framer, int64_t index, float *polarity);
 
 /* Whether the bytes from `index`, which follow a sync byte, are the standard format's name and gap. */
 bool tk_ac1_has_gap(const tk_track *track, int64_t index, float polarity);

@@ -1,7 +1,7 @@
 /* Intel HEX. A record is a colon and, in hexadecimal: count, address (high byte first), type, data, and a
  * byte that makes their sum 0. */
 #include "containers/container.h"
-#include "containers/text.h"
+#include "containers/text_file.h"
 #include "core/base.h"
 #include "core/error.h"
 
@@ -27,7 +27,7 @@ enum {
 };
 
 typedef struct scanner {
-    tk_text text;
+    tk_text_file text;
     size_t at;
     size_t line;
 } scanner;
@@ -45,7 +45,7 @@ typedef struct memory {
 
 static char peek(const scanner *in, size_t ahead)
 {
-    return tk_text_at(&in->text, in->at + ahead);
+    return tk_text_file_at(&in->text, in->at + ahead);
 }
 
 /* Passes white space, the zeros of punched tape, and comments. False at the end of the text. */
@@ -82,7 +82,7 @@ static size_t read_bytes(scanner *in, uint8_t record[FRAME_SIZE + UINT8_MAX])
 
 static bool recognise_hex(const uint8_t *bytes, size_t size)
 {
-    scanner in = {tk_text_open(bytes, size), 0, 1};
+    scanner in = {tk_text_file_open(bytes, size), 0, 1};
     uint8_t record[FRAME_SIZE + UINT8_MAX];
     return find_record(&in) && read_bytes(&in, record) >= DATA_AT;
 }
@@ -217,7 +217,7 @@ static tape_result read_hex(tk_import *import)
         return TK_OUT_OF_MEMORY(import->error);
     }
     image->start = TAPE_NONE;
-    const scanner in = {tk_text_open(import->bytes, import->size), 0, 1};
+    const scanner in = {tk_text_file_open(import->bytes, import->size), 0, 1};
     tape_result result = read_records(image, in, import->error);
     if (result == TAPE_OK) {
         result = deliver(import, image);

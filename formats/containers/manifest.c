@@ -2,7 +2,7 @@
  * failed allocation at any depth comes out as a null result. */
 #include "containers/manifest.h"
 
-#include "containers/text.h"
+#include "containers/text_file.h"
 #include "core/base.h"
 #include "core/error.h"
 

@@ -1,6 +1,6 @@
 /* Reads the manifest. Only the blocks count; a file's name and addresses are derived from them anew. */
 #include "containers/manifest.h"
-#include "containers/text.h"
+#include "containers/text_file.h"
 #include "core/error.h"
 
 #include <jansson.h>
@@ -25,13 +25,13 @@ typedef struct fields {
 } fields;
 
 typedef struct text_feed {
-    tk_text text;
+    tk_text_file text;
     size_t at;
 } text_feed;
 
-static bool text_has_at(const tk_text *text, size_t index, const char *wanted)
+static bool text_has_at(const tk_text_file *text, size_t index, const char *wanted)
 {
-    while (*wanted != '\0' && tk_text_at(text, index++) == *wanted) {
+    while (*wanted != '\0' && tk_text_file_at(text, index++) == *wanted) {
         wanted++;
     }
     return *wanted == '\0';
@@ -39,13 +39,13 @@ static bool text_has_at(const tk_text *text, size_t index, const char *wanted)
 
 bool tk_manifest_recognise(const uint8_t *bytes, size_t size)
 {
-    const tk_text text = tk_text_open(bytes, size);
+    const tk_text_file text = tk_text_file_open(bytes, size);
     size_t at = 0;
-    while (tk_text_at(&text, at) != '\0' && strchr(" \t\r\n", tk_text_at(&text, at)) != NULL) {
+    while (tk_text_file_at(&text, at) != '\0' && strchr(" \t\r\n", tk_text_file_at(&text, at)) != NULL) {
         at++;
     }
     /* One that an edit has spoilt should get its error, and not go to tape as plain bytes. */
-    if (tk_text_at(&text, at) == '\0' || strchr("{/#`", tk_text_at(&text, at)) == NULL) {
+    if (tk_text_file_at(&text, at) == '\0' || strchr("{/#`", tk_text_file_at(&text, at)) == NULL) {
         return false;
     }
     while (at < text.length && !text_has_at(&text, at, "\"" TK_MANIFEST_KIND "\"") &&
@@ -307,17 +307,17 @@ static size_t feed_text(void *buffer, size_t capacity, void *context)
     text_feed *feed = context;
     size_t count = 0;
     while (count < capacity && feed->at < feed->text.length &&
-           tk_text_at(&feed->text, feed->at) != TK_TEXT_END_MARK) {
-        ((char *)buffer)[count++] = tk_text_at(&feed->text, feed->at++);
+           tk_text_file_at(&feed->text, feed->at) != TK_TEXT_END_MARK) {
+        ((char *)buffer)[count++] = tk_text_file_at(&feed->text, feed->at++);
     }
     return count;
 }
 
-static size_t count_values(const tk_text *text)
+static size_t count_values(const tk_text_file *text)
 {
     size_t count = 0;
     for (size_t i = 0; i < text->length; i++) {
-        const char c = tk_text_at(text, i);
+        const char c = tk_text_file_at(text, i);
         count += c == ',' || c == '[' || c == '{';
     }
     return count;
@@ -325,7 +325,7 @@ static size_t count_values(const tk_text *text)
 
 tape_result tk_manifest_read(tk_import *import)
 {
-    text_feed feed = {tk_text_open(import->bytes, import->size), 0};
+    text_feed feed = {tk_text_file_open(import->bytes, import->size), 0};
     if (count_values(&feed.text) > TAPE_MAX_MANIFEST_VALUES) {
         return TK_FAIL(import->error, TAPE_ERROR_LIMIT, "the manifest has more values than the limit of %d",
                        TAPE_MAX_MANIFEST_VALUES);

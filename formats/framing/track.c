@@ -5,21 +5,21 @@
 
 #define FORGET_AT_LEAST 8192 /* cells, so that moving the rest costs little */
 
-/* A broken line through log(2 / (1 + exp(-llr))), with a floor since a click can be sure and wrong. */
+/* A piecewise linear fit to log(2 / (1 + exp(-llr))), with a floor since a click can be sure and wrong. */
 #define AGREEMENT_SLOPE 0.3F
 #define MOST_AGREEMENT 0.69F
 #define DISAGREEMENT_SLOPE 0.7F
 #define MOST_DISAGREEMENT 4.0F
 
-#define WRONG_BIT_SHARE                                                                                      \
-    6 /* one in so many hard bits of a pattern may be wrong before its LLRs count                            \
-       */
+/* A place is scored by its LLRs only if at most one in so many of its hard decisions is wrong. */
+#define WRONG_BIT_SHARE 6
 
 #define BRIDGE_SLACK 6 /* cells by which a bridged dropout may be off */
 #define WOW_SHARE 5    /* a long hole, counted by time, may be off by one part in so many */
 #define MOST_SLACK 400
 
-/* Erased around a slip whose place the signal does not show: more than a checksum could vouch for. */
+/* Erased around a slip whose place the signal does not show: so many that the block cannot be called whole.
+ */
 #define BLIND_SLIP_CELLS 24
 
 void tk_track_forget(tk_track *track, int64_t index)
@@ -118,7 +118,7 @@ static int count_ones(uint64_t bits)
 }
 
 bool tk_track_find(const tk_track *track, int64_t from, int64_t to, uint64_t bits, int length,
-                   tk_match *match)
+                   tk_sync_match *match)
 {
     const uint64_t mask = UINT64_MAX >> (64 - length);
     const int tolerated = length / WRONG_BIT_SHARE;
@@ -132,7 +132,7 @@ bool tk_track_find(const tk_track *track, int64_t from, int64_t to, uint64_t bit
         const float polarity = wrong <= tolerated ? 1.0F : -1.0F;
         if (2 * tk_track_evidence(track, end - length, bits, length, polarity) >
             MOST_AGREEMENT * (float)length) {
-            *match = (tk_match){end, polarity};
+            *match = (tk_sync_match){end, polarity};
             return true;
         }
     }

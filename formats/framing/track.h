@@ -20,10 +20,10 @@ typedef struct tk_track {
 } tk_track;
 
 /* Where a pattern was found. */
-typedef struct tk_match {
+typedef struct tk_sync_match {
     int64_t end;
     float polarity; /* 1 upright, -1 inverted */
-} tk_match;
+} tk_sync_match;
 
 static inline tk_symbol tk_track_at(const tk_track *track, int64_t index)
 {
@@ -65,7 +65,7 @@ float tk_track_evidence(const tk_track *track, int64_t begin, uint64_t bits, int
 /* Finds the first place where the pattern ends from `from` to before `to`, in either polarity, with more
  * than half of the evidence that it can have. */
 bool tk_track_find(const tk_track *track, int64_t from, int64_t to, uint64_t bits, int length,
-                   tk_match *match);
+                   tk_sync_match *match);
 
 /* Copies `count` decisions upright, and `overrun` more. If they take up `slip` cells more than that on the
  * track, the difference is made up at their weakest place. */

@@ -119,7 +119,7 @@ static extent measure_extent(const tape_file *file, int64_t header_slot, size_t 
     return found;
 }
 
-/* Weighs a sound header against the blocks, and gives the size of the payload. */
+/* Weighs a valid header against the blocks, and gives the size of the payload. */
 static bool compare_with_header(tape_file *file, int32_t header_number, extent found, size_t *size)
 {
     const size_t announced = *size;
@@ -185,16 +185,16 @@ bool tk_kc_describe(tape_file *file, int32_t header_number, const tk_name_field 
 {
     const int64_t header_slot = find_header_slot(file, header_number);
     *header = tk_block_in_slot(file, header_slot, KC_BLOCK_SIZE);
-    const bool sound = tk_block_is_whole(*header);
+    const bool valid = tk_block_is_whole(*header);
     size_t size = *header != NULL ? tk_kc_announced_size(*header, header_number) : 0;
-    const size_t announced_blocks = sound ? tk_kc_blocks_for(size) : 0;
+    const size_t announced_blocks = valid ? tk_kc_blocks_for(size) : 0;
     if (!complete_slots(file, header_number, header_slot, announced_blocks)) {
         return false;
     }
     *header = tk_block_in_slot(file, header_slot, KC_BLOCK_SIZE);
     const extent found = measure_extent(file, header_slot, announced_blocks);
     bool ok = true;
-    if (sound) {
+    if (valid) {
         ok = compare_with_header(file, header_number, found, &size);
     } else if (tk_kc_blocks_for(size) != found.blocks) {
         size = found.blocks * KC_DATA_SIZE;

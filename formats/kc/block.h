@@ -1,4 +1,12 @@
-/* The blocks of the Z9001 and the KC 85: 130 bytes, each followed by a separator.
+/* The Z9001 and the KC 85: a bit is one short or medium period, at about 1200 bit/s, and a long period
+ * separates the bytes. The reader regains byte sync at the separators, and checks each block's number against
+ * its time.
+ *
+ *     z9001.c, kc85.c, kc_basic.c   a format each: its header and descriptor
+ *     block                         what they share: describing, building and writing
+ *     reader.c                      numbers the blocks and groups them; byte_sync finds their bytes
+ *
+ * A block has 130 bytes:
  *
  *     0       number; no checksum covers it
  *     1-128   data

@@ -133,18 +133,18 @@ static size_t arrange_blocks(tape_file *file, int64_t first, int64_t last, size_
     return count;
 }
 
-static bool describe_program(tape_file *file, int64_t first, size_t length, bool sound)
+static bool describe_program(tape_file *file, int64_t first, size_t length, bool valid)
 {
     const size_t skip = KC_BASIC_HEAD_SIZE + 2;
     const size_t needed = tk_kc_blocks_for(skip + length);
-    size_t count = arrange_blocks(file, first, first, sound ? tk_kc_blocks_for(skip + length + 1) : SIZE_MAX);
-    if (sound && count < needed) {
+    size_t count = arrange_blocks(file, first, first, valid ? tk_kc_blocks_for(skip + length + 1) : SIZE_MAX);
+    if (valid && count < needed) {
         count = arrange_blocks(file, first, tk_last_slot(file) + (int64_t)(needed - count), needed);
     }
     if (count == SIZE_MAX) {
         return false;
     }
-    if (!sound && count != needed && count != needed + 1) {
+    if (!valid && count != needed && count != needed + 1) {
         length = count > 0 ? count * KC_DATA_SIZE - skip : 0;
     }
     return tk_assemble_stream(file, first, KC_DATA, KC_DATA_SIZE, skip, length);

@@ -1,8 +1,9 @@
-/* Finds KC blocks, settles their unprotected numbers by their neighbours and times, and groups them. */
+/* Finds KC blocks, infers their unprotected numbers from their neighbours and times, and groups them. */
 #include "framing/assemble.h"
 #include "framing/bytes.h"
 #include "framing/collect.h"
-#include "kc/bytes.h"
+#include "framing/extract.h"
+#include "kc/byte_sync.h"
 
 #include <math.h>
 
@@ -23,7 +24,7 @@
 #define SURE 8.0F
 
 typedef struct kc_reader {
-    tk_scan scan;
+    tk_framer framer;
     tk_run run;
     int ones;
 
@@ -50,7 +51,7 @@ static size_t checks(const tk_block *block, tk_check found[TK_MAX_CHECKS])
     return 2;
 }
 
-static bool gather(tk_scan *scan, const tk_kc_bytes *bytes, tk_block *block)
+static bool extract(tk_framer *framer, const tk_kc_bytes *bytes, tk_block *block)
 {
     int first = 0;
     int last = KC_BLOCK_SIZE - 1;
@@ -60,27 +61,27 @@ static bool gather(tk_scan *scan, const tk_kc_bytes *bytes, tk_block *block)
     while (last > first && bytes->at[last] == 0) {
         last--;
     }
-    if (!tk_collect_blank(scan, block, KC_BLOCK_SIZE, bytes->at[first] - 1, bytes->at[last] + 8)) {
+    if (!tk_extract_erased(framer, block, KC_BLOCK_SIZE, bytes->at[first] - 1, bytes->at[last] + 8)) {
         return false;
     }
-    block->info.begin -= first * tk_kc_byte_seconds(bytes->pace);
-    block->info.end += (KC_BLOCK_SIZE - 1 - last) * tk_kc_byte_seconds(bytes->pace);
+    block->info.begin -= first * tk_kc_byte_seconds(bytes->time_scale);
+    block->info.end += (KC_BLOCK_SIZE - 1 - last) * tk_kc_byte_seconds(bytes->time_scale);
     for (int i = first; i <= last; i++) {
         for (int bit = 0; bit < 8 && bytes->at[i] != 0; bit++) {
-            const tk_symbol cell = tk_track_at(&scan->track, bytes->at[i] + bit);
+            const tk_symbol cell = tk_track_at(&framer->track, bytes->at[i] + bit);
             block->llr[8 * i + bit] =
                 cell.kind == TK_SYMBOL_SEPARATOR ? fminf(cell.llr, MISPLACED_SEPARATOR) : cell.llr;
         }
     }
-    tk_collect_decide(scan, block);
+    tk_extract_decide(framer, block);
     return true;
 }
 
-static void consider(const tk_scan *scan, const tk_block *block, int32_t number, int32_t slot, float odds,
+static void consider(const tk_framer *framer, const tk_block *block, int32_t number, int32_t slot, float odds,
                      numbering *best)
 {
     const uint8_t byte = (uint8_t)number;
-    const float score = odds + tk_collect_likelihood(scan, block, 0, &byte, 1);
+    const float score = odds + tk_extract_likelihood(framer, block, 0, &byte, 1);
     if (score > best->score) {
         *best = (numbering){byte, slot, score};
     }
@@ -88,25 +89,26 @@ static void consider(const tk_scan *scan, const tk_block *block, int32_t number,
 
 static void begin_file(kc_reader *reader, tk_block *block, int64_t lead_in)
 {
-    tk_scan *scan = &reader->scan;
+    tk_framer *framer = &reader->framer;
     numbering best = {block->info.bytes[0], block->info.bytes[0], ODD_NUMBER};
-    reader->numbered = tk_collect_weakest(block, 0, 1) >= SURE;
+    reader->numbered = tk_extract_weakest(block, 0, 1) >= SURE;
     if (lead_in >= LONG_LEAD_IN) {
-        consider(scan, block, KC_Z9001_HEADER, KC_Z9001_HEADER, 0, &best);
-        consider(scan, block, KC_CAOS_HEADER, KC_CAOS_HEADER, 0, &best);
+        consider(framer, block, KC_Z9001_HEADER, KC_Z9001_HEADER, 0, &best);
+        consider(framer, block, KC_CAOS_HEADER, KC_CAOS_HEADER, 0, &best);
         reader->numbered = fabsf(block->llr[0]) >= SURE;
     }
-    tk_collect_assert(scan, block, 0, (uint8_t)best.number, reader->numbered ? TK_LLR_MAX : 1);
+    tk_extract_set_known(framer, block, 0, (uint8_t)best.number, reader->numbered ? TK_LLR_MAX : 1);
     block->slot = best.slot;
-    tk_collect_open(scan, lead_in > 0 ? reader->run.begin_time : block->info.begin, lead_in >= LONG_LEAD_IN);
+    tk_collect_open(framer, lead_in > 0 ? reader->run.begin_time : block->info.begin,
+                    lead_in >= LONG_LEAD_IN);
     reader->last_slot = TAPE_NONE;
     reader->ends_on_ff = false;
 }
 
-/* Takes from a sound header, or from the first block of a BASIC file, where the file will end. */
+/* Takes from a valid header, or from the first block of a BASIC file, where the file will end. */
 static void note_announced_end(kc_reader *reader, const tk_block *block)
 {
-    const tape_file *file = reader->scan.file;
+    const tape_file *file = reader->framer.file;
     const int32_t number = block->info.bytes[0];
     const int32_t type = number == 1 ? tk_kc_basic_type(block) : TAPE_NONE;
     if (!tk_block_is_whole(block) || block->slot > KC_CAOS_HEADER) {
@@ -127,24 +129,24 @@ static void note_announced_end(kc_reader *reader, const tk_block *block)
 /* The first clear number gives the blocks before it theirs. False if it cannot be one of this file. */
 static bool renumber(kc_reader *reader, int32_t number, int32_t distance)
 {
-    tk_scan *scan = &reader->scan;
-    const int32_t shift = number - distance - scan->slot;
-    const int32_t first = tk_first_slot(scan->file) + shift;
-    if (first < 0 || (scan->file->start_seen && first > KC_CAOS_HEADER)) {
+    tk_framer *framer = &reader->framer;
+    const int32_t shift = number - distance - framer->slot;
+    const int32_t first = tk_first_slot(framer->file) + shift;
+    if (first < 0 || (framer->file->start_seen && first > KC_CAOS_HEADER)) {
         return false;
     }
-    tk_collect_shift(scan, -INFINITY, shift);
-    for (size_t i = 0; i < scan->file->info.block_count; i++) {
-        tk_block *block = &scan->file->blocks[i];
+    tk_collect_shift(framer, -INFINITY, shift);
+    for (size_t i = 0; i < framer->file->info.block_count; i++) {
+        tk_block *block = &framer->file->blocks[i];
         const uint8_t read = block->info.bytes[0];
-        tk_collect_assert(scan, block, 0, (uint8_t)block->slot, TK_LLR_MAX);
-        tk_collect_judge_mended(scan, block, &read, 1);
+        tk_extract_set_known(framer, block, 0, (uint8_t)block->slot, TK_LLR_MAX);
+        tk_extract_assess_corrected(framer, block, &read, 1);
         block->info.number = block->info.bytes[0];
     }
-    if (scan->file->info.block_count > 0) {
-        note_announced_end(reader, scan->file->blocks);
+    if (framer->file->info.block_count > 0) {
+        note_announced_end(reader, framer->file->blocks);
     }
-    reader->number = scan->slot;
+    reader->number = framer->slot;
     reader->numbered = true;
     return true;
 }
@@ -152,39 +154,40 @@ static bool renumber(kc_reader *reader, int32_t number, int32_t distance)
 /* The slot for a number that is clear but not the one expected; TAPE_NONE if it is of another file. */
 static int32_t slot_for_odd_number(kc_reader *reader, tk_block *block, int32_t distance, bool paused)
 {
-    tk_scan *scan = &reader->scan;
+    tk_framer *framer = &reader->framer;
     const int32_t jump = (block->info.bytes[0] - reader->number + INT8_MAX + 256) % 256 - INT8_MAX;
     const bool after_end = reader->number == KC_LAST_NUMBER;
     if ((jump < 0 || (jump == 0 && paused)) && !after_end) {
-        tk_collect_judge(scan, block);
-        if (tk_collect_is_reread(scan, block, scan->slot + jump)) {
-            return scan->slot + jump;
+        tk_extract_assess(framer, block);
+        if (tk_collect_is_reread(framer, block, framer->slot + jump)) {
+            return framer->slot + jump;
         }
     }
     if (paused) {
-        return jump > 0 && jump <= distance + 1 + distance / 8 && !after_end ? scan->slot + jump : TAPE_NONE;
+        return jump > 0 && jump <= distance + 1 + distance / 8 && !after_end ? framer->slot + jump
+                                                                             : TAPE_NONE;
     }
     reader->last_slot += jump == 0 && reader->last_slot != TAPE_NONE;
-    const bool skips =
-        jump > 1 && !after_end && (reader->last_slot == TAPE_NONE || scan->slot + jump <= reader->last_slot);
-    return scan->slot + (skips ? jump : 1);
+    const bool skips = jump > 1 && !after_end &&
+                       (reader->last_slot == TAPE_NONE || framer->slot + jump <= reader->last_slot);
+    return framer->slot + (skips ? jump : 1);
 }
 
 /* `distance` is the number of slots that the time since the last block allows for. */
 static numbering expect_number(const kc_reader *reader, const tk_block *block, int32_t distance)
 {
-    const tk_scan *scan = &reader->scan;
+    const tk_framer *framer = &reader->framer;
     numbering best = {block->info.bytes[0], TAPE_NONE, ODD_NUMBER};
     for (int32_t step = 1; step <= distance; step++) {
-        const int32_t slot = scan->slot + step;
+        const int32_t slot = framer->slot + step;
         const float odds = step == distance ? 0 : FEWER_LOST;
         const bool at_end = reader->ends_on_ff && slot == reader->last_slot;
         if (step > 1 && step < distance - 2 - distance / 8) {
             continue;
         }
-        consider(scan, block, reader->number + step, slot, odds + (at_end ? EARLY_END : 0), &best);
+        consider(framer, block, reader->number + step, slot, odds + (at_end ? EARLY_END : 0), &best);
         const float end_odds = reader->ends_on_ff ? EARLY_END : UNANNOUNCED_END;
-        consider(scan, block, KC_LAST_NUMBER, slot, odds + (at_end ? 0 : end_odds), &best);
+        consider(framer, block, KC_LAST_NUMBER, slot, odds + (at_end ? 0 : end_odds), &best);
     }
     return best;
 }
@@ -192,19 +195,20 @@ static numbering expect_number(const kc_reader *reader, const tk_block *block, i
 /* Gives the block its number and slot in the open file. False if it belongs to another. */
 static bool continue_file(kc_reader *reader, tk_block *block, int64_t lead_in)
 {
-    tk_scan *scan = &reader->scan;
+    tk_framer *framer = &reader->framer;
     const uint8_t read = block->info.bytes[0];
-    if (scan->file == NULL || lead_in >= FIRST_LEAD_IN ||
+    if (framer->file == NULL || lead_in >= FIRST_LEAD_IN ||
         (lead_in >= LONG_LEAD_IN && read <= KC_CAOS_HEADER &&
          (reader->number == KC_LAST_NUMBER || read != reader->number + 1))) {
         return false;
     }
-    const double pace = tk_collect_cell(scan) * KC_RATE;
-    const double period = pace * 2 * tk_z9001_timing.one / tk_z9001_timing.clock;
-    const double gap = block->info.begin - scan->block_end - period * fmax((double)lead_in, KC_SHORT_LEAD_IN);
+    const double time_scale = tk_collect_cell(framer) * KC_RATE;
+    const double period = time_scale * 2 * tk_z9001_timing.one / tk_z9001_timing.clock;
+    const double gap =
+        block->info.begin - framer->block_end - period * fmax((double)lead_in, KC_SHORT_LEAD_IN);
     const int32_t distance =
-        1 + tk_count_periods(gap, KC_BLOCK_SIZE * tk_kc_byte_seconds(pace) + KC_SHORT_LEAD_IN * period);
-    const bool clear = tk_collect_weakest(block, 0, 1) >= SURE;
+        1 + tk_count_periods(gap, KC_BLOCK_SIZE * tk_kc_byte_seconds(time_scale) + KC_SHORT_LEAD_IN * period);
+    const bool clear = tk_extract_weakest(block, 0, 1) >= SURE;
     if (!reader->numbered && clear && read != KC_LAST_NUMBER && !renumber(reader, read, distance)) {
         return false;
     }
@@ -214,8 +218,8 @@ static bool continue_file(kc_reader *reader, tk_block *block, int64_t lead_in)
     } else {
         /* After a pause the tape may have been moved, so time alone proves nothing. */
         const bool proven =
-            reader->numbered && (gap <= PAUSE_SECONDS || tk_collect_weakest(block, 0, 1) >= 1);
-        tk_collect_assert(scan, block, 0, (uint8_t)best.number, proven ? TK_LLR_MAX : 1);
+            reader->numbered && (gap <= PAUSE_SECONDS || tk_extract_weakest(block, 0, 1) >= 1);
+        tk_extract_set_known(framer, block, 0, (uint8_t)best.number, proven ? TK_LLR_MAX : 1);
     }
     block->slot = best.slot;
     block->lead_in = lead_in >= LONG_LEAD_IN ? KC_LISTING_LEAD_IN : 0;
@@ -224,35 +228,35 @@ static bool continue_file(kc_reader *reader, tk_block *block, int64_t lead_in)
 
 static void after_block(kc_reader *reader, bool wrapping)
 {
-    tk_scan *scan = &reader->scan;
-    const int64_t end = scan->at;
-    scan->file->end_seen = scan->track.end >= end + QUIET_CELLS &&
-                           tk_track_clear_count(&scan->track, end, end + QUIET_CELLS) < QUIET_CELLS / 8;
-    const bool announced = reader->last_slot != TAPE_NONE && scan->slot >= reader->last_slot;
+    tk_framer *framer = &reader->framer;
+    const int64_t end = framer->at;
+    framer->file->end_seen = framer->track.end >= end + QUIET_CELLS &&
+                             tk_track_clear_count(&framer->track, end, end + QUIET_CELLS) < QUIET_CELLS / 8;
+    const bool announced = reader->last_slot != TAPE_NONE && framer->slot >= reader->last_slot;
     if ((reader->number == KC_LAST_NUMBER && !wrapping) || (announced && !reader->ends_on_ff)) {
-        scan->deadline = scan->block_end + CLOSING_SECONDS;
+        framer->deadline = framer->block_end + CLOSING_SECONDS;
     }
 }
 
 static void add_block(kc_reader *reader, const tk_kc_bytes *bytes, int64_t lead_in)
 {
-    tk_scan *scan = &reader->scan;
+    tk_framer *framer = &reader->framer;
     tk_block block;
-    if (!gather(scan, bytes, &block)) {
+    if (!extract(framer, bytes, &block)) {
         return;
     }
     const uint8_t read = block.info.bytes[0];
     if (!continue_file(reader, &block, lead_in)) {
         begin_file(reader, &block, lead_in);
     }
-    tk_collect_judge_mended(scan, &block, &read, 1);
-    if (scan->file != NULL) {
+    tk_extract_assess_corrected(framer, &block, &read, 1);
+    if (framer->file != NULL) {
         note_announced_end(reader, &block);
     }
     const bool wrapping = reader->number == KC_LAST_NUMBER - 1 && block.slot != reader->last_slot;
     reader->number = block.info.number = block.info.bytes[0];
-    tk_collect_add(scan, &block, bytes->pace / KC_RATE);
-    if (scan->file != NULL) {
+    tk_collect_add(framer, &block, bytes->time_scale / KC_RATE);
+    if (framer->file != NULL) {
         after_block(reader, wrapping);
     }
 }
@@ -260,34 +264,34 @@ static void add_block(kc_reader *reader, const tk_kc_bytes *bytes, int64_t lead_
 /* Reads the block to which the separator at `at` belongs, if there is one. */
 static void read_block(kc_reader *reader, bool is_sync)
 {
-    tk_scan *scan = &reader->scan;
-    const int64_t separator = scan->at++;
+    tk_framer *framer = &reader->framer;
+    const int64_t separator = framer->at++;
     tk_kc_bytes bytes;
-    tk_kc_follow_bytes(&scan->track, separator, is_sync, &bytes);
+    tk_kc_follow_bytes(&framer->track, separator, is_sync, &bytes);
     if (bytes.clear_count < LEAST_CLEAR_BYTES) {
         return;
     }
     const bool has_lead_in = reader->run.end != 0 && separator - reader->run.end < LEAD_IN_HOLE;
-    scan->at = bytes.end > scan->at ? bytes.end : scan->at;
-    add_block(reader, &bytes, has_lead_in ? tk_run_length(&reader->run, scan, reader->run.end) : 0);
+    framer->at = bytes.end > framer->at ? bytes.end : framer->at;
+    add_block(reader, &bytes, has_lead_in ? tk_run_length(&reader->run, framer, reader->run.end) : 0);
     reader->run = (tk_run){0};
 }
 
-static bool step(tk_scan *scan)
+static bool step(tk_framer *framer)
 {
-    kc_reader *reader = (kc_reader *)scan;
-    const tk_track *track = &scan->track;
-    if (!tk_scan_has(scan, scan->at + TK_SCAN_SPAN + 3 * (int64_t)KC_BYTE_CELLS)) {
+    kc_reader *reader = (kc_reader *)framer;
+    const tk_track *track = &framer->track;
+    if (!tk_framer_has(framer, framer->at + TK_FRAMER_SPAN + 3 * (int64_t)KC_BYTE_CELLS)) {
         return false;
     }
-    for (const int64_t until = scan->at + TK_SCAN_SPAN; scan->at < until; scan->at++) {
-        const int64_t at = scan->at;
+    for (const int64_t until = framer->at + TK_FRAMER_SPAN; framer->at < until; framer->at++) {
+        const int64_t at = framer->at;
         const tk_symbol cell = tk_track_at(track, at);
         if (cell.kind != TK_SYMBOL_SEPARATOR) {
             reader->ones = cell.llr >= 1 ? reader->ones + 1 : 0;
             if (reader->ones >= KC_LEAD_IN_ONES) {
                 reader->ones = KC_LEAD_IN_ONES;
-                tk_run_extend(&reader->run, scan, at + 1 - KC_LEAD_IN_ONES, at + 1, LEAD_IN_HOLE);
+                tk_run_extend(&reader->run, framer, at + 1 - KC_LEAD_IN_ONES, at + 1, LEAD_IN_HOLE);
             }
             continue;
         }
@@ -298,7 +302,7 @@ static bool step(tk_scan *scan)
         if (!after_lead_in && !in_rhythm) {
             continue;
         }
-        if (!tk_scan_has(scan, at + KC_LOOK_AHEAD + QUIET_CELLS)) {
+        if (!tk_framer_has(framer, at + KC_LOOK_AHEAD + QUIET_CELLS)) {
             return false;
         }
         /* A click in a lead-in is no sync. */
@@ -310,26 +314,19 @@ static bool step(tk_scan *scan)
     return true;
 }
 
-static bool finish(tk_scan *scan)
-{
-    tk_collect_set_rate(scan, 1 / tk_collect_cell(scan));
-    return true;
-}
-
-static const tk_scan_rules rules = {
-    .reader = &tk_kc_reader,
-    .wake_kind = TK_SYMBOL_PERIOD,
+static const tk_framer_rules rules = {
+    .trigger_kind = TK_SYMBOL_PERIOD,
     .shortest_cell = 0.0005,
     .longest_cell = 0.0014,
     .step = step,
-    .finish = finish,
+    .finish = tk_collect_finish,
 };
 
-static bool read_symbols(void *state, const tk_symbol *symbols, size_t count, bool last, size_t *used,
-                         const tk_reader_sink *sink)
-{
-    return tk_scan_read(state, &rules, symbols, count, last, used, sink);
-}
-
 const tk_reader tk_kc_reader = {
-    TK_BITS_LSB_FIRST, sizeof(kc_reader), read_symbols, tk_scan_clear, checks, NULL};
+    .coding = TK_BITS_LSB_FIRST,
+    .state_size = sizeof(kc_reader),
+    .rules = &rules,
+    .read = tk_framer_read,
+    .clear = tk_framer_clear,
+    .checks = checks,
+};

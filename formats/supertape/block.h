@@ -1,4 +1,9 @@
-/* SuperTape's blocks, as its writer and its reader see them. supertape.c has the layout. */
+/* SuperTape: split-phase-space at 3600 or 7200 bit/s, a header and one data block of up to 64 KiB. The reader
+ * finds a block at the end of its sync bytes, and the length of data without a header by where its signal
+ * ends.
+ *
+ *     supertape.c   the layout of the blocks, the descriptor, describing, building and writing
+ *     reader.c      symbols to blocks and files */
 #ifndef TK_FORMATS_SUPERTAPE_BLOCK_H
 #define TK_FORMATS_SUPERTAPE_BLOCK_H
 

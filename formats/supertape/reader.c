@@ -2,6 +2,7 @@
 #include "framing/assemble.h"
 #include "framing/bytes.h"
 #include "framing/collect.h"
+#include "framing/extract.h"
 #include "supertape/block.h"
 
 #include <math.h>
@@ -26,7 +27,7 @@
 #define FAST_CELL_SHARE 0.75
 
 typedef struct supertape_reader {
-    tk_scan scan;
+    tk_framer framer;
     tk_run run;
     double header_cell; /* of the open file's header; 0 if it has none */
     bool in_data;       /* `at` is the border that opens a data block's marker */
@@ -103,21 +104,21 @@ static int64_t measure_slip(const tk_track *track, int64_t marker, int64_t size)
     return best;
 }
 
-/* Where the signal of data without a sound header ends. False if it has to wait. */
+/* Where the signal of data without a valid header ends. False if it has to wait. */
 static bool probe_end(supertape_reader *reader, int64_t *end)
 {
-    tk_scan *scan = &reader->scan;
-    const int64_t limit = scan->at + 8 * (int64_t)(TK_ADDRESS_SPACE + SUPERTAPE_OVERHEAD);
+    tk_framer *framer = &reader->framer;
+    const int64_t limit = framer->at + 8 * (int64_t)(TK_ADDRESS_SPACE + SUPERTAPE_OVERHEAD);
     for (; reader->probed < limit; reader->probed += SILENCE_CELLS) {
-        if (!tk_scan_has(scan, reader->probed + SILENCE_CELLS + LOOK_AHEAD)) {
+        if (!tk_framer_has(framer, reader->probed + SILENCE_CELLS + LOOK_AHEAD)) {
             return false;
         }
-        if (tk_track_clear_count(&scan->track, reader->probed, reader->probed + SILENCE_CELLS) <
+        if (tk_track_clear_count(&framer->track, reader->probed, reader->probed + SILENCE_CELLS) <
             SILENCE_CELLS / 8) {
             break;
         }
     }
-    *end = tk_track_signal_end(&scan->track, scan->at, reader->probed + SILENCE_CELLS);
+    *end = tk_track_signal_end(&framer->track, framer->at, reader->probed + SILENCE_CELLS);
     return true;
 }
 
@@ -141,51 +142,51 @@ static int64_t size_by_signal(const tk_track *track, int64_t marker, int64_t end
 /* `*holds` becomes true if the checksum is already known to hold at that size. */
 static bool choose_size(supertape_reader *reader, int64_t *size, bool *holds)
 {
-    tk_scan *scan = &reader->scan;
-    const tk_block *header = tk_block_in_slot(scan->file, SUPERTAPE_HEADER_SLOT, SUPERTAPE_HEADER_SIZE);
+    tk_framer *framer = &reader->framer;
+    const tk_block *header = tk_block_in_slot(framer->file, SUPERTAPE_HEADER_SLOT, SUPERTAPE_HEADER_SIZE);
     const int64_t announced = header != NULL ? tk_word_at(header->info.bytes + SUPERTAPE_LENGTH) : 0;
     if (tk_block_is_whole(header) && announced > 0) {
-        if (!tk_scan_has(scan, scan->at + 8 * (announced + SUPERTAPE_OVERHEAD) + LOOK_AHEAD)) {
+        if (!tk_framer_has(framer, framer->at + 8 * (announced + SUPERTAPE_OVERHEAD) + LOOK_AHEAD)) {
             return false;
         }
-        *holds = sum_holds(&scan->track, scan->at, announced);
-        *size = announced + (!*holds && sum_holds(&scan->track, scan->at, announced + 1));
+        *holds = sum_holds(&framer->track, framer->at, announced);
+        *size = announced + (!*holds && sum_holds(&framer->track, framer->at, announced + 1));
         return true;
     }
     int64_t end = 0;
     if (!probe_end(reader, &end)) {
         return false;
     }
-    *size = size_by_signal(&scan->track, scan->at, end, announced);
+    *size = size_by_signal(&framer->track, framer->at, end, announced);
     return true;
 }
 
 static bool read_data(supertape_reader *reader)
 {
-    tk_scan *scan = &reader->scan;
-    const tk_track *track = &scan->track;
+    tk_framer *framer = &reader->framer;
+    const tk_track *track = &framer->track;
     int64_t size = 0;
     bool holds = false;
     if (!choose_size(reader, &size, &holds)) {
         return false;
     }
     reader->in_data = false;
-    tk_place place = {scan->at, (size_t)size + SUPERTAPE_OVERHEAD, 1, 0, TAPE_BLOCK_DATA};
+    tk_place place = {framer->at, (size_t)size + SUPERTAPE_OVERHEAD, 1, 0, TAPE_BLOCK_DATA};
     tk_block block;
-    scan->at += SYNC_CELLS;
+    framer->at += SYNC_CELLS;
     if (size > 0 && !holds && !sum_holds(track, place.begin, size)) {
         place.slip = measure_slip(track, place.begin, size);
     }
-    if (size > 0 && tk_collect_gather(scan, &place, &block)) {
+    if (size > 0 && tk_extract_block(framer, &place, &block)) {
         const int64_t end = place.begin + 8 * (int64_t)place.size;
         /* Another file may begin within a block that was cut short. */
-        scan->at = tk_collect_judge(scan, &block) ? end : scan->at;
+        framer->at = tk_extract_assess(framer, &block) ? end : framer->at;
         block.slot = block.info.number = SUPERTAPE_DATA_SLOT;
-        scan->file->end_seen = block.info.cause != TAPE_CAUSE_CUT_OFF;
-        tk_collect_add(scan, &block,
+        framer->file->end_seen = block.info.cause != TAPE_CAUSE_CUT_OFF;
+        tk_collect_add(framer, &block,
                        tk_track_cell(track, place.begin, tk_track_signal_end(track, place.begin, end)));
     }
-    tk_collect_close(scan);
+    tk_framer_close_file(framer);
     return true;
 }
 
@@ -196,43 +197,43 @@ static bool is_fast(const supertape_reader *reader, double cell)
 
 static void begin_data(supertape_reader *reader, int64_t marker)
 {
-    tk_scan *scan = &reader->scan;
-    const tk_block *header = scan->file != NULL ? &scan->file->blocks[0] : NULL;
+    tk_framer *framer = &reader->framer;
+    const tk_block *header = framer->file != NULL ? &framer->file->blocks[0] : NULL;
     const bool fast =
-        is_fast(reader, tk_track_cell(&scan->track, reader->run.end - SYNC_CELLS, reader->run.end));
+        is_fast(reader, tk_track_cell(&framer->track, reader->run.end - SYNC_CELLS, reader->run.end));
     if (header == NULL || (tk_block_is_whole(header) &&
                            fast != ((header->info.bytes[SUPERTAPE_FLAGS] & SUPERTAPE_FAST_FLAG) != 0))) {
-        tk_collect_open(scan, reader->run.begin_time, false);
+        tk_collect_open(framer, reader->run.begin_time, false);
         reader->header_cell = 0;
     }
-    scan->at = reader->probed = marker;
-    scan->deadline = INFINITY; /* the data may be long */
-    tk_scan_stay_awake(scan, marker);
+    framer->at = reader->probed = marker;
+    framer->deadline = INFINITY; /* the data may be long */
+    tk_framer_keep_active(framer, marker);
     reader->in_data = true;
 }
 
 static void read_header(supertape_reader *reader, int64_t marker)
 {
-    tk_scan *scan = &reader->scan;
+    tk_framer *framer = &reader->framer;
     const tk_place place = {marker, SUPERTAPE_HEADER_SIZE, 1, 0, TAPE_BLOCK_HEADER};
     tk_block block;
-    scan->at = marker + HEADER_CELLS;
-    if (!tk_collect_gather(scan, &place, &block)) {
+    framer->at = marker + HEADER_CELLS;
+    if (!tk_extract_block(framer, &place, &block)) {
         return;
     }
-    tk_collect_judge(scan, &block);
-    tk_collect_open(scan, reader->run.begin_time, true);
-    reader->header_cell = tk_track_cell(&scan->track, reader->run.begin, reader->run.end);
+    tk_extract_assess(framer, &block);
+    tk_collect_open(framer, reader->run.begin_time, true);
+    reader->header_cell = tk_track_cell(&framer->track, reader->run.begin, reader->run.end);
     block.slot = block.info.number = SUPERTAPE_HEADER_SLOT;
-    tk_collect_add(scan, &block, 0);
-    scan->deadline = scan->block_end + LONGEST_PAUSE_SECONDS;
+    tk_collect_add(framer, &block, 0);
+    framer->deadline = framer->block_end + LONGEST_PAUSE_SECONDS;
 }
 
 /* A header's signal stops, or turns into sync, right after it. */
 static bool looks_like_header(const tk_track *track, int64_t marker)
 {
     const int64_t end = marker + HEADER_CELLS;
-    tk_match match;
+    tk_sync_match match;
     return sum_holds(track, marker, SUPERTAPE_HEADER_SIZE - SUPERTAPE_OVERHEAD) ||
            tk_track_clear_count(track, end + 16, end + LOOK_AHEAD) < LOOK_AHEAD / 8 ||
            tk_track_find(track, end, end + LOOK_AHEAD, SYNC_PATTERN, SYNC_CELLS, &match);
@@ -245,12 +246,12 @@ static bool has_byte(const tk_track *track, int64_t begin, uint64_t pattern, flo
 }
 
 /* Where the marker should be if the sync fades at `match` without one; false if the sync goes on. */
-static bool predict_marker(const supertape_reader *reader, const tk_match *match, int64_t *marker)
+static bool predict_marker(const supertape_reader *reader, const tk_sync_match *match, int64_t *marker)
 {
-    const tk_track *track = &reader->scan.track;
-    const int64_t left = WHOLE_SYNC_CELLS - tk_run_length(&reader->run, &reader->scan, match->end);
+    const tk_track *track = &reader->framer.track;
+    const int64_t left = WHOLE_SYNC_CELLS - tk_run_length(&reader->run, &reader->framer, match->end);
     int64_t ahead = left > 0 ? (left + 4) / 8 * 8 : 0;
-    tk_match later;
+    tk_sync_match later;
     if (reader->run.end != match->end || has_byte(track, match->end, SYNC_PATTERN, MARKER_LEAST) ||
         tk_track_find(track, match->end + SYNC_CELLS, match->end + ahead + 3 * (int64_t)SYNC_CELLS,
                       SYNC_PATTERN, SYNC_CELLS, &later)) {
@@ -273,15 +274,15 @@ static bool predict_marker(const supertape_reader *reader, const tk_match *match
 }
 
 /* Reads the block that follows the sync bytes of `match`, if one does. */
-static bool read_block(supertape_reader *reader, const tk_match *match)
+static bool read_block(supertape_reader *reader, const tk_sync_match *match)
 {
-    const tk_track *track = &reader->scan.track;
+    const tk_track *track = &reader->framer.track;
     const float header = tk_track_evidence(track, match->end, HEADER_PATTERN, 8, match->polarity);
     const float data = tk_track_evidence(track, match->end, DATA_PATTERN, 8, match->polarity);
     const float sync = tk_track_evidence(track, match->end, SYNC_PATTERN, SYNC_CELLS, match->polarity);
     const bool convincing = reader->run.end > match->end - WHOLE_SYNC_CELLS &&
-                            tk_run_length(&reader->run, &reader->scan, match->end) >= CONVINCING_SYNC_CELLS;
-    const bool awaits_data = reader->scan.file != NULL;
+                            tk_run_length(&reader->run, &reader->framer, match->end) >= CONVINCING_SYNC_CELLS;
+    const bool awaits_data = reader->framer.file != NULL;
     int64_t marker = match->end - 1;
     bool is_header = header > data;
     if (fmaxf(header, data) < fmaxf(sync + BYTE_SEEN / 2, convincing ? MARKER_LEAST : BYTE_SEEN)) {
@@ -302,61 +303,61 @@ static bool read_block(supertape_reader *reader, const tk_match *match)
 }
 
 /* Only a weak stretch may lie within a sync; clear bits show that its bytes are another format's data. */
-static void extend_sync(supertape_reader *reader, const tk_match *match)
+static void extend_sync(supertape_reader *reader, const tk_sync_match *match)
 {
     const int64_t begin = match->end - SYNC_CELLS;
     if (begin - reader->run.end <= WHOLE_SYNC_CELLS &&
-        tk_track_clear_count(&reader->scan.track, reader->run.end, begin) > STRAY_CELLS) {
+        tk_track_clear_count(&reader->framer.track, reader->run.end, begin) > STRAY_CELLS) {
         reader->run = (tk_run){0};
     }
-    tk_run_extend(&reader->run, &reader->scan, begin, match->end, WHOLE_SYNC_CELLS);
+    tk_run_extend(&reader->run, &reader->framer, begin, match->end, WHOLE_SYNC_CELLS);
 }
 
-static bool step(tk_scan *scan)
+static bool step(tk_framer *framer)
 {
-    supertape_reader *reader = (supertape_reader *)scan;
+    supertape_reader *reader = (supertape_reader *)framer;
     if (reader->in_data) {
         return read_data(reader);
     }
-    const int64_t until = scan->at + TK_SCAN_SPAN;
-    if (!tk_scan_has(scan, until + WHOLE_SYNC_CELLS + HEADER_CELLS + LOOK_AHEAD)) {
+    const int64_t until = framer->at + TK_FRAMER_SPAN;
+    if (!tk_framer_has(framer, until + WHOLE_SYNC_CELLS + HEADER_CELLS + LOOK_AHEAD)) {
         return false;
     }
-    tk_match match;
-    while (tk_track_find(&scan->track, scan->at, until, SYNC_PATTERN, SYNC_CELLS, &match)) {
-        if (tk_track_evidence(&scan->track, match.end - 8, SYNC_PATTERN, 8, match.polarity) > MARKER_LEAST) {
+    tk_sync_match match;
+    while (tk_track_find(&framer->track, framer->at, until, SYNC_PATTERN, SYNC_CELLS, &match)) {
+        if (tk_track_evidence(&framer->track, match.end - 8, SYNC_PATTERN, 8, match.polarity) >
+            MARKER_LEAST) {
             extend_sync(reader, &match);
         }
-        scan->at = match.end + 1;
+        framer->at = match.end + 1;
         if (read_block(reader, &match)) {
             return true;
         }
     }
-    scan->at = until;
+    framer->at = until;
     return true;
 }
 
 /* The header's rate is known, so it tells a slow tape at 7200 bit/s from a fast one at 3600. */
-static bool finish(tk_scan *scan)
+static bool finish(tk_framer *framer)
 {
-    const supertape_reader *reader = (const supertape_reader *)scan;
-    tape_file_info *info = &scan->file->info;
-    if (scan->cell_weight == 0) {
-        const uint8_t flags = scan->file->blocks[0].info.bytes[SUPERTAPE_FLAGS];
+    const supertape_reader *reader = (const supertape_reader *)framer;
+    tape_file_info *info = &framer->file->info;
+    if (framer->cell_weight == 0) {
+        const uint8_t flags = framer->file->blocks[0].info.bytes[SUPERTAPE_FLAGS];
         info->rate = (flags & SUPERTAPE_FAST_FLAG) != 0 ? SUPERTAPE_FAST : SUPERTAPE_SLOW;
         info->speed = 1 / reader->header_cell / SUPERTAPE_SLOW;
     } else if (reader->header_cell > 0) {
-        info->rate = is_fast(reader, tk_collect_cell(scan)) ? SUPERTAPE_FAST : SUPERTAPE_SLOW;
-        info->speed = 1 / tk_collect_cell(scan) / info->rate;
+        info->rate = is_fast(reader, tk_collect_cell(framer)) ? SUPERTAPE_FAST : SUPERTAPE_SLOW;
+        info->speed = 1 / tk_collect_cell(framer) / info->rate;
     } else {
-        tk_collect_set_rate(scan, 1 / tk_collect_cell(scan));
+        tk_collect_finish(framer);
     }
     return true;
 }
 
-static const tk_scan_rules rules = {
-    .reader = &tk_supertape_reader,
-    .wake_kind = TK_SYMBOL_CELL,
+static const tk_framer_rules rules = {
+    .trigger_kind = TK_SYMBOL_CELL,
     .patterns = {{0xFFFFFF, (SYNC_PATTERN ^ SYNC_PATTERN >> 1) & 0xFFFFFF}},
     .shortest_cell = 1 / 13000.0,
     .longest_cell = 1 / 1900.0,
@@ -364,11 +365,11 @@ static const tk_scan_rules rules = {
     .finish = finish,
 };
 
-static bool read_symbols(void *state, const tk_symbol *symbols, size_t count, bool last, size_t *used,
-                         const tk_reader_sink *sink)
-{
-    return tk_scan_read(state, &rules, symbols, count, last, used, sink);
-}
-
 const tk_reader tk_supertape_reader = {
-    TK_BITS_DIFFERENTIAL, sizeof(supertape_reader), read_symbols, tk_scan_clear, checks, NULL};
+    .coding = TK_BITS_DIFFERENTIAL,
+    .state_size = sizeof(supertape_reader),
+    .rules = &rules,
+    .read = tk_framer_read,
+    .clear = tk_framer_clear,
+    .checks = checks,
+};

@@ -119,7 +119,7 @@ static tape_result build_areas(const tape_file_spec *spec, part *piece, tape_fil
 }
 
 /* The sync counts and the last flag, by ROM and option. */
-static void choose_habits(const tape_file_spec *spec, part *piece)
+static void choose_rom_options(const tape_file_spec *spec, part *piece)
 {
     const bool rom_330 = tk_spec_has_variant(spec, "rom-3.30");
     piece->sync = tk_spec_has_variant(spec, "rom-2.02") ? VTAPE_SHORT_SYNC : VTAPE_LONG_SYNC;
@@ -143,7 +143,7 @@ tape_result tk_vtape_build(const tape_file_spec *spec, tape_file *file, tape_err
                   .advance = VTAPE_FULL};
     memset(piece.header + VTAPE_DATA_SYNC, VTAPE_SYNC, VTAPE_SHORT_SYNC);
     tk_store_word(piece.header + VTAPE_START, spec->start != TAPE_NONE ? spec->start : 0);
-    choose_habits(spec, &piece);
+    choose_rom_options(spec, &piece);
     if (!tk_name_build(file, &tk_vtape_name, spec->name, piece.header + VTAPE_NAME)) {
         return TK_OUT_OF_MEMORY(error);
     }

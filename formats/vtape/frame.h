@@ -1,4 +1,10 @@
-/* V-Tape's frames, as its writer and its reader see them. vtape.c has the layout. */
+/* V-Tape, of the PC/M: phase encoding at 1200 to 4800 bit/s, in numbered frames of up to 256 bytes. The
+ * reader finds a frame by its sync bytes and either of its two markers, and infers a worn header from its
+ * neighbours.
+ *
+ *     vtape.c    the layout of a frame, the descriptor, frames to a payload, and frames to edges
+ *     build.c    a payload to frames
+ *     reader.c   groups frames into files; locate finds them on the track, and extract takes them off it */
 #ifndef TK_FORMATS_VTAPE_FRAME_H
 #define TK_FORMATS_VTAPE_FRAME_H
 

@@ -108,7 +108,7 @@ int64_t tk_vtape_measure_slip(const tk_track *track, const tk_vtape_place *place
 {
     const int64_t slack = tk_track_slack(track, place->data, end);
     int64_t found = tk_track_signal_end(track, end - slack - 16, end + slack + 16);
-    tk_match match;
+    tk_sync_match match;
     if (tk_track_find(track, end - slack, end + VTAPE_LOOK_AHEAD - 96, VTAPE_SYNC_PATTERN, VTAPE_SYNC_CELLS,
                       &match)) {
         found = tk_vtape_end_before_sync(
@@ -117,7 +117,7 @@ int64_t tk_vtape_measure_slip(const tk_track *track, const tk_vtape_place *place
     return found >= end - slack && found <= end + slack ? found - end : 0;
 }
 
-bool tk_vtape_locate_frame(const tk_track *track, const tk_match *match, const tk_run *run, bool in_file,
+bool tk_vtape_locate_frame(const tk_track *track, const tk_sync_match *match, const tk_run *run, bool in_file,
                            tk_vtape_place *place)
 {
     const float polarity = match->polarity;
@@ -150,7 +150,7 @@ bool tk_vtape_locate_frame(const tk_track *track, const tk_match *match, const t
 
 static bool has_sync_bytes(const tk_track *track, int64_t begin, int64_t end)
 {
-    tk_match match;
+    tk_sync_match match;
     return tk_track_find(track, begin + VTAPE_SYNC_CELLS, end, VTAPE_SYNC_PATTERN, VTAPE_SYNC_CELLS, &match);
 }
 
@@ -166,7 +166,7 @@ static bool has_short_sync(const tk_track *track, int64_t early, int64_t late)
 
 size_t tk_vtape_locate_last_frame(const tk_track *track, int64_t after, uint32_t sync, tk_vtape_place *place)
 {
-    const int64_t pause = llround(PAUSE_SECONDS / tk_track_cell(track, after - TK_SCAN_SPAN, after));
+    const int64_t pause = llround(PAUSE_SECONDS / tk_track_cell(track, after - TK_FRAMER_SPAN, after));
     const int64_t early = after + pause + 8 * (int64_t)VTAPE_SHORT_SYNC;
     const int64_t late = after + pause + 8 * (int64_t)sync;
     const int64_t horizon = late + VTAPE_FRAME_CELLS + VTAPE_LOOK_AHEAD / 2;

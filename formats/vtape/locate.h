@@ -2,7 +2,7 @@
 #ifndef TK_FORMATS_VTAPE_LOCATE_H
 #define TK_FORMATS_VTAPE_LOCATE_H
 
-#include "framing/scan.h"
+#include "framing/framer.h"
 #include "vtape/frame.h"
 
 #define VTAPE_SYNC_PATTERN 0xE6E6E6E6U
@@ -21,7 +21,7 @@ typedef struct tk_vtape_place {
 bool tk_vtape_read_header(const tk_track *track, const tk_vtape_place *place,
                           uint8_t header[VTAPE_DATA_SYNC]);
 
-/* Without a sound header: the size that best fits the length byte, the sum and the end of the signal. */
+/* Without a valid header: the size that best fits the length byte, the sum and the end of the signal. */
 size_t tk_vtape_guess_size(const tk_track *track, const tk_vtape_place *place);
 
 /* The first cell of the sync bytes of which one begins at `index`. */
@@ -34,7 +34,7 @@ int64_t tk_vtape_end_before_sync(const tk_track *track, int64_t sync);
 int64_t tk_vtape_measure_slip(const tk_track *track, const tk_vtape_place *place, int64_t end);
 
 /* Whether a frame has a marker right after the sync bytes of `match`, and where it lies. */
-bool tk_vtape_locate_frame(const tk_track *track, const tk_match *match, const tk_run *run, bool in_file,
+bool tk_vtape_locate_frame(const tk_track *track, const tk_sync_match *match, const tk_run *run, bool in_file,
                            tk_vtape_place *place);
 
 /* Places a frame by the end of the signal, after one that had `sync` sync bytes and ended at `after`. Takes

@@ -1,28 +1,30 @@
-/* Groups V-Tape frames into files, and mends headers from those of their neighbours. */
+/* Groups V-Tape frames into files, and corrects headers from those of their neighbours. */
 #include "framing/assemble.h"
 #include "framing/bytes.h"
 #include "framing/collect.h"
-#include "vtape/gather.h"
+#include "framing/extract.h"
+#include "vtape/extract.h"
 
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
-#define BLURRED_SYNC_CELLS 16       /* that the pause before a sync may spoil */
-#define LEAD_IN_HOLE 1500           /* cells; a full frame is longer */
-#define LONG_LEAD_BYTES 700         /* more than option D's sync */
-#define PART_PATIENCE_SECONDS 600.0 /* the user types the next save command meanwhile */
-#define DISK_PATIENCE_SECONDS 5.0
+#define BLURRED_SYNC_CELLS 16      /* that the pause before a sync may spoil */
+#define LEAD_IN_HOLE 1500          /* cells; a full frame is longer */
+#define LONG_LEAD_BYTES 700        /* more than option D's sync */
+#define PART_TIMEOUT_SECONDS 600.0 /* the user types the next save command meanwhile */
+#define DISK_TIMEOUT_SECONDS 5.0
 
 typedef struct vtape_reader {
-    tk_scan scan;
+    tk_framer framer;
     tk_run run;
     int64_t frame_end;
     float polarity;
     uint32_t sync;   /* bytes before the last frame */
     int64_t overdue; /* where a further frame and the silence after it would have passed; 0 if none is due */
 
-    /* The latest sound header of the open file. The frames after it in time are still to be settled. */
+    /* The latest valid header of the open file. The frames after it in time may still need theirs inferred.
+     */
     bool has_model;
     uint8_t model[VTAPE_DATA_SYNC];
     double model_time;
@@ -65,10 +67,11 @@ static size_t block_size(const tk_block *block)
                                         : block->info.size;
 }
 
-/* Settles the frames since the last sound header, as far as they are in one part with `model`. */
-static void settle_frames(vtape_reader *reader, const uint8_t *model, bool model_is_later)
+/* Infers the headers of the frames since the last valid header, as far as they are in one part with `model`.
+ */
+static void infer_headers(vtape_reader *reader, const uint8_t *model, bool model_is_later)
 {
-    tape_file *file = reader->scan.file;
+    tape_file *file = reader->framer.file;
     const size_t count = file->info.block_count;
     /* Option D has the open end in its last frame only, a disk image in all. */
     const bool disk =
@@ -84,7 +87,7 @@ static void settle_frames(vtape_reader *reader, const uint8_t *model, bool model
             return;
         }
         if (!tk_block_is_whole(block)) {
-            tk_vtape_settle_frame(&reader->scan, block, model, model_is_later, disk);
+            tk_vtape_infer_header(&reader->framer, block, model, model_is_later, disk);
         }
         if (starts_part) {
             return;
@@ -95,23 +98,23 @@ static void settle_frames(vtape_reader *reader, const uint8_t *model, bool model
 /* The slot that the time since the last frame gives to one whose sync began at `time`. */
 static int32_t slot_by_time(const vtape_reader *reader, double time)
 {
-    const tk_scan *scan = &reader->scan;
-    const double cell = tk_collect_cell(scan);
+    const tk_framer *framer = &reader->framer;
+    const double cell = tk_collect_cell(framer);
     const double period = (double)(VTAPE_FRAME_CELLS + 8 * (int64_t)reader->sync) * cell;
-    return scan->slot + 1 + tk_count_periods(time - scan->block_end - 4.0 * reader->sync * cell, period);
+    return framer->slot + 1 + tk_count_periods(time - framer->block_end - 4.0 * reader->sync * cell, period);
 }
 
-static bool continues_file(const vtape_reader *reader, const tk_block *block, bool sound)
+static bool continues_file(const vtape_reader *reader, const tk_block *block, bool valid)
 {
-    const tk_scan *scan = &reader->scan;
-    if (scan->file == NULL) {
+    const tk_framer *framer = &reader->framer;
+    if (framer->file == NULL) {
         return false;
     }
     const uint8_t *name = reader->model + VTAPE_NAME;
     const bool after_part = reader->has_model && reader->model[VTAPE_FLAG] == VTAPE_END_OF_PART;
     const bool new_part = block->lead_in >= VTAPE_LEAD_IN;
-    if (!sound) {
-        return !new_part || (after_part && tk_collect_likelihood(scan, block, VTAPE_NAME, name,
+    if (!valid) {
+        return !new_part || (after_part && tk_extract_likelihood(framer, block, VTAPE_NAME, name,
                                                                  VTAPE_NAME_SIZE) > VTAPE_CONTRADICTION);
     }
     const int32_t number = tk_word_at(block->info.bytes + VTAPE_NUMBER);
@@ -120,34 +123,34 @@ static bool continues_file(const vtape_reader *reader, const tk_block *block, bo
         return false;
     }
     if (new_part || after_part) {
-        return number > scan->slot && (number == scan->slot + 1 || number <= by_time);
+        return number > framer->slot && (number == framer->slot + 1 || number <= by_time);
     }
     if (!reader->has_model) {
-        return number >= by_time - tk_first_slot(scan->file);
+        return number >= by_time - tk_first_slot(framer->file);
     }
-    if (number <= scan->slot) {
-        return tk_collect_is_reread(scan, block, number);
+    if (number <= framer->slot) {
+        return tk_collect_is_reread(framer, block, number);
     }
-    return number == scan->slot + 1 || by_time == scan->slot + 1 ||
-           abs(number - by_time) <= 1 + (by_time - scan->slot) / 8;
+    return number == framer->slot + 1 || by_time == framer->slot + 1 ||
+           abs(number - by_time) <= 1 + (by_time - framer->slot) / 8;
 }
 
-/* A sound header is the model for the frames before it, if their count by time bears it out. */
+/* A valid header is the model for the frames before it, if their count by time bears it out. */
 static void adopt_model(vtape_reader *reader, const tk_block *block)
 {
-    tk_scan *scan = &reader->scan;
-    const bool pending =
-        scan->file->info.block_count > 0 && (!reader->has_model || scan->block_begin > reader->model_time);
+    tk_framer *framer = &reader->framer;
+    const bool pending = framer->file->info.block_count > 0 &&
+                         (!reader->has_model || framer->block_begin > reader->model_time);
     if (pending && block->lead_in < VTAPE_LEAD_IN) {
         const int32_t error = block->slot - slot_by_time(reader, reader->run.begin_time);
         if (!reader->has_model) {
-            tk_collect_shift(scan, -INFINITY, error);
+            tk_collect_shift(framer, -INFINITY, error);
         }
         if (error == 0 || !reader->has_model) {
-            settle_frames(reader, block->info.bytes, true);
+            infer_headers(reader, block->info.bytes, true);
         }
     } else if (pending && reader->has_model) {
-        settle_frames(reader, reader->model, false);
+        infer_headers(reader, reader->model, false);
     }
     memcpy(reader->model, block->info.bytes, sizeof reader->model);
     reader->model_time = block->info.begin;
@@ -158,9 +161,9 @@ static void adopt_model(vtape_reader *reader, const tk_block *block)
 static uint32_t count_sync(const vtape_reader *reader, int64_t header)
 {
     const int64_t after_frame = (header - reader->frame_end) / 8;
-    int64_t bytes = tk_run_length(&reader->run, &reader->scan, header) / 8;
-    bytes = reader->scan.file != NULL && after_frame < VTAPE_FULL && after_frame > bytes + 32 ? after_frame
-                                                                                              : bytes;
+    int64_t bytes = tk_run_length(&reader->run, &reader->framer, header) / 8;
+    bytes = reader->framer.file != NULL && after_frame < VTAPE_FULL && after_frame > bytes + 32 ? after_frame
+                                                                                                : bytes;
     uint32_t count = 0;
     if (bytes >= LONG_LEAD_BYTES) {
         count += VTAPE_LEAD_IN;
@@ -175,101 +178,102 @@ static uint32_t count_sync(const vtape_reader *reader, int64_t header)
 /* Both markers of the frame before may be lost and its data still there. It ends where this sync begins. */
 static void add_frame_before(vtape_reader *reader, const tk_vtape_place *next, const tk_block *next_block)
 {
-    tk_scan *scan = &reader->scan;
+    tk_framer *framer = &reader->framer;
     const int64_t sync = next->header - 8 * (int64_t)next_block->lead_in;
     const int64_t unseen =
-        tk_vtape_sync_begin(&scan->track, next->header - VTAPE_SYNC_CELLS, next->polarity) - sync;
-    const int64_t end = tk_vtape_end_before_sync(&scan->track, sync);
+        tk_vtape_sync_begin(&framer->track, next->header - VTAPE_SYNC_CELLS, next->polarity) - sync;
+    const int64_t end = tk_vtape_end_before_sync(&framer->track, sync);
     const tk_vtape_place place = {end - VTAPE_FRAME_CELLS, end - VTAPE_FRAME_CELLS + VTAPE_DATA_OFFSET,
                                   next->polarity};
     tk_block block;
     if (unseen < 0 || unseen > BLURRED_SYNC_CELLS || place.header < reader->frame_end ||
-        tk_track_clear_count(&scan->track, place.data, end) < VTAPE_FRAME_CELLS / 4 ||
-        !tk_vtape_gather(scan, &place, VTAPE_FULL, 0, &block)) {
+        tk_track_clear_count(&framer->track, place.data, end) < VTAPE_FRAME_CELLS / 4 ||
+        !tk_vtape_extract(framer, &place, VTAPE_FULL, 0, &block)) {
         return;
     }
     block.slot = block.info.number = next_block->slot - 1;
     block.lead_in = next_block->lead_in;
-    scan->file->info.begin = fmin(scan->file->info.begin, block.info.begin);
-    tk_collect_add(scan, &block, tk_track_cell(&scan->track, place.data, end));
+    framer->file->info.begin = fmin(framer->file->info.begin, block.info.begin);
+    tk_collect_add(framer, &block, tk_track_cell(&framer->track, place.data, end));
 }
 
-static void after_frame(vtape_reader *reader, bool sound, size_t size)
+static void after_frame(vtape_reader *reader, bool valid, size_t size)
 {
-    tk_scan *scan = &reader->scan;
+    tk_framer *framer = &reader->framer;
     const int64_t end = reader->frame_end;
-    const uint8_t flag = sound ? reader->model[VTAPE_FLAG] : VTAPE_MORE;
-    scan->file->end_seen =
-        flag != VTAPE_END_OF_PART && scan->track.end >= end + VTAPE_LOOK_AHEAD / 2 &&
-        tk_track_clear_count(&scan->track, end, end + VTAPE_LOOK_AHEAD) < VTAPE_LOOK_AHEAD / 16;
+    const uint8_t flag = valid ? reader->model[VTAPE_FLAG] : VTAPE_MORE;
+    framer->file->end_seen =
+        flag != VTAPE_END_OF_PART && framer->track.end >= end + VTAPE_LOOK_AHEAD / 2 &&
+        tk_track_clear_count(&framer->track, end, end + VTAPE_LOOK_AHEAD) < VTAPE_LOOK_AHEAD / 16;
     const int64_t next_end = end + 8 * (int64_t)reader->sync + VTAPE_FRAME_CELLS;
-    reader->overdue = sound && flag == VTAPE_MORE ? next_end + VTAPE_LOOK_AHEAD : 0;
+    reader->overdue = valid && flag == VTAPE_MORE ? next_end + VTAPE_LOOK_AHEAD : 0;
     if (flag == VTAPE_END_OF_FILE || (flag == VTAPE_OPEN_END && size < VTAPE_FULL)) {
-        scan->file->end_seen = true;
-        tk_collect_close(scan);
+        framer->file->end_seen = true;
+        tk_framer_close_file(framer);
     } else if (flag == VTAPE_END_OF_PART) {
-        scan->deadline = scan->block_end + PART_PATIENCE_SECONDS;
-    } else if (flag == VTAPE_OPEN_END && scan->file->end_seen) {
-        scan->deadline = scan->block_end + DISK_PATIENCE_SECONDS;
+        framer->deadline = framer->block_end + PART_TIMEOUT_SECONDS;
+    } else if (flag == VTAPE_OPEN_END && framer->file->end_seen) {
+        framer->deadline = framer->block_end + DISK_TIMEOUT_SECONDS;
     }
 }
 
-static void add_frame(vtape_reader *reader, const tk_vtape_place *place, tk_block *block, bool sound,
+static void add_frame(vtape_reader *reader, const tk_vtape_place *place, tk_block *block, bool valid,
                       int64_t end)
 {
-    tk_scan *scan = &reader->scan;
+    tk_framer *framer = &reader->framer;
     const size_t size = block->info.size - VTAPE_OVERHEAD;
     block->lead_in = count_sync(reader, place->header);
     const bool new_part = block->lead_in >= VTAPE_LEAD_IN;
-    const bool continues = continues_file(reader, block, sound);
-    if (sound) {
+    const bool continues = continues_file(reader, block, valid);
+    if (valid) {
         block->slot = tk_word_at(block->info.bytes + VTAPE_NUMBER);
     } else if (continues) {
-        block->slot = new_part ? scan->slot + 1 : slot_by_time(reader, reader->run.begin_time);
+        block->slot = new_part ? framer->slot + 1 : slot_by_time(reader, reader->run.begin_time);
     } else {
         block->slot = new_part ? 0 : block->info.bytes[VTAPE_NUMBER];
     }
     if (!continues) {
-        tk_collect_open(scan, reader->run.begin_time, new_part);
+        tk_collect_open(framer, reader->run.begin_time, new_part);
         reader->has_model = false;
     }
-    if (sound && !new_part && block->slot > (continues ? scan->slot + 1 : 0) && !scan->failed &&
+    if (valid && !new_part && block->slot > (continues ? framer->slot + 1 : 0) && !framer->failed &&
         (reader->has_model || !continues)) {
         add_frame_before(reader, place, block);
     }
-    if (sound && scan->file != NULL) {
+    if (valid && framer->file != NULL) {
         adopt_model(reader, block);
     }
     block->info.number = block->slot;
     reader->sync = block->lead_in % VTAPE_LEAD_IN;
     reader->frame_end = end;
     reader->polarity = place->polarity;
-    tk_collect_add(scan, block, tk_track_cell(&scan->track, place->header, end));
-    if (scan->file != NULL) {
-        after_frame(reader, sound, size);
+    tk_collect_add(framer, block, tk_track_cell(&framer->track, place->header, end));
+    if (framer->file != NULL) {
+        after_frame(reader, valid, size);
     }
 }
 
 static bool read_frame(vtape_reader *reader, const tk_vtape_place *place)
 {
-    tk_scan *scan = &reader->scan;
+    tk_framer *framer = &reader->framer;
     uint8_t header[VTAPE_DATA_SYNC];
-    bool sound = tk_vtape_read_header(&scan->track, place, header);
-    size_t size = sound ? announced_size(header) : VTAPE_FULL;
-    if (!tk_scan_has(scan, place->data + 8 * (int64_t)size + 8 + VTAPE_LOOK_AHEAD)) {
+    bool valid = tk_vtape_read_header(&framer->track, place, header);
+    size_t size = valid ? announced_size(header) : VTAPE_FULL;
+    if (!tk_framer_has(framer, place->data + 8 * (int64_t)size + 8 + VTAPE_LOOK_AHEAD)) {
         return false;
     }
-    size = sound ? size : tk_vtape_guess_size(&scan->track, place);
+    size = valid ? size : tk_vtape_guess_size(&framer->track, place);
     int64_t end = place->data + 8 * (int64_t)size + 8;
     tk_block block;
-    if (!tk_vtape_gather(scan, place, size, 0, &block)) {
+    if (!tk_vtape_extract(framer, place, size, 0, &block)) {
         return true;
     }
-    const int64_t slip =
-        tk_collect_is_firm(scan, &block, place->header) ? 0 : tk_vtape_measure_slip(&scan->track, place, end);
+    const int64_t slip = tk_extract_is_firm(framer, &block, place->header)
+                             ? 0
+                             : tk_vtape_measure_slip(&framer->track, place, end);
     if (slip != 0) {
         tk_block_clear(&block);
-        if (!tk_vtape_gather(scan, place, size, slip, &block)) {
+        if (!tk_vtape_extract(framer, place, size, slip, &block)) {
             return true;
         }
         end += slip;
@@ -277,74 +281,74 @@ static bool read_frame(vtape_reader *reader, const tk_vtape_place *place)
     if (tk_block_is_whole(&block) && block_size(&block) != block.info.size) {
         block.info.status = TAPE_STATUS_DAMAGED;
     }
-    scan->at = tk_block_is_whole(&block) ? end + VTAPE_SYNC_CELLS / 2 : end;
-    add_frame(reader, place, &block, sound || tk_block_is_whole(&block), end);
+    framer->at = tk_block_is_whole(&block) ? end + VTAPE_SYNC_CELLS / 2 : end;
+    add_frame(reader, place, &block, valid || tk_block_is_whole(&block), end);
     reader->run = (tk_run){0};
     return true;
 }
 
-/* A last frame that lost both markers has no successor to find it by, but it ends where the signal does. */
+/* A last frame that lost both markers has no later one to find it by, but it ends where the signal does. */
 static void add_overdue_frame(vtape_reader *reader)
 {
-    tk_scan *scan = &reader->scan;
+    tk_framer *framer = &reader->framer;
     tk_vtape_place place = {.polarity = reader->polarity};
-    const size_t size = tk_vtape_locate_last_frame(&scan->track, reader->frame_end, reader->sync, &place);
+    const size_t size = tk_vtape_locate_last_frame(&framer->track, reader->frame_end, reader->sync, &place);
     tk_block block;
     reader->overdue = 0;
-    if (size == 0 || scan->file == NULL || !tk_vtape_gather(scan, &place, size, 0, &block)) {
+    if (size == 0 || framer->file == NULL || !tk_vtape_extract(framer, &place, size, 0, &block)) {
         return;
     }
-    block.slot = block.info.number = scan->slot + 1;
+    block.slot = block.info.number = framer->slot + 1;
     const bool short_sync = (place.header - reader->frame_end) / 8 < VTAPE_LONG_SYNC / 2;
     block.lead_in = short_sync ? VTAPE_SHORT_SYNC : reader->sync;
     reader->frame_end = place.data + 8 * (int64_t)size + 8;
-    tk_collect_add(scan, &block, 0);
+    tk_collect_add(framer, &block, 0);
 }
 
-static bool step(tk_scan *scan)
+static bool step(tk_framer *framer)
 {
-    vtape_reader *reader = (vtape_reader *)scan;
-    const int64_t until = scan->at + TK_SCAN_SPAN;
-    if (!tk_scan_has(scan, until + 2 * VTAPE_DATA_OFFSET + 8)) {
+    vtape_reader *reader = (vtape_reader *)framer;
+    const int64_t until = framer->at + TK_FRAMER_SPAN;
+    if (!tk_framer_has(framer, until + 2 * VTAPE_DATA_OFFSET + 8)) {
         return false;
     }
-    if (reader->overdue != 0 && (scan->at >= reader->overdue || (scan->ended && until >= scan->track.end))) {
+    if (reader->overdue != 0 &&
+        (framer->at >= reader->overdue || (framer->ended && until >= framer->track.end))) {
         add_overdue_frame(reader);
     }
-    tk_match match;
-    while (tk_track_find(&scan->track, scan->at, until, VTAPE_SYNC_PATTERN, VTAPE_SYNC_CELLS, &match)) {
-        tk_run_extend(&reader->run, scan, match.end - VTAPE_SYNC_CELLS, match.end, LEAD_IN_HOLE);
+    tk_sync_match match;
+    while (tk_track_find(&framer->track, framer->at, until, VTAPE_SYNC_PATTERN, VTAPE_SYNC_CELLS, &match)) {
+        tk_run_extend(&reader->run, framer, match.end - VTAPE_SYNC_CELLS, match.end, LEAD_IN_HOLE);
         /* Clean sync bytes need no search. */
-        while (match.end < until && tk_track_byte(&scan->track, match.end, match.polarity) == VTAPE_SYNC) {
+        while (match.end < until && tk_track_byte(&framer->track, match.end, match.polarity) == VTAPE_SYNC) {
             reader->run.end = match.end += 8;
         }
         tk_vtape_place place;
-        scan->at = match.end;
+        framer->at = match.end;
         if (match.end >= until) {
             return true;
         }
-        if (tk_vtape_locate_frame(&scan->track, &match, &reader->run, scan->file != NULL, &place)) {
+        if (tk_vtape_locate_frame(&framer->track, &match, &reader->run, framer->file != NULL, &place)) {
             return read_frame(reader, &place);
         }
-        scan->at++;
+        framer->at++;
     }
-    scan->at = until;
+    framer->at = until;
     return true;
 }
 
-static bool finish(tk_scan *scan)
+static bool finish(tk_framer *framer)
 {
-    vtape_reader *reader = (vtape_reader *)scan;
+    vtape_reader *reader = (vtape_reader *)framer;
     if (reader->has_model && reader->model[VTAPE_FLAG] != VTAPE_END_OF_PART) {
-        settle_frames(reader, reader->model, false);
+        infer_headers(reader, reader->model, false);
     }
-    tk_vtape_set_rate(scan->file, tk_collect_cell(scan));
+    tk_vtape_set_rate(framer->file, tk_collect_cell(framer));
     return true;
 }
 
-static const tk_scan_rules rules = {
-    .reader = &tk_vtape_reader,
-    .wake_kind = TK_SYMBOL_CELL,
+static const tk_framer_rules rules = {
+    .trigger_kind = TK_SYMBOL_CELL,
     .patterns = {{0xFFFFFF, (VTAPE_SYNC_PATTERN ^ VTAPE_SYNC_PATTERN >> 1) & 0xFFFFFF}},
     .shortest_cell = 1 / 8000.0,
     .longest_cell = 1 / 650.0,
@@ -352,11 +356,12 @@ static const tk_scan_rules rules = {
     .finish = finish,
 };
 
-static bool read_symbols(void *state, const tk_symbol *symbols, size_t count, bool last, size_t *used,
-                         const tk_reader_sink *sink)
-{
-    return tk_scan_read(state, &rules, symbols, count, last, used, sink);
-}
-
 const tk_reader tk_vtape_reader = {
-    TK_BITS_MSB_FIRST, sizeof(vtape_reader), read_symbols, tk_scan_clear, checks, block_size};
+    .coding = TK_BITS_MSB_FIRST,
+    .state_size = sizeof(vtape_reader),
+    .rules = &rules,
+    .read = tk_framer_read,
+    .clear = tk_framer_clear,
+    .checks = checks,
+    .block_size = block_size,
+};

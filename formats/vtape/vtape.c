@@ -15,7 +15,6 @@
 #include "framing/assemble.h"
 #include "framing/biphase_writer.h"
 #include "framing/bytes.h"
-#include "framing/collect.h"
 #include "framing/names.h"
 #include "vtape/frame.h"
 
@@ -72,7 +71,7 @@ static const tk_block *last_block(const tape_file *file)
     return &file->blocks[file->info.block_count - 1];
 }
 
-/* The first frame with a sound header, or else the first frame at all; NULL if there is none. */
+/* The first frame with a valid header, or else the first frame at all; NULL if there is none. */
 static const tk_block *leading_frame(const tape_file *file)
 {
     for (size_t i = 0; i < file->info.block_count; i++) {
@@ -167,27 +166,27 @@ static void place_frames(tape_file *file, const tk_block *leading, bool disk, bo
         if (!tk_file_is_best_reading(file, i)) {
             continue;
         }
-        const bool sound = tk_vtape_header_holds(block);
+        const bool valid = tk_vtape_header_holds(block);
         size_t size = data_size(block);
         if (copied) {
             const int32_t place = (int32_t)((uint32_t)block->slot % VTAPE_COPY_PART_FRAMES);
             size = place == VTAPE_COPY_PART_FRAMES - 1 ? 0 : size - size % VTAPE_RECORD_BYTES;
             address = VTAPE_COPY_ADDRESS + place * VTAPE_FULL;
-        } else if (sound) {
+        } else if (valid) {
             address = tk_word_at(block->info.bytes + VTAPE_ADDRESS);
         }
         tk_assemble_place(block, VTAPE_DATA, size, offset);
         block->info.address = disk ? TAPE_NONE : (uint16_t)address;
         /* Only the last frame of a part is short, whatever was guessed of a worn one. */
         const bool inner = i + 1 < file->info.block_count && file->blocks[i + 1].slot > block->slot &&
-                           file->blocks[i + 1].lead_in < VTAPE_LEAD_IN && !sound && !copied;
+                           file->blocks[i + 1].lead_in < VTAPE_LEAD_IN && !valid && !copied;
         size = inner ? VTAPE_FULL : size;
         offset += size;
         address += (int64_t)size;
     }
 }
 
-static bool judge_ends(tape_file *file, bool disk)
+static bool check_ends(tape_file *file, bool disk)
 {
     const tk_block *last = tk_block_in_slot(file, tk_last_slot(file), VTAPE_OVERHEAD + 1);
     const int32_t first = tk_first_slot(file);
@@ -243,7 +242,7 @@ static tape_result describe(tape_file *file, tape_error *error)
     const tk_block *leading = leading_frame(file);
     place_frames(file, leading, disk, copied);
     bool ok = tk_name_describe(file, &tk_vtape_name, leading->info.bytes + VTAPE_NAME) &&
-              tk_assemble_payload(file) && judge_ends(file, disk);
+              tk_assemble_payload(file) && check_ends(file, disk);
     if (disk) {
         ok = ok && tk_file_note(file, "This is the image of a RAM disk.");
     } else {
@@ -255,20 +254,20 @@ static tape_result describe(tape_file *file, tape_error *error)
     return tk_memory_result(ok && (!copied || note_surplus(file)), error);
 }
 
-typedef struct player {
+typedef struct frame_writer {
     tk_edge_writer *writer;
     const rom_timing *rom;
     tk_phase_timing timing;
     int32_t every_byte;
-} player;
+} frame_writer;
 
-static void write_byte(const player *out, uint8_t byte, int32_t stretch)
+static void write_byte(const frame_writer *out, uint8_t byte, int32_t stretch)
 {
     tk_write_phase_byte(out->writer, &out->timing, byte, out->every_byte + stretch);
 }
 
 /* `pause` goes before the first byte. */
-static void write_sync(const player *out, uint32_t lead_in, uint32_t sync, int32_t pause)
+static void write_sync(const frame_writer *out, uint32_t lead_in, uint32_t sync, int32_t pause)
 {
     const uint32_t total = lead_in + sync;
     for (uint32_t i = 0; i < total; i++) {
@@ -286,7 +285,7 @@ static void write_sync(const player *out, uint32_t lead_in, uint32_t sync, int32
     }
 }
 
-static void write_frame(const player *out, const tape_block_info *frame)
+static void write_frame(const frame_writer *out, const tape_block_info *frame)
 {
     for (size_t i = 0; i < frame->size; i++) {
         int32_t stretch = BEFORE_DATA;
@@ -303,7 +302,7 @@ static void write_file(const tape_file *file, tk_edge_writer *writer)
 {
     const size_t rate = tk_nearest_rate(rates, TK_COUNT_OF(rates), file->info.rate);
     const rom_timing *rom = timing_of(file);
-    const player out = {
+    const frame_writer out = {
         writer,
         rom,
         {1 / CLOCK_HZ, rom->by_rate[rate].first_half, rom->by_rate[rate].second_half, BEFORE_ONE},
@@ -315,7 +314,7 @@ static void write_file(const tape_file *file, tk_edge_writer *writer)
         if (block->info.bytes == NULL) {
             continue;
         }
-        /* A lead-in would make a file that lacks its start look like one that has none to lack. */
+        /* A file whose start is missing gets no lead-in, or it would be read back as complete. */
         const bool new_part = i == 0 ? file->start_seen || block->slot == 0 : block->lead_in >= VTAPE_LEAD_IN;
         const uint32_t sync = block->lead_in % VTAPE_LEAD_IN;
         int32_t pause = has_flag(block, VTAPE_MORE) ? rom->next_frame : rom->last_frame;

@@ -5,7 +5,6 @@
 #include "framing/assemble.h"
 #include "framing/build.h"
 #include "framing/bytes.h"
-#include "framing/collect.h"
 
 #include <math.h>
 #include <string.h>
@@ -125,21 +124,21 @@ bool tk_z1013_describe(tape_file *file, tk_z1013_header_test *test, const uint8_
 {
     const tk_block *block = tk_block_in_slot(file, 0, Z1013_BLOCK_SIZE);
     tk_z1013_header says = {.load = TAPE_NONE};
-    const bool sound = block != NULL && test(block, &says) && tk_block_is_whole(block) && says.size > 0;
+    const bool valid = block != NULL && test(block, &says) && tk_block_is_whole(block) && says.size > 0;
     *header = block != NULL ? block->info.bytes + Z1013_DATA : NULL;
     const int64_t announced = blocks_for(says.size);
     const int32_t by_numbers = address_by_numbers(file, 1);
-    file->info.load = sound || by_numbers == TAPE_NONE ? says.load : by_numbers;
-    if (!tk_assemble_slots(file, 0, sound ? announced : 1)) {
+    file->info.load = valid || by_numbers == TAPE_NONE ? says.load : by_numbers;
+    if (!tk_assemble_slots(file, 0, valid ? announced : 1)) {
         return false;
     }
     const int64_t held = tk_last_slot(file);
     const size_t all = held > 0 ? (size_t)held * Z1013_DATA_SIZE : 0;
-    if (sound && says.second_run) {
+    if (valid && says.second_run) {
         return assemble(file, 1, held > announced ? all : says.size, announced + 1) &&
                (file->end_seen || tk_assemble_lacks(file, "The end of the file was not found."));
     }
-    if (sound) {
+    if (valid) {
         return assemble(file, 1, says.size, INT64_MAX) &&
                (held == announced ||
                 tk_file_note(file, "The file has more blocks than its header announces."));

@@ -1,4 +1,13 @@
-/* The blocks of the Poly-880, the Z1013 and the AC1's Turbo-Tape: split-phase-space after a lead-in.
+/* The Z1013, the Poly-880 and the AC1's Turbo-Tape: split-phase-space at 1200 to 5200 bit/s, with a lead-in
+ * before each block. The reader finds a block by its lead-in or by the block before, and its slot by address
+ * and time.
+ *
+ *     z1013.c, poly880.c          the formats without a header
+ *     headersave.c, ac1_turbo.c   those with one
+ *     block                       what they share: describing, building and writing
+ *     reader.c                    groups the blocks into files; locate finds their exact place
+ *
+ * A block has 36 bytes:
  *
  *     0-1     number: 0000, or the block's address
  *     2-33    data

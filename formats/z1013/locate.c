@@ -2,6 +2,7 @@
 
 #include "framing/assemble.h"
 #include "framing/bytes.h"
+#include "framing/extract.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -18,12 +19,12 @@ int64_t tk_z1013_find_lead_in(const tk_track *track, int64_t from, int64_t to)
     return to;
 }
 
-static bool gather(tk_scan *scan, const tk_place *place, tk_block *block)
+static bool extract(tk_framer *framer, const tk_place *place, tk_block *block)
 {
-    if (!tk_collect_gather(scan, place, block)) {
+    if (!tk_extract_block(framer, place, block)) {
         return false;
     }
-    tk_collect_judge(scan, block);
+    tk_extract_assess(framer, block);
     return true;
 }
 
@@ -49,35 +50,35 @@ static void doubt_place(tk_block *block)
 }
 
 /* Whether the block has one of the next addresses of the open file, which a shifted one would not. */
-static bool has_next_address(const tk_z1013_witnesses *witnesses, const tk_block *block)
+static bool has_next_address(const tk_z1013_expectation *expected, const tk_block *block)
 {
-    const int32_t distance = tk_word_at(block->info.bytes) - witnesses->address;
-    return witnesses->address != TAPE_NONE && distance > 0 && distance <= Z1013_PREDICTED * Z1013_DATA_SIZE &&
+    const int32_t distance = tk_word_at(block->info.bytes) - expected->address;
+    return expected->address != TAPE_NONE && distance > 0 && distance <= Z1013_PREDICTED * Z1013_DATA_SIZE &&
            distance % Z1013_DATA_SIZE == 0;
 }
 
 /* A click in the sync can move it by a few cells. The block before and the block's end then agree on another
  * place. True if that settles the block. */
-static bool overrule_sync(tk_scan *scan, const tk_z1013_witnesses *witnesses, tk_place *place,
+static bool overrule_sync(tk_framer *framer, const tk_z1013_expectation *expected, tk_place *place,
                           tk_block *block)
 {
-    const int64_t shift = witnesses->predicted - place->begin;
+    const int64_t shift = expected->predicted - place->begin;
     tk_place other_place = *place;
     other_place.begin += shift;
     int64_t slip = 0;
     tk_block other;
     if (shift == 0 || llabs(shift) >= Z1013_LATE_CELLS ||
-        !measure_slip(&scan->track, place->begin, llabs(shift) + 2, &slip) || slip != shift ||
-        !gather(scan, &other_place, &other)) {
+        !measure_slip(&framer->track, place->begin, llabs(shift) + 2, &slip) || slip != shift ||
+        !extract(framer, &other_place, &other)) {
         return false;
     }
-    const bool holds = tk_collect_is_firm(scan, &other, other_place.begin);
+    const bool holds = tk_extract_is_firm(framer, &other, other_place.begin);
     if (!holds ||
         (tk_block_is_whole(block) && memcmp(block->info.bytes, other.info.bytes, Z1013_BLOCK_SIZE) == 0)) {
         tk_block_clear(&other);
         return false;
     }
-    if (tk_block_is_whole(block) && !has_next_address(witnesses, &other)) {
+    if (tk_block_is_whole(block) && !has_next_address(expected, &other)) {
         doubt_place(&other);
     }
     tk_block_clear(block);
@@ -86,16 +87,17 @@ static bool overrule_sync(tk_scan *scan, const tk_z1013_witnesses *witnesses, tk
     return true;
 }
 
-bool tk_z1013_gather(tk_scan *scan, const tk_z1013_witnesses *witnesses, tk_place *place, tk_block *block)
+bool tk_z1013_extract(tk_framer *framer, const tk_z1013_expectation *expected, tk_place *place,
+                      tk_block *block)
 {
-    const tk_track *track = &scan->track;
+    const tk_track *track = &framer->track;
     const int64_t begin = place->begin;
-    const bool has_sync = witnesses->has_lead_in && tk_track_clear_count(track, begin - 4, begin + 1) == 4;
-    if (!gather(scan, place, block)) {
+    const bool has_sync = expected->has_lead_in && tk_track_clear_count(track, begin - 4, begin + 1) == 4;
+    if (!extract(framer, place, block)) {
         return false;
     }
-    const bool firm = tk_collect_is_firm(scan, block, begin);
-    if ((firm && has_next_address(witnesses, block)) || overrule_sync(scan, witnesses, place, block) ||
+    const bool firm = tk_extract_is_firm(framer, block, begin);
+    if ((firm && has_next_address(expected, block)) || overrule_sync(framer, expected, place, block) ||
         (firm && has_sync)) {
         return true;
     }
@@ -107,7 +109,7 @@ bool tk_z1013_gather(tk_scan *scan, const tk_z1013_witnesses *witnesses, tk_plac
         place->begin += has_sync ? 0 : slip;
         place->slip = has_sync ? slip : 0;
         tk_block_clear(block);
-        if (!gather(scan, place, block)) {
+        if (!extract(framer, place, block)) {
             return false;
         }
     }

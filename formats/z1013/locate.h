@@ -1,9 +1,9 @@
 /* Where exactly a block of the Z1013 family lies. A sum of words hardly changes when all their bits are
- * shifted, so the checksum cannot vouch for that. The block's address or its sync must, or else its end. */
+ * shifted, so the checksum cannot confirm the place. The block's address or sync must, or else its end. */
 #ifndef TK_FORMATS_Z1013_LOCATE_H
 #define TK_FORMATS_Z1013_LOCATE_H
 
-#include "framing/collect.h"
+#include "framing/extract.h"
 #include "z1013/block.h"
 
 #define Z1013_BLOCK_CELLS (8 * (int64_t)Z1013_BLOCK_SIZE)
@@ -16,11 +16,11 @@
 #define Z1013_PREDICTED 8   /* blocks in a row, before the count is too unsure */
 
 /* What is known of a block before it is read. */
-typedef struct tk_z1013_witnesses {
+typedef struct tk_z1013_expectation {
     bool has_lead_in;
     int64_t predicted; /* where the block before puts it; 0 for nowhere */
-    int32_t address;   /* of the last sound block of its file, or TAPE_NONE */
-} tk_z1013_witnesses;
+    int32_t address;   /* of the last valid block of its file, or TAPE_NONE */
+} tk_z1013_expectation;
 
 static inline bool tk_z1013_is_lead(const tk_track *track, int64_t index)
 {
@@ -30,7 +30,8 @@ static inline bool tk_z1013_is_lead(const tk_track *track, int64_t index)
 /* The first cell from `from` to `to` at which a lead-in begins, or `to`. */
 int64_t tk_z1013_find_lead_in(const tk_track *track, int64_t from, int64_t to);
 
-/* Sets up and judges the block near `place`, which is corrected. */
-bool tk_z1013_gather(tk_scan *scan, const tk_z1013_witnesses *witnesses, tk_place *place, tk_block *block);
+/* Sets up and assesses the block near `place`, which is corrected. */
+bool tk_z1013_extract(tk_framer *framer, const tk_z1013_expectation *expected, tk_place *place,
+                      tk_block *block);
 
 #endif

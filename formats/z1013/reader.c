@@ -2,6 +2,7 @@
 #include "framing/assemble.h"
 #include "framing/bytes.h"
 #include "framing/collect.h"
+#include "framing/extract.h"
 #include "z1013/locate.h"
 
 #include <math.h>
@@ -17,7 +18,7 @@
 #define CLOSING_SECONDS 10.0 /* of silence, after which a file without a length is over */
 
 typedef struct z1013_reader {
-    tk_scan scan;
+    tk_framer framer;
     tk_run run;
     tk_run earlier_run; /* a long one that no block followed */
     int64_t end;        /* the last border of the last block */
@@ -25,7 +26,7 @@ typedef struct z1013_reader {
     int64_t predicted;  /* where the next block begins if its lead-in is lost; 0 for nowhere */
 
     /* Of the open file. */
-    tk_z1013_header header; /* its size is 0 unless it is sound */
+    tk_z1013_header header; /* its size is 0 unless it is valid */
     int32_t known_slot;     /* a slot whose address is known, or TAPE_NONE */
     int32_t known_address;
 } z1013_reader;
@@ -49,49 +50,49 @@ static int32_t announced_slot(const z1013_reader *reader)
 /* Whether a block with a long lead-in is the first data after a header, or begins its second run. */
 static bool follows_header(z1013_reader *reader, const tk_block *block)
 {
-    tk_scan *scan = &reader->scan;
-    tk_block *first = &scan->file->blocks[0];
+    tk_framer *framer = &reader->framer;
+    tk_block *first = &framer->file->blocks[0];
     const bool whole = tk_block_is_whole(block);
     const int32_t number = tk_word_at(block->info.bytes);
-    const bool adjacent = reader->run.begin_time < scan->block_end + ADJACENT_SECONDS;
+    const bool adjacent = reader->run.begin_time < framer->block_end + ADJACENT_SECONDS;
     tk_z1013_header other;
-    if (scan->file->info.block_count > 1) {
-        return reader->header.second_run && scan->slot == announced_slot(reader) && adjacent &&
+    if (framer->file->info.block_count > 1) {
+        return reader->header.second_run && framer->slot == announced_slot(reader) && adjacent &&
                !is_header(block, &other);
     }
     if (reader->header.size > 0 && whole && number != 0) {
         return number == reader->header.load &&
-               (adjacent || reader->run.begin_time < scan->block_end + CLOSING_SECONDS / 2);
+               (adjacent || reader->run.begin_time < framer->block_end + CLOSING_SECONDS / 2);
     }
     if (!adjacent || is_header(block, &other) ||
         (first->info.role != TAPE_BLOCK_HEADER && tk_block_is_whole(first))) {
         return false;
     }
-    tk_collect_shift(scan, -INFINITY, -first->slot);
+    tk_collect_shift(framer, -INFINITY, -first->slot);
     first->info.role = TAPE_BLOCK_HEADER;
     return true;
 }
 
 static int32_t slot_by_time(const z1013_reader *reader, const tk_block *block)
 {
-    const tk_scan *scan = &reader->scan;
-    const tk_block *first = &scan->file->blocks[0];
-    const double cell = tk_collect_cell(scan);
+    const tk_framer *framer = &reader->framer;
+    const tk_block *first = &framer->file->blocks[0];
+    const double cell = tk_collect_cell(framer);
     double spacing = (double)reader->spacing;
     tk_z1013_header header;
-    const double elapsed = (block->info.begin - scan->block_end) / cell;
-    if (scan->slot == 0 && first->info.role == TAPE_BLOCK_HEADER && is_header(first, &header) &&
+    const double elapsed = (block->info.begin - framer->block_end) / cell;
+    if (framer->slot == 0 && first->info.role == TAPE_BLOCK_HEADER && is_header(first, &header) &&
         elapsed > 2 * spacing) {
         spacing = 2.03 * header.lead_in;
     }
-    return scan->slot + 1 +
+    return framer->slot + 1 +
            tk_count_periods(elapsed - spacing, (double)(Z1013_BLOCK_CELLS + reader->spacing));
 }
 
 /* The slot of a block with a short lead-in in the open file, or TAPE_NONE if it is of another. */
 static int32_t find_slot(const z1013_reader *reader, const tk_block *block)
 {
-    const tk_scan *scan = &reader->scan;
+    const tk_framer *framer = &reader->framer;
     const int32_t by_time = slot_by_time(reader, block);
     const int32_t number = tk_word_at(block->info.bytes);
     if (!tk_block_is_whole(block) || reader->known_slot == TAPE_NONE || number == 0) {
@@ -104,11 +105,11 @@ static int32_t find_slot(const z1013_reader *reader, const tk_block *block)
     if (distance % Z1013_DATA_SIZE != 0 || slot < 0) {
         return TAPE_NONE;
     }
-    if (slot == scan->slot + 1 || (slot > scan->slot && by_time == scan->slot + 1) ||
+    if (slot == framer->slot + 1 || (slot > framer->slot && by_time == framer->slot + 1) ||
         abs(slot - by_time) <= 1 + (by_time - reader->known_slot) / 8) {
         return slot;
     }
-    return tk_collect_is_reread(scan, block, slot) ? slot : TAPE_NONE;
+    return tk_collect_is_reread(framer, block, slot) ? slot : TAPE_NONE;
 }
 
 static void begin_file(z1013_reader *reader, tk_block *block, int64_t lead_cells)
@@ -116,9 +117,9 @@ static void begin_file(z1013_reader *reader, tk_block *block, int64_t lead_cells
     tk_z1013_header header;
     const bool long_lead_in = lead_cells >= LONG_LEAD_CELLS;
     const bool heads = is_header(block, &header) && (long_lead_in || tk_word_at(block->info.bytes) != 0);
-    tk_collect_open(&reader->scan, lead_cells > 0 ? reader->run.begin_time : block->info.begin,
+    tk_collect_open(&reader->framer, lead_cells > 0 ? reader->run.begin_time : block->info.begin,
                     long_lead_in || heads);
-    const bool sound = heads && tk_block_is_whole(block);
+    const bool valid = heads && tk_block_is_whole(block);
     block->info.role = heads ? TAPE_BLOCK_HEADER : TAPE_BLOCK_DATA;
     block->slot = long_lead_in || heads ? 0 : 1;
     /* Kept only if it was seen from its start, as it then tells a plain save from data that lost its header.
@@ -126,27 +127,28 @@ static void begin_file(z1013_reader *reader, tk_block *block, int64_t lead_cells
     const bool usual = llabs(lead_cells / 2 - Z1013_LONG_LEAD_IN) < Z1013_LONG_LEAD_IN / 16;
     block->lead_in =
         usual && !heads && reader->run.begin_time > ADJACENT_SECONDS / 10 ? Z1013_LONG_LEAD_IN : 0;
-    reader->header = sound ? header : (tk_z1013_header){0};
-    reader->known_slot = sound ? 1 : TAPE_NONE;
+    reader->header = valid ? header : (tk_z1013_header){0};
+    reader->known_slot = valid ? 1 : TAPE_NONE;
     reader->known_address = reader->header.load;
     reader->spacing = Z1013_SPACING;
 }
 
 static void place_block(z1013_reader *reader, tk_block *block, int64_t lead_cells)
 {
-    tk_scan *scan = &reader->scan;
+    tk_framer *framer = &reader->framer;
     block->slot = TAPE_NONE;
-    if (scan->file != NULL && lead_cells < LONG_LEAD_CELLS) {
+    if (framer->file != NULL && lead_cells < LONG_LEAD_CELLS) {
         block->slot = find_slot(reader, block);
-        tk_block *first = &scan->file->blocks[0];
-        const bool at_once = block->info.begin - scan->block_end < tk_collect_cell(scan) * LONG_LEAD_CELLS;
-        if (scan->file->info.block_count == 1 && at_once && tk_word_at(first->info.bytes) == 0) {
+        tk_block *first = &framer->file->blocks[0];
+        const bool at_once =
+            block->info.begin - framer->block_end < tk_collect_cell(framer) * LONG_LEAD_CELLS;
+        if (framer->file->info.block_count == 1 && at_once && tk_word_at(first->info.bytes) == 0) {
             /* A plain save of something that begins with a header. */
             first->info.role = TAPE_BLOCK_DATA;
             reader->header = (tk_z1013_header){0};
         }
-    } else if (scan->file != NULL && follows_header(reader, block)) {
-        block->slot = scan->slot + 1;
+    } else if (framer->file != NULL && follows_header(reader, block)) {
+        block->slot = framer->slot + 1;
         block->lead_in = block->slot > 1 ? Z1013_LONG_LEAD_IN : 0;
         reader->known_slot = block->slot > 1 ? TAPE_NONE : reader->known_slot;
     }
@@ -178,7 +180,7 @@ static bool signal_ends(const tk_track *track, int64_t end)
 
 static void add_block(z1013_reader *reader, tk_block *block, const tk_place *place, int64_t lead_cells)
 {
-    tk_scan *scan = &reader->scan;
+    tk_framer *framer = &reader->framer;
     const int64_t end = place->begin + Z1013_BLOCK_CELLS + place->slip;
     const bool whole = tk_block_is_whole(block);
     place_block(reader, block, lead_cells);
@@ -188,39 +190,39 @@ static void add_block(z1013_reader *reader, tk_block *block, const tk_place *pla
     reader->end = end;
     reader->predicted = block->info.role == TAPE_BLOCK_DATA ? end + reader->spacing : 0;
     reader->run = reader->earlier_run = (tk_run){0};
-    tk_collect_add(scan, block, tk_track_cell(&scan->track, place->begin, end));
-    if (scan->file == NULL) {
+    tk_collect_add(framer, block, tk_track_cell(&framer->track, place->begin, end));
+    if (framer->file == NULL) {
         return;
     }
-    scan->file->end_seen = signal_ends(&scan->track, end);
-    if (reader->header.size > 0 && !reader->header.second_run && scan->slot >= announced_slot(reader)) {
-        tk_collect_close(scan);
-    } else if (reader->header.size == 0 && scan->file->end_seen) {
-        scan->deadline = scan->block_end + CLOSING_SECONDS;
+    framer->file->end_seen = signal_ends(&framer->track, end);
+    if (reader->header.size > 0 && !reader->header.second_run && framer->slot >= announced_slot(reader)) {
+        tk_framer_close_file(framer);
+    } else if (reader->header.size == 0 && framer->file->end_seen) {
+        framer->deadline = framer->block_end + CLOSING_SECONDS;
     }
 }
 
 /* Tries the block whose first border is at `begin`, and returns its last border, or 0 if there is none. */
 static int64_t read_block(z1013_reader *reader, int64_t begin, int64_t lead_cells)
 {
-    tk_scan *scan = &reader->scan;
-    const tk_track *track = &scan->track;
+    tk_framer *framer = &reader->framer;
+    const tk_track *track = &framer->track;
     const int64_t latest = begin + Z1013_BLOCK_CELLS + 2 * (int64_t)Z1013_SPACING;
     const int64_t lead_in = tk_z1013_find_lead_in(track, begin, latest);
     tk_place place = {begin, Z1013_BLOCK_SIZE, 1, 0, TAPE_BLOCK_DATA};
-    const bool knows_address = scan->file != NULL && reader->known_slot != TAPE_NONE;
-    const tk_z1013_witnesses witnesses = {lead_cells > 0, reader->predicted,
-                                          knows_address ? reader->known_address : TAPE_NONE};
+    const bool knows_address = framer->file != NULL && reader->known_slot != TAPE_NONE;
+    const tk_z1013_expectation expected = {lead_cells > 0, reader->predicted,
+                                           knows_address ? reader->known_address : TAPE_NONE};
     tk_block block;
     if (lead_in < begin + Z1013_BLOCK_CELLS * 3 / 4 ||
         tk_track_clear_count(track, begin, begin + Z1013_BLOCK_CELLS) < Z1013_BLOCK_CELLS / 8 ||
-        !tk_z1013_gather(scan, &witnesses, &place, &block)) {
+        !tk_z1013_extract(framer, &expected, &place, &block)) {
         return 0;
     }
-    const bool vouched_for = tk_block_is_whole(&block) || lead_in < latest || lead_cells >= LONG_LEAD_CELLS ||
-                             (scan->file != NULL && (lead_cells > 0 || reader->header.size > 0 ||
+    const bool confirmed = tk_block_is_whole(&block) || lead_in < latest || lead_cells >= LONG_LEAD_CELLS ||
+                           (framer->file != NULL && (lead_cells > 0 || reader->header.size > 0 ||
                                                      signal_ends(track, latest - Z1013_SPACING)));
-    if (!vouched_for) {
+    if (!confirmed) {
         tk_block_clear(&block);
         return 0;
     }
@@ -231,14 +233,14 @@ static int64_t read_block(z1013_reader *reader, int64_t begin, int64_t lead_cell
 /* Moves on along the lead-in at `at`. Returns its length if it has stopped at its last edge, else 0. */
 static int64_t follow_lead_in(z1013_reader *reader)
 {
-    tk_scan *scan = &reader->scan;
-    const tk_track *track = &scan->track;
-    int64_t begin = scan->at;
-    const int64_t until = begin + TK_SCAN_SPAN / 2;
-    while (scan->at < until && tk_z1013_is_lead(track, scan->at + 1)) {
-        scan->at++;
+    tk_framer *framer = &reader->framer;
+    const tk_track *track = &framer->track;
+    int64_t begin = framer->at;
+    const int64_t until = begin + TK_FRAMER_SPAN / 2;
+    while (framer->at < until && tk_z1013_is_lead(track, framer->at + 1)) {
+        framer->at++;
     }
-    const int64_t end = scan->at + 1;
+    const int64_t end = framer->at + 1;
     while (begin > end - Z1013_LEAST_LEAD && tk_z1013_is_lead(track, begin - 1)) {
         begin--;
     }
@@ -248,29 +250,29 @@ static int64_t follow_lead_in(z1013_reader *reader)
     if (begin - reader->run.end > LEAD_IN_HOLE && reader->run.end - reader->run.begin >= LONG_LEAD_CELLS) {
         reader->earlier_run = reader->run;
     }
-    tk_run_extend(&reader->run, scan, begin, end, LEAD_IN_HOLE);
+    tk_run_extend(&reader->run, framer, begin, end, LEAD_IN_HOLE);
     if (end - reader->run.begin > 2 * (int64_t)Z1013_SPACING &&
         reader->run.begin - reader->earlier_run.end < LONG_LEAD_IN_HOLE) {
         reader->run = (tk_run){reader->earlier_run.begin, end, reader->earlier_run.begin_time};
         reader->earlier_run = (tk_run){0};
     }
-    return tk_z1013_is_lead(track, end) ? 0 : tk_run_length(&reader->run, scan, end);
+    return tk_z1013_is_lead(track, end) ? 0 : tk_run_length(&reader->run, framer, end);
 }
 
-static bool step(tk_scan *scan)
+static bool step(tk_framer *framer)
 {
-    z1013_reader *reader = (z1013_reader *)scan;
-    const tk_track *track = &scan->track;
-    if (!tk_scan_has(scan, scan->at + 2 * (int64_t)TK_SCAN_SPAN + LOOK_AHEAD)) {
+    z1013_reader *reader = (z1013_reader *)framer;
+    const tk_track *track = &framer->track;
+    if (!tk_framer_has(framer, framer->at + 2 * (int64_t)TK_FRAMER_SPAN + LOOK_AHEAD)) {
         return false;
     }
     int64_t end = 0;
-    for (const int64_t until = scan->at + TK_SCAN_SPAN; scan->at < until && end == 0; scan->at++) {
-        const int64_t at = scan->at;
+    for (const int64_t until = framer->at + TK_FRAMER_SPAN; framer->at < until && end == 0; framer->at++) {
+        const int64_t at = framer->at;
         if (tk_z1013_is_lead(track, at)) {
             const int64_t lead_cells = follow_lead_in(reader);
-            end = lead_cells >= Z1013_LEAST_LEAD ? read_block(reader, scan->at + 2, lead_cells) : 0;
-        } else if (at == reader->predicted + Z1013_LATE_CELLS && scan->file != NULL) {
+            end = lead_cells >= Z1013_LEAST_LEAD ? read_block(reader, framer->at + 2, lead_cells) : 0;
+        } else if (at == reader->predicted + Z1013_LATE_CELLS && framer->file != NULL) {
             const int64_t begin = reader->predicted;
             reader->predicted += Z1013_BLOCK_CELLS + reader->spacing;
             const bool near = begin - reader->end < Z1013_PREDICTED * Z1013_BLOCK_CELLS;
@@ -278,42 +280,41 @@ static bool step(tk_scan *scan)
             end = near && !long_lead_in ? read_block(reader, begin, 0) : 0;
         }
     }
-    scan->at = end - Z1013_LATE_CELLS > scan->at ? end - Z1013_LATE_CELLS : scan->at;
+    framer->at = end - Z1013_LATE_CELLS > framer->at ? end - Z1013_LATE_CELLS : framer->at;
     return true;
 }
 
-static bool finish(tk_scan *scan)
+static bool finish(tk_framer *framer)
 {
-    tape_file *file = scan->file;
-    bool vouched_for = file->blocks[0].info.role == TAPE_BLOCK_HEADER;
+    tape_file *file = framer->file;
+    bool confirmed = file->blocks[0].info.role == TAPE_BLOCK_HEADER;
     for (size_t i = 0; i < file->info.block_count; i++) {
         const bool in_a_row =
             i >= DAMAGED_ROW && file->blocks[i].slot == file->blocks[i - DAMAGED_ROW].slot + DAMAGED_ROW;
-        vouched_for = vouched_for || in_a_row || tk_block_is_whole(&file->blocks[i]);
+        confirmed = confirmed || in_a_row || tk_block_is_whole(&file->blocks[i]);
     }
-    tk_collect_set_rate(scan, 1 / tk_collect_cell(scan));
+    tk_collect_finish(framer);
     /* Leave room for the header that such a format must have had. */
     const tape_format *format = tk_format_for(&tk_z1013_reader, file);
     if (format != NULL && format->info.has_name && file->blocks[0].info.role != TAPE_BLOCK_HEADER) {
-        tk_collect_shift(scan, -INFINITY, 1);
+        tk_collect_shift(framer, -INFINITY, 1);
     }
-    return vouched_for;
+    return confirmed;
 }
 
-static const tk_scan_rules rules = {
-    .reader = &tk_z1013_reader,
-    .wake_kind = TK_SYMBOL_LEAD,
+static const tk_framer_rules rules = {
+    .trigger_kind = TK_SYMBOL_LEAD,
     .shortest_cell = 1 / 9000.0,
     .longest_cell = 1 / 650.0,
     .step = step,
     .finish = finish,
 };
 
-static bool read_symbols(void *state, const tk_symbol *symbols, size_t count, bool last, size_t *used,
-                         const tk_reader_sink *sink)
-{
-    return tk_scan_read(state, &rules, symbols, count, last, used, sink);
-}
-
 const tk_reader tk_z1013_reader = {
-    TK_BITS_DIFFERENTIAL, sizeof(z1013_reader), read_symbols, tk_scan_clear, checks, NULL};
+    .coding = TK_BITS_DIFFERENTIAL,
+    .state_size = sizeof(z1013_reader),
+    .rules = &rules,
+    .read = tk_framer_read,
+    .clear = tk_framer_clear,
+    .checks = checks,
+};

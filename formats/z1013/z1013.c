@@ -3,7 +3,6 @@
 #include "core/base.h"
 #include "framing/build.h"
 #include "framing/bytes.h"
-#include "framing/collect.h"
 #include "z1013/block.h"
 
 #include <math.h>

@@ -7,7 +7,7 @@
 #include <stdlib.h>
 
 #define FAILED_FILE_WEIGHT 2.0 /* what ails a file that is not whole comes first */
-#define HISS_MARGIN_DB 8.0     /* if the pauses are this much quieter, what is heard is not hiss */
+#define HISS_MARGIN_DB 8.0     /* if the pauses are this much quieter, what is received is not hiss */
 #define CLIPPED_HISS_MARGIN_DB 2.0
 
 typedef struct rule {

@@ -1,4 +1,14 @@
-/* Runs a decoder with a lane beside each channel, and at the end holds the files against the lanes. */
+/* Measures tape and deck: samples in; level, noise, losses, speed and advice for each file out.
+ *
+ * A decoder runs with a meter beside each channel. Window by window, the meter rebuilds the written square
+ * wave from the decoder's symbols (wave), and fits it to the samples through a frequency response (match,
+ * response). It also keeps the speed_trace, the segments with a signal, snapshots of faults and a
+ * spectrogram. At the end, summary reduces the windows of each file to one measurement, and advice puts that
+ * into words. Times are seconds unless a file says otherwise, and powers are mean squares with full scale
+ * at 1.
+ *
+ * azimuth.c stands apart: it measures the loss of treble without decoding, while the head is being adjusted.
+ */
 #include <tape/analysis.h>
 
 #include "analyze/advice.h"
@@ -14,12 +24,12 @@
 /* More threads would only make more samples wait for their symbols. */
 #define MOST_THREADS 4
 #define CHUNK_FRAMES 4096
-#define SPOT_SLACK 0.02      /* seconds around a block's end */
+#define SNAPSHOT_SLACK 0.02  /* seconds around a block's end */
 #define LEAST_UNDECODED 1.5  /* seconds of signal that are worth advice when there are files as well */
 #define NO_FILE_SEVERITY 0.5 /* milder faults do not explain why there is no file */
 
 typedef struct channel_results {
-    tk_lane *lane; /* NULL if the channel is not read */
+    tk_meter *meter; /* NULL if the channel is not read */
     tape_measurement_info whole;
     tape_measurement_info *files;
     tape_overview_info overview;
@@ -34,7 +44,7 @@ struct tape_analyzer {
     uint64_t frames;
     bool closed; /* finished or failed */
     bool finished;
-    tk_bench bench;
+    tk_meter_workspace workspace;
     channel_results channels[TAPE_MAX_CHANNELS];
     const tape_file **files; /* those of the decoder that match the pattern */
     tk_advice advice;
@@ -44,7 +54,7 @@ struct tape_analyzer {
 static bool watch_symbols(void *context, uint32_t channel, const tk_symbol *symbols, size_t count)
 {
     tape_analyzer *analyzer = context;
-    return tk_lane_add_symbols(analyzer->channels[channel].lane, symbols, count);
+    return tk_meter_add_symbols(analyzer->channels[channel].meter, symbols, count);
 }
 
 static tape_result start(tape_analyzer *analyzer, uint32_t sample_rate, tape_error *error)
@@ -64,13 +74,13 @@ static tape_result start(tape_analyzer *analyzer, uint32_t sample_rate, tape_err
         return result;
     }
     tk_decoder_watch(analyzer->decoder, watch_symbols, analyzer);
-    tk_bench *bench = &analyzer->bench;
-    bool complete =
-        tk_window_init(&bench->window, sample_rate) && tk_matcher_init(&bench->matcher, &bench->window);
+    tk_meter_workspace *workspace = &analyzer->workspace;
+    bool complete = tk_window_init(&workspace->window, sample_rate) &&
+                    tk_matcher_init(&workspace->matcher, &workspace->window);
     for (uint32_t i = 0; i < analyzer->channel_count && complete; i++) {
         if (own->channel == TAPE_NONE || own->channel == (int32_t)i) {
-            analyzer->channels[i].lane = tk_lane_new(i, bench, own->start_time);
-            complete = analyzer->channels[i].lane != NULL;
+            analyzer->channels[i].meter = tk_meter_new(i, workspace, own->start_time);
+            complete = analyzer->channels[i].meter != NULL;
         }
     }
     return complete ? TAPE_OK : TK_OUT_OF_MEMORY(error);
@@ -102,11 +112,11 @@ void tape_analyzer_destroy(tape_analyzer *analyzer)
     }
     tape_decoder_destroy(analyzer->decoder);
     for (size_t i = 0; i < TAPE_MAX_CHANNELS; i++) {
-        tk_lane_destroy(analyzer->channels[i].lane);
+        tk_meter_destroy(analyzer->channels[i].meter);
         free(analyzer->channels[i].files);
     }
-    tk_matcher_clear(&analyzer->bench.matcher);
-    tk_window_clear(&analyzer->bench.window);
+    tk_matcher_clear(&analyzer->workspace.matcher);
+    tk_window_clear(&analyzer->workspace.window);
     free(analyzer->files);
     free(analyzer);
 }
@@ -121,9 +131,9 @@ static tape_result feed_chunk(tape_analyzer *analyzer, const float *samples, siz
 {
     const tape_result result = tape_decoder_feed(analyzer->decoder, samples, frames, error);
     for (size_t i = 0; i < analyzer->channel_count && result == TAPE_OK; i++) {
-        tk_lane *lane = analyzer->channels[i].lane;
-        if (lane != NULL && (!tk_lane_add_samples(lane, samples + i, analyzer->channel_count, frames) ||
-                             !tk_lane_advance(lane, &analyzer->bench, false))) {
+        tk_meter *meter = analyzer->channels[i].meter;
+        if (meter != NULL && (!tk_meter_add_samples(meter, samples + i, analyzer->channel_count, frames) ||
+                              !tk_meter_advance(meter, &analyzer->workspace, false))) {
             return TK_OUT_OF_MEMORY(error);
         }
     }
@@ -156,11 +166,11 @@ static bool choose_files(tape_analyzer *analyzer)
     return analyzer->files != NULL;
 }
 
-static bool holds_file(const tape_passage_info *passage, const tape_file_list *files)
+static bool holds_file(const tape_passage_info *segment, const tape_file_list *files)
 {
     for (size_t i = 0; i < tape_file_list_count(files); i++) {
         const tape_file_info *file = tape_file_get_info(tape_file_list_at(files, i));
-        if (file->begin < passage->end && file->end > passage->begin) {
+        if (file->begin < segment->end && file->end > segment->begin) {
             return true;
         }
     }
@@ -175,43 +185,43 @@ static void make_overview(const tape_analyzer *analyzer, channel_results *result
     results->overview = (tape_overview_info){.measurement = &results->whole,
                                              .slowest_speed = results->slowest,
                                              .fastest_speed = results->fastest,
-                                             .interval_counts = results->lane->passages.interval_counts,
+                                             .interval_counts = results->meter->segments.interval_counts,
                                              .interval_bins = TK_INTERVAL_BINS,
                                              .shortest_interval = TK_SHORTEST_INTERVAL,
                                              .interval_ratio = TK_INTERVAL_RATIO};
-    tk_spectrogram_develop(&results->lane->spectrogram, &analyzer->bench.window, &results->overview);
+    tk_spectrogram_render(&results->meter->spectrogram, &analyzer->workspace.window, &results->overview);
 }
 
 static bool finish_channel(tape_analyzer *analyzer, channel_results *results)
 {
-    tk_lane *lane = results->lane;
+    tk_meter *meter = results->meter;
     results->files = calloc(analyzer->info.file_count + 1, sizeof *results->files);
-    if (results->files == NULL || !tk_lane_advance(lane, &analyzer->bench, true) ||
-        !tk_summarise(lane, NULL, &results->whole)) {
+    if (results->files == NULL || !tk_meter_advance(meter, &analyzer->workspace, true) ||
+        !tk_summarise(meter, NULL, &results->whole)) {
         return false;
     }
     make_overview(analyzer, results);
-    tk_spots_settle(&lane->spots);
+    tk_snapshots_finish(&meter->snapshots);
     const tk_speed_chart chart = {results->slowest, results->fastest, results->overview.spectrogram.width,
                                   results->overview.column_seconds};
     for (size_t i = 0; i < analyzer->info.file_count; i++) {
-        if (!tk_summarise(lane, analyzer->files[i], &results->files[i]) ||
-            !tk_pace_measure(&lane->pace, tape_file_get_info(analyzer->files[i]), &results->files[i],
-                             &chart)) {
+        if (!tk_summarise(meter, analyzer->files[i], &results->files[i]) ||
+            !tk_speed_trace_measure(&meter->speed_trace, tape_file_get_info(analyzer->files[i]),
+                                    &results->files[i], &chart)) {
             return false;
         }
-        if (tape_file_get_info(analyzer->files[i])->channel == (int32_t)lane->channel) {
+        if (tape_file_get_info(analyzer->files[i])->channel == (int32_t)meter->channel) {
             results->files[i].speed = tape_file_get_info(analyzer->files[i])->speed;
         }
         results->whole.dropouts += results->files[i].dropouts;
         results->whole.deepest_dropout_db =
             fmax(results->whole.deepest_dropout_db, results->files[i].deepest_dropout_db);
     }
-    for (size_t i = 0; i < lane->passages.count; i++) {
-        tape_passage_info *passage = &lane->passages.at[i]->info;
-        passage->decoded = holds_file(passage, tape_decoder_files(analyzer->decoder));
+    for (size_t i = 0; i < meter->segments.count; i++) {
+        tape_passage_info *segment = &meter->segments.at[i]->info;
+        segment->decoded = holds_file(segment, tape_decoder_files(analyzer->decoder));
     }
-    analyzer->info.passage_count += lane->passages.count;
+    analyzer->info.passage_count += meter->segments.count;
     return true;
 }
 
@@ -222,11 +232,11 @@ static uint32_t best_channel(const tape_analyzer *analyzer)
     double best_score = -1;
     for (uint32_t i = 0; i < analyzer->channel_count; i++) {
         const channel_results *results = &analyzer->channels[i];
-        if (results->lane == NULL) {
+        if (results->meter == NULL) {
             continue;
         }
         double score =
-            (results->lane->passages.count > 0) + fmin(fmax(pow(10, results->whole.level_db / 20), 0), 1);
+            (results->meter->segments.count > 0) + fmin(fmax(pow(10, results->whole.level_db / 20), 0), 1);
         for (size_t k = 0; k < analyzer->info.file_count; k++) {
             score += 2 * (tape_file_get_info(analyzer->files[k])->channel == (int32_t)i);
         }
@@ -250,9 +260,9 @@ static void advise(tape_analyzer *analyzer)
         tk_advice_consider(advice, &channel_of(analyzer, analyzer->files[i])->files[i],
                            tape_file_get_info(analyzer->files[i]), (int32_t)i);
     }
-    const tape_passage_info *passage;
-    for (size_t i = 0; (passage = tape_analyzer_get_passage(analyzer, i)) != NULL; i++) {
-        if (!passage->decoded && (files == 0 || passage->end - passage->begin >= LEAST_UNDECODED)) {
+    const tape_passage_info *segment;
+    for (size_t i = 0; (segment = tape_analyzer_get_passage(analyzer, i)) != NULL; i++) {
+        if (!segment->decoded && (files == 0 || segment->end - segment->begin >= LEAST_UNDECODED)) {
             tk_advice_mention(advice, TAPE_TRAIT_UNDECODED, files == 0 ? NO_FILE_SEVERITY : 0, TAPE_NONE);
         }
     }
@@ -274,14 +284,14 @@ tape_result tape_analyzer_finish(tape_analyzer *analyzer, tape_error *error)
     }
     bool complete = choose_files(analyzer);
     for (size_t i = 0; i < analyzer->channel_count && complete; i++) {
-        complete = analyzer->channels[i].lane == NULL || finish_channel(analyzer, &analyzer->channels[i]);
+        complete = analyzer->channels[i].meter == NULL || finish_channel(analyzer, &analyzer->channels[i]);
     }
     if (!complete) {
         return TK_OUT_OF_MEMORY(error);
     }
     analyzer->finished = true;
     analyzer->info.begin = analyzer->options.start_time;
-    analyzer->info.end = analyzer->info.begin + (double)analyzer->frames / analyzer->bench.window.rate;
+    analyzer->info.end = analyzer->info.begin + (double)analyzer->frames / analyzer->workspace.window.rate;
     analyzer->info.best_channel = best_channel(analyzer);
     advise(analyzer);
     return TAPE_OK;
@@ -290,7 +300,7 @@ tape_result tape_analyzer_finish(tape_analyzer *analyzer, tape_error *error)
 static bool was_read(const tape_analyzer *analyzer, uint32_t channel)
 {
     return analyzer->finished && channel < analyzer->channel_count &&
-           analyzer->channels[channel].lane != NULL;
+           analyzer->channels[channel].meter != NULL;
 }
 
 const tape_analysis_info *tape_analyzer_get_info(const tape_analyzer *analyzer)
@@ -319,9 +329,9 @@ const tape_advice_info *tape_analyzer_get_advice(const tape_analyzer *analyzer, 
 const tape_passage_info *tape_analyzer_get_passage(const tape_analyzer *analyzer, size_t index)
 {
     for (uint32_t i = 0; i < analyzer->channel_count; i++) {
-        const size_t count = was_read(analyzer, i) ? analyzer->channels[i].lane->passages.count : 0;
+        const size_t count = was_read(analyzer, i) ? analyzer->channels[i].meter->segments.count : 0;
         if (index < count) {
-            return &analyzer->channels[i].lane->passages.at[index]->info;
+            return &analyzer->channels[i].meter->segments.at[index]->info;
         }
         index -= count;
     }
@@ -346,7 +356,7 @@ const tape_spot_info *tape_analyzer_get_spot(const tape_analyzer *analyzer, size
     const double begin = isnan(own->begin) && before != NULL ? before->end : own->begin;
     const double end = isnan(own->end) && after != NULL ? after->begin : own->end;
     /* The end of a signal looks like a fault, so it is taken only if the block has no other. */
-    const tk_spots *spots = &channel_of(analyzer, found)->lane->spots;
-    const tape_spot_info *inside = tk_spots_find(spots, begin, end - SPOT_SLACK);
-    return inside != NULL ? inside : tk_spots_find(spots, begin, end + SPOT_SLACK);
+    const tk_snapshots *snapshots = &channel_of(analyzer, found)->meter->snapshots;
+    const tape_spot_info *inside = tk_snapshots_find(snapshots, begin, end - SNAPSHOT_SLACK);
+    return inside != NULL ? inside : tk_snapshots_find(snapshots, begin, end + SNAPSHOT_SLACK);
 }

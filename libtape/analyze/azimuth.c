@@ -89,11 +89,11 @@ static band measure_band(const tape_aligner *self, const float *samples, double 
     double heard_power = 0;
     double square_power = 0;
     for (size_t i = 1; i < self->slice_samples; i++) {
-        const float complex heard = resonate(&heard_filter, pole, samples[i + 1] - samples[i - 1]);
+        const float complex received = resonate(&heard_filter, pole, samples[i + 1] - samples[i - 1]);
         const float complex square = resonate(&square_filter, pole, self->square[i] - self->square[i - 1]);
-        cross += heard * conjf(square);
+        cross += received * conjf(square);
         advance += square * conjf(previous);
-        heard_power += power_of(heard);
+        heard_power += power_of(received);
         square_power += power_of(square);
         previous = square;
     }
@@ -103,7 +103,7 @@ static band measure_band(const tape_aligner *self, const float *samples, double 
     /* Noise does not correlate with the square wave, so it lowers a band's coherence and not its gain. */
     const double coherence = power_of(cross) / (heard_power * square_power);
     const double wider_step =
-        fabs(cos(carg(advance) / 2)); /* the heard signal's difference spans two samples */
+        fabs(cos(carg(advance) / 2)); /* the received signal's difference spans two samples */
     return (band){.hz = carg(advance) * self->sample_rate / (2 * M_PI),
                   .gain_db = 20 * log10(cabs(cross) / square_power / wider_step),
                   .power = square_power,

@@ -37,9 +37,9 @@ bool tk_matcher_init(tk_matcher *matcher, const tk_window *window)
     const size_t size = window->size;
     const size_t bins = size / 2 + 1;
     *matcher = (tk_matcher){.level = calloc(FLOAT_BUFFERS * size, sizeof(float)),
-                            .heard = calloc(SPECTRA * bins, sizeof(float complex)),
+                            .received = calloc(SPECTRA * bins, sizeof(float complex)),
                             .response.bands = calloc(bins / TK_BAND_BINS, sizeof(tk_band))};
-    if (matcher->level == NULL || matcher->heard == NULL || matcher->response.bands == NULL) {
+    if (matcher->level == NULL || matcher->received == NULL || matcher->response.bands == NULL) {
         return false;
     }
     matcher->equalised = matcher->level + size;
@@ -47,7 +47,7 @@ bool tk_matcher_init(tk_matcher *matcher, const tk_window *window)
     matcher->residual = matcher->masked + size;
     matcher->expected = matcher->residual + size;
     matcher->scratch = matcher->expected + size;
-    matcher->written = matcher->heard + bins;
+    matcher->written = matcher->received + bins;
     matcher->response.gains = matcher->written + bins;
     matcher->integrator = matcher->response.gains + bins;
     for (size_t i = 1; i < bins; i++) {
@@ -61,7 +61,7 @@ bool tk_matcher_init(tk_matcher *matcher, const tk_window *window)
 void tk_matcher_clear(tk_matcher *matcher)
 {
     free(matcher->level);
-    free(matcher->heard);
+    free(matcher->received);
     free(matcher->response.bands);
 }
 
@@ -80,7 +80,7 @@ static float mask_at(const tk_matcher *matcher, const tk_window *window, double 
     return share * share * (3 - 2 * share);
 }
 
-static bool listen(tk_matcher *matcher, const tk_window *window, const tk_wave *wave)
+static bool transform_recording(tk_matcher *matcher, const tk_window *window, const tk_wave *wave)
 {
     matcher->first = (size_t)(wave->edges[0].at + FADE_TIME * window->rate);
     matcher->last = (size_t)(wave->edges[wave->count - 1].at - FADE_TIME * window->rate);
@@ -92,7 +92,7 @@ static bool listen(tk_matcher *matcher, const tk_window *window, const tk_wave *
     if (!tk_fft_forward(window->fft, window->size)) {
         return false;
     }
-    memcpy(matcher->heard, tk_window_bins(window), (window->size / 2 + 1) * sizeof *matcher->heard);
+    memcpy(matcher->received, tk_window_bins(window), (window->size / 2 + 1) * sizeof *matcher->received);
     return true;
 }
 
@@ -146,9 +146,9 @@ static bool write_wave(tk_matcher *matcher, const tk_window *window, const tk_wa
     return true;
 }
 
-static float complex left_over(const tk_matcher *matcher, size_t bin)
+static float complex residual_at(const tk_matcher *matcher, size_t bin)
 {
-    return matcher->heard[bin] - tk_times(matcher->response.gains[bin], matcher->written[bin]);
+    return matcher->received[bin] - tk_times(matcher->response.gains[bin], matcher->written[bin]);
 }
 
 static bool transform_back(const tk_window *window, float *out)
@@ -175,12 +175,12 @@ static bool compare(tk_matcher *matcher, const tk_window *window, const tk_wave 
     if (!write_wave(matcher, window, wave)) {
         return false;
     }
-    const tk_spectra spectra = {matcher->written, matcher->heard, edge_power(matcher, window, wave),
+    const tk_spectra spectra = {matcher->written, matcher->received, edge_power(matcher, window, wave),
                                 tk_wave_unit(wave)};
     tk_response_measure(window, &spectra, &matcher->response);
     float complex *bins = tk_window_bins(window);
     for (size_t i = 0; i <= window->size / 2; i++) {
-        bins[i] = left_over(matcher, i);
+        bins[i] = residual_at(matcher, i);
     }
     if (!transform_back(window, matcher->residual)) {
         return false;
@@ -251,7 +251,7 @@ static bool move_edges(tk_matcher *matcher, const tk_window *window, tk_wave *wa
     for (size_t i = 0; i <= window->size / 2; i++) {
         const float weight = low_pass(window, i, corner) * window->passband[i];
         skew_energy += weight * tk_norm(matcher->response.gains[i]) * tk_norm(bins[i]);
-        bins[i] = weight * tk_times(left_over(matcher, i), conjf(matcher->response.gains[i]));
+        bins[i] = weight * tk_times(residual_at(matcher, i), conjf(matcher->response.gains[i]));
         energy += weight * tk_norm(matcher->response.gains[i]);
     }
     const float leverage = edge_power(matcher, window, wave) * energy / skew_energy;
@@ -276,7 +276,7 @@ static bool equalise(tk_matcher *matcher, const tk_window *window, const tk_wave
     const float floor = tk_max(EYE_GAIN_LIMIT * amplitude * amplitude, matcher->noise / 4);
     for (size_t i = 0; i <= window->size / 2; i++) {
         const float complex gain = matcher->response.gains[i];
-        bins[i] = tk_times(matcher->heard[i], conjf(gain)) *
+        bins[i] = tk_times(matcher->received[i], conjf(gain)) *
                   (low_pass(window, i, corner) / (tk_norm(gain) + floor));
     }
     return transform_back(window, matcher->equalised);
@@ -315,7 +315,7 @@ static void describe(const tk_matcher *matcher, const tk_window *window, const t
 bool tk_match(tk_matcher *matcher, const tk_window *window, tk_wave *wave, tk_fit *fit)
 {
     tk_wave_even_out(wave);
-    if (!listen(matcher, window, wave) || !compare(matcher, window, wave)) {
+    if (!transform_recording(matcher, window, wave) || !compare(matcher, window, wave)) {
         return false;
     }
     for (size_t round = 0; round < TK_COUNT_OF(round_bands); round++) {

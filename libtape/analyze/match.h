@@ -30,7 +30,7 @@ typedef struct tk_matcher {
     float *residual;
     float *expected;
     float *scratch; /* two windows long */
-    float complex *heard;
+    float complex *received;
     float complex *written;
     float complex *integrator;
     tk_response response;
@@ -41,7 +41,7 @@ typedef struct tk_matcher {
 bool tk_matcher_init(tk_matcher *matcher, const tk_window *window);
 void tk_matcher_clear(tk_matcher *matcher);
 
-/* Also moves the edges of `wave` to where they were heard. */
+/* Also moves the edges of `wave` to where they were received. */
 bool tk_match(tk_matcher *matcher, const tk_window *window, tk_wave *wave, tk_fit *fit);
 
 /* The mean square around each sample, at the scale of the shortest dropout. `out` may be `samples`. */

@@ -33,7 +33,7 @@
 typedef struct band_sums {
     float complex cross;
     float written;
-    float heard;
+    float received;
     float moment;
     float edge_power; /* of the wave's slope */
     size_t bins;
@@ -44,9 +44,9 @@ static void widen(band_sums *sums, const tk_window *window, const tk_spectra *sp
     for (size_t i = first; i < first + TK_BAND_BINS; i++) {
         const float power = tk_norm(spectra->written[i]);
         const float omega = (float)(2 * M_PI) * (float)i / (float)window->size;
-        sums->cross += tk_times(spectra->heard[i], conjf(spectra->written[i]));
+        sums->cross += tk_times(spectra->received[i], conjf(spectra->written[i]));
         sums->written += power;
-        sums->heard += tk_norm(spectra->heard[i]);
+        sums->received += tk_norm(spectra->received[i]);
         sums->moment += power * (float)i;
         sums->edge_power += power * omega * omega;
     }
@@ -58,14 +58,14 @@ static tk_band band_of(const band_sums *sums)
     const float complex gain = sums->cross / sums->written;
     const float explained = tk_norm(gain) * sums->written;
     const float certainty =
-        tk_min((float)sums->bins * explained / tk_max(sums->heard - explained, TK_TINY), MOST_CERTAINTY);
+        tk_min((float)sums->bins * explained / tk_max(sums->received - explained, TK_TINY), MOST_CERTAINTY);
     /* A gain that may be chance fades away. */
     const float belief = certainty * certainty / (certainty * certainty + LEAST_CERTAINTY);
     return (tk_band){sums->moment / sums->written, gain * belief, certainty};
 }
 
 /* A band grows until it holds enough of the wave. In a gap of the wave's spectrum the gain would otherwise
- * explain whatever is heard there, and with it any error in the edges. */
+ * explain whatever is received there, and with it any error in the edges. */
 static void measure_bands(const tk_window *window, const tk_spectra *spectra, tk_response *response)
 {
     band_sums sums = {0};

@@ -22,7 +22,7 @@ typedef struct tk_losses {
 
 typedef struct tk_spectra {
     const float complex *written;
-    const float complex *heard;
+    const float complex *received;
     float edge_power; /* the sum of the squared heights of the wave's edges */
     float unit;       /* samples in a short interval */
 } tk_spectra;

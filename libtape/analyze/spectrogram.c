@@ -71,8 +71,7 @@ bool tk_spectrogram_add(tk_spectrogram *spectrogram, const tk_window *window)
     return true;
 }
 
-void tk_spectrogram_develop(tk_spectrogram *spectrogram, const tk_window *window,
-                            tape_overview_info *overview)
+void tk_spectrogram_render(tk_spectrogram *spectrogram, const tk_window *window, tape_overview_info *overview)
 {
     const size_t frames_per_column = (size_t)1 << spectrogram->halvings;
     const size_t width = (spectrogram->frames + frames_per_column - 1) / frames_per_column;

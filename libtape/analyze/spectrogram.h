@@ -27,7 +27,7 @@ typedef struct tk_spectrogram {
 bool tk_spectrogram_add(tk_spectrogram *spectrogram, const tk_window *window);
 
 /* Fills in the spectrogram, its scales and the levels. */
-void tk_spectrogram_develop(tk_spectrogram *spectrogram, const tk_window *window,
-                            tape_overview_info *overview);
+void tk_spectrogram_render(tk_spectrogram *spectrogram, const tk_window *window,
+                           tape_overview_info *overview);
 
 #endif

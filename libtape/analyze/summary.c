@@ -17,7 +17,7 @@
 #define BEST_TAPE_DB 75.0
 
 typedef struct selection {
-    const tk_record **records;
+    const tk_window_record **records;
     size_t count;
     float *values;
 } selection;
@@ -27,7 +27,7 @@ static double decibels(double power)
     return power > 0 ? 10 * log10(power) : NAN;
 }
 
-static float value_at(const tk_record *record, size_t offset)
+static float value_at(const tk_window_record *record, size_t offset)
 {
     return *(const float *)((const char *)record + offset);
 }
@@ -40,7 +40,7 @@ static float median_at(const selection *chosen, size_t offset)
     return tk_quantile(chosen->values, chosen->count, 0.5F);
 }
 
-#define MEDIAN(chosen, field) median_at((chosen), offsetof(tk_record, field))
+#define MEDIAN(chosen, field) median_at((chosen), offsetof(tk_window_record, field))
 
 /* Whether two stretches have half of the shorter one in common. */
 static bool belongs(double begin, double end, const tape_file_info *file)
@@ -48,25 +48,25 @@ static bool belongs(double begin, double end, const tape_file_info *file)
     return fmin(end, file->end) - fmax(begin, file->begin) >= fmin(end - begin, file->end - file->begin) / 2;
 }
 
-static void choose_heard(const tk_lane *lane, const tape_file_info *file, selection *chosen)
+static void choose_recorded(const tk_meter *meter, const tape_file_info *file, selection *chosen)
 {
-    const bool has_signal = lane->passages.count > 0;
+    const bool has_signal = meter->segments.count > 0;
     chosen->count = 0;
-    for (size_t i = 0; i < lane->record_count; i++) {
-        const tk_record *record = &lane->records[i];
+    for (size_t i = 0; i < meter->record_count; i++) {
+        const tk_window_record *record = &meter->records[i];
         if (file != NULL ? belongs(record->begin, record->end, file) : record->has_signal || !has_signal) {
             chosen->records[chosen->count++] = record;
         }
     }
 }
 
-static void choose_matched(const tk_lane *lane, const tape_file_info *file, selection *chosen)
+static void choose_matched(const tk_meter *meter, const tape_file_info *file, selection *chosen)
 {
     chosen->count = 0;
-    for (size_t i = 0; i < lane->record_count; i++) {
-        const tk_fit *fit = &lane->records[i].fit;
+    for (size_t i = 0; i < meter->record_count; i++) {
+        const tk_fit *fit = &meter->records[i].fit;
         if (fit->found && (file == NULL || belongs(fit->begin, fit->end, file))) {
-            chosen->records[chosen->count++] = &lane->records[i];
+            chosen->records[chosen->count++] = &meter->records[i];
         }
     }
 }
@@ -120,14 +120,14 @@ static void summarise_levels(const selection *chosen, tape_measurement_info *mea
 
 /* The least that the windows in and around the chosen ones have at `offset`. The recording's last window is
  * partly empty. */
-static float least_around(const tk_lane *lane, const selection *chosen, size_t offset)
+static float least_around(const tk_meter *meter, const selection *chosen, size_t offset)
 {
     const double begin = chosen->records[0]->begin - PAUSE_REACH;
     const double end = chosen->records[chosen->count - 1]->end + PAUSE_REACH;
     float least = NAN;
-    for (size_t i = 0; i < lane->record_count; i++) {
-        const tk_record *record = &lane->records[i];
-        if (record->end > begin && record->begin < end && (i == 0 || i + 1 < lane->record_count)) {
+    for (size_t i = 0; i < meter->record_count; i++) {
+        const tk_window_record *record = &meter->records[i];
+        if (record->end > begin && record->begin < end && (i == 0 || i + 1 < meter->record_count)) {
             least = fminf(least, value_at(record, offset));
         }
     }
@@ -136,15 +136,15 @@ static float least_around(const tk_lane *lane, const selection *chosen, size_t o
 
 /* Data have steady tones of their own near the harmonics, such as the rate of their bytes. So these count
  * only as far as they also last through lead-ins and pauses. */
-static void summarise_hum(const tk_lane *lane, const selection *chosen, double signal,
+static void summarise_hum(const tk_meter *meter, const selection *chosen, double signal,
                           tape_measurement_info *measurement)
 {
     double strongest = FAINTEST_HUM * signal;
     for (size_t kind = 0; kind < TK_MAINS_KINDS; kind++) {
-        const size_t offset = offsetof(tk_record, levels.hum) + kind * sizeof(tk_hum);
+        const size_t offset = offsetof(tk_window_record, levels.hum) + kind * sizeof(tk_hum);
         const double floor = median_at(chosen, offset + offsetof(tk_hum, floor));
         const double tone = median_at(chosen, offset + offsetof(tk_hum, tone)) - floor;
-        const double buzz = least_around(lane, chosen, offset + offsetof(tk_hum, buzz));
+        const double buzz = least_around(meter, chosen, offset + offsetof(tk_hum, buzz));
         const double hum = (tone > HUM_OVER_FLOOR * floor ? tone : 0) + fmax(buzz, 0);
         if (hum > strongest) {
             strongest = hum;
@@ -154,9 +154,9 @@ static void summarise_hum(const tk_lane *lane, const selection *chosen, double s
     }
 }
 
-static double pause_power(const tk_lane *lane, const selection *chosen)
+static double pause_power(const tk_meter *meter, const selection *chosen)
 {
-    const float quietest = least_around(lane, chosen, offsetof(tk_record, levels.quietest));
+    const float quietest = least_around(meter, chosen, offsetof(tk_window_record, levels.quietest));
     return quietest < PAUSE_LEVEL * MEDIAN(chosen, levels.power) ? tk_max(quietest, QUIETEST) : NAN;
 }
 
@@ -171,18 +171,18 @@ static void allow_for_misfit(tape_measurement_info *measurement)
 }
 
 /* The silence after a block is no dropout, unless nothing else explains why the block was lost to one. */
-static void count_dropouts(const tk_lane *lane, const tape_file *file, tape_measurement_info *measurement)
+static void count_dropouts(const tk_meter *meter, const tape_file *file, tape_measurement_info *measurement)
 {
     size_t next = 0;
     const tape_block_info *block;
     for (size_t i = 0; (block = tape_file_get_block(file, i)) != NULL; i++) {
         bool unexplained = block->cause == TAPE_CAUSE_DROPOUT;
         /* A file that was put together may have its blocks out of order. */
-        while (next > 0 && lane->dips[next - 1].begin > block->begin) {
+        while (next > 0 && meter->dips[next - 1].begin > block->begin) {
             next--;
         }
-        for (; next < lane->dip_count && lane->dips[next].begin < block->end + BLOCK_SLACK; next++) {
-            const tk_dip *dip = &lane->dips[next];
+        for (; next < meter->dip_count && meter->dips[next].begin < block->end + BLOCK_SLACK; next++) {
+            const tk_dip *dip = &meter->dips[next];
             if (dip->begin > block->begin && (dip->end < block->end || unexplained)) {
                 measurement->dropouts++;
                 measurement->deepest_dropout_db =
@@ -199,28 +199,28 @@ static tape_measurement_info nothing_measured(uint32_t channel)
                                    NAN,     NAN, NAN, NAN, NAN, NAN, 0,   NAN, NAN};
 }
 
-bool tk_summarise(const tk_lane *lane, const tape_file *file, tape_measurement_info *measurement)
+bool tk_summarise(const tk_meter *meter, const tape_file *file, tape_measurement_info *measurement)
 {
-    *measurement = nothing_measured(lane->channel);
+    *measurement = nothing_measured(meter->channel);
     const tape_file_info *info = file != NULL ? tape_file_get_info(file) : NULL;
-    selection chosen = {.records = malloc((lane->record_count + 1) * sizeof(tk_record *)),
-                        .values = malloc((lane->record_count + 1) * sizeof(float))};
+    selection chosen = {.records = malloc((meter->record_count + 1) * sizeof(tk_window_record *)),
+                        .values = malloc((meter->record_count + 1) * sizeof(float))};
     const bool has_room = chosen.records != NULL && chosen.values != NULL;
     if (has_room) {
-        choose_matched(lane, info, &chosen);
+        choose_matched(meter, info, &chosen);
         double signal = chosen.count > 0 ? summarise_fits(&chosen, measurement) : NAN;
-        choose_heard(lane, info, &chosen);
+        choose_recorded(meter, info, &chosen);
         if (chosen.count > 0) {
             summarise_levels(&chosen, measurement);
         }
-        if (chosen.count > 0 && lane->passages.count > 0) {
+        if (chosen.count > 0 && meter->segments.count > 0) {
             signal = isnan(signal) ? MEDIAN(&chosen, levels.power) : signal;
-            measurement->pause_snr_db = decibels(signal / pause_power(lane, &chosen));
+            measurement->pause_snr_db = decibels(signal / pause_power(meter, &chosen));
             allow_for_misfit(measurement);
-            summarise_hum(lane, &chosen, signal, measurement);
+            summarise_hum(meter, &chosen, signal, measurement);
         }
         if (file != NULL) {
-            count_dropouts(lane, file, measurement);
+            count_dropouts(meter, file, measurement);
         }
     }
     free(chosen.records);

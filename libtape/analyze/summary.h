@@ -2,10 +2,10 @@
 #ifndef TK_ANALYZE_SUMMARY_H
 #define TK_ANALYZE_SUMMARY_H
 
-#include "analyze/lane.h"
+#include "analyze/meter.h"
 
 /* All but speed, wow and flutter, over a file or, for NULL, wherever there is a signal. False if out of
  * memory. */
-bool tk_summarise(const tk_lane *lane, const tape_file *file, tape_measurement_info *measurement);
+bool tk_summarise(const tk_meter *meter, const tape_file *file, tape_measurement_info *measurement);
 
 #endif

@@ -21,9 +21,9 @@ typedef struct tk_reader_sink {
 
     /* Sets the status, risk, cause and doubtful bytes of a block from its `llr`, and may correct its bytes.
      * It has no other effect, so a reader may try several readings. */
-    bool (*judge)(void *context, const tk_reader *reader, tk_block *block);
+    bool (*assess)(void *context, const tk_reader *reader, tk_block *block);
 
-    /* The judged block has been added to the file being read, which is lent. */
+    /* The assessed block has been added to the file being read, which is lent. */
     void (*block_read)(void *context, const tk_reader *reader, const tape_file *file, const tk_block *block);
 
     /* Takes over a file that has ended. It has blocks, rate, speed, begin and end, and maybe a format. */
@@ -34,11 +34,12 @@ typedef struct tk_reader_sink {
 struct tk_reader {
     tk_bit_coding coding;
     size_t state_size; /* the state starts as zeros */
+    const void *rules; /* constants for a `read` that several readers share */
 
     /* Reads on. `*used` tells how many symbols it is done with; the others come again, with new ones behind
      * them. It holds back no more than one block's worth. With `last` it must end its file. */
-    bool (*read)(void *state, const tk_symbol *symbols, size_t count, bool last, size_t *used,
-                 const tk_reader_sink *sink);
+    bool (*read)(const tk_reader *reader, void *state, const tk_symbol *symbols, size_t count, bool last,
+                 size_t *used, const tk_reader_sink *sink);
 
     /* Frees what the state points to. */
     void (*clear)(void *state);

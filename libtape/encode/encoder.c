@@ -1,4 +1,6 @@
-/* Lays files out on a side. Only the edges of one file are held at a time. */
+/* Lays files out on a side: files in, samples out. Each file's format plays its blocks as edges at exact
+ * times, in seconds, and dsp/synth turns those into band-limited audio. Only the edges of one file are held
+ * at a time. */
 #include "core/base.h"
 #include "core/edge_writer.h"
 #include "core/error.h"

@@ -2,7 +2,7 @@
 
 #include "core/base.h"
 #include "core/error.h"
-#include "recover/verdict.h"
+#include "recover/verdict/verdict.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -12,14 +12,14 @@
 #define LONGEST_BLOCK_SECONDS 600.0
 
 /* One reader at work. */
-typedef struct lane {
+typedef struct active_reader {
     tk_channel *channel;
     const tk_reader *reader;
     void *state;
     size_t position;   /* of the first symbol in the channel's buffer that it still needs */
     double file_begin; /* of the file that it is reading, or INFINITY */
     double last_block; /* time of that file's latest block */
-} lane;
+} active_reader;
 
 struct tk_channel {
     uint32_t number;
@@ -30,8 +30,8 @@ struct tk_channel {
     double now;
     tape_result result; /* of the sink, while a reader runs */
     tape_error *error;
-    size_t lane_count;
-    lane lanes[];
+    size_t reader_count;
+    active_reader readers[];
 };
 
 static bool is_first_with_its_reader(size_t format)
@@ -47,7 +47,7 @@ static bool is_first_with_its_reader(size_t format)
 tk_channel *tk_channel_new(uint32_t number, const tk_channel_sink *sink)
 {
     const size_t formats = tape_format_count();
-    tk_channel *channel = calloc(1, sizeof *channel + formats * sizeof(lane));
+    tk_channel *channel = calloc(1, sizeof *channel + formats * sizeof(active_reader));
     if (channel == NULL) {
         return NULL;
     }
@@ -64,8 +64,8 @@ tk_channel *tk_channel_new(uint32_t number, const tk_channel_sink *sink)
             tk_channel_destroy(channel);
             return NULL;
         }
-        channel->lanes[channel->lane_count++] =
-            (lane){.channel = channel, .reader = reader, .state = state, .file_begin = INFINITY};
+        channel->readers[channel->reader_count++] =
+            (active_reader){.channel = channel, .reader = reader, .state = state, .file_begin = INFINITY};
     }
     return channel;
 }
@@ -75,23 +75,23 @@ void tk_channel_destroy(tk_channel *channel)
     if (channel == NULL) {
         return;
     }
-    for (size_t i = 0; i < channel->lane_count; i++) {
-        channel->lanes[i].reader->clear(channel->lanes[i].state);
-        free(channel->lanes[i].state);
+    for (size_t i = 0; i < channel->reader_count; i++) {
+        channel->readers[i].reader->clear(channel->readers[i].state);
+        free(channel->readers[i].state);
     }
     free(channel->symbols);
     free(channel);
 }
 
-static bool judge(void *context, const tk_reader *reader, tk_block *block)
+static bool assess(void *context, const tk_reader *reader, tk_block *block)
 {
     (void)context;
-    return tk_judge_block(reader, block);
+    return tk_assess_block(reader, block);
 }
 
 static void block_read(void *context, const tk_reader *reader, const tape_file *file, const tk_block *block)
 {
-    lane *self = context;
+    active_reader *self = context;
     const tk_channel_sink *sink = &self->channel->sink;
     self->file_begin = fmin(self->file_begin, block->info.begin);
     self->last_block = self->channel->now;
@@ -102,7 +102,7 @@ static void block_read(void *context, const tk_reader *reader, const tape_file *
 
 static bool file_read(void *context, const tk_reader *reader, tape_file *file)
 {
-    lane *self = context;
+    active_reader *self = context;
     tk_channel *channel = self->channel;
     self->file_begin = INFINITY;
     file->info.channel = (int32_t)channel->number;
@@ -113,27 +113,27 @@ static bool file_read(void *context, const tk_reader *reader, tape_file *file)
 static void drop_used_symbols(tk_channel *channel)
 {
     size_t used = channel->count;
-    for (size_t i = 0; i < channel->lane_count; i++) {
-        used = tk_min_size(used, channel->lanes[i].position);
+    for (size_t i = 0; i < channel->reader_count; i++) {
+        used = tk_min_size(used, channel->readers[i].position);
     }
     if (used == 0 || channel->symbols == NULL) {
         return;
     }
     channel->count -= used;
     memmove(channel->symbols, channel->symbols + used, channel->count * sizeof *channel->symbols);
-    for (size_t i = 0; i < channel->lane_count; i++) {
-        channel->lanes[i].position -= used;
+    for (size_t i = 0; i < channel->reader_count; i++) {
+        channel->readers[i].position -= used;
     }
 }
 
 static tape_result run_readers(tk_channel *channel, bool last, tape_error *error)
 {
     channel->error = error;
-    for (size_t i = 0; channel->symbols != NULL && i < channel->lane_count; i++) {
-        lane *self = &channel->lanes[i];
-        const tk_reader_sink sink = {self, judge, block_read, file_read};
+    for (size_t i = 0; channel->symbols != NULL && i < channel->reader_count; i++) {
+        active_reader *self = &channel->readers[i];
+        const tk_reader_sink sink = {self, assess, block_read, file_read};
         size_t used = 0;
-        if (!self->reader->read(self->state, channel->symbols + self->position,
+        if (!self->reader->read(self->reader, self->state, channel->symbols + self->position,
                                 channel->count - self->position, last, &used, &sink)) {
             if (channel->result != TAPE_OK) {
                 return channel->result;
@@ -168,8 +168,8 @@ tape_result tk_channel_finish(tk_channel *channel, tape_error *error)
 double tk_channel_horizon(const tk_channel *channel)
 {
     double horizon = channel->count > 0 ? channel->symbols[0].time : channel->now;
-    for (size_t i = 0; i < channel->lane_count; i++) {
-        const lane *self = &channel->lanes[i];
+    for (size_t i = 0; i < channel->reader_count; i++) {
+        const active_reader *self = &channel->readers[i];
         if (channel->now - self->last_block < LONGEST_BLOCK_SECONDS) {
             horizon = fmin(horizon, self->file_begin);
         }

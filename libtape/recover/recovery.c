@@ -1,26 +1,25 @@
-/* channel -> arrivals -> shelf -> the caller */
 #include "recover/recovery.h"
 
 #include "core/error.h"
-#include "recover/arrivals.h"
+#include "recover/arbiter.h"
 #include "recover/channel.h"
-#include "recover/echoes.h"
-#include "recover/shelf.h"
-#include "recover/verdict.h"
+#include "recover/pending.h"
+#include "recover/shown_blocks.h"
+#include "recover/verdict/verdict.h"
 
 #include <math.h>
 #include <tape/limits.h>
 
-/* Bytes of files that wait for later copies: some 20 minutes of a tape that is not badly worn. */
-#define SHELF_BUDGET ((size_t)6 << 20)
+/* Bytes of memory for the files that wait for later copies, unless further recordings follow. */
+#define PENDING_BUDGET ((size_t)6 << 20)
 
 struct tk_recovery {
     tape_decoder_options options;
     bool begun;
     tk_channel *channels[TAPE_MAX_CHANNELS]; /* NULL for those that are not read */
-    tk_echoes echoes;
-    tk_groups arrivals;
-    tk_shelf shelf;
+    tk_shown_blocks history;
+    tk_groups candidates;
+    tk_pending pending;
     size_t handed_over;
     tape_file_list *files;
 };
@@ -33,7 +32,7 @@ tk_recovery *tk_recovery_new(const tape_decoder_options *options)
         return NULL;
     }
     recovery->options = *options;
-    recovery->shelf.keep_repeats = options->keep_repeats;
+    recovery->pending.keep_repeats = options->keep_repeats;
     return recovery;
 }
 
@@ -49,8 +48,8 @@ void tk_recovery_destroy(tk_recovery *recovery)
 {
     if (recovery != NULL) {
         destroy_channels(recovery);
-        tk_groups_clear(&recovery->arrivals);
-        tk_groups_clear(&recovery->shelf.groups);
+        tk_groups_clear(&recovery->candidates);
+        tk_groups_clear(&recovery->pending.groups);
         tape_file_list_destroy(recovery->files);
         free(recovery);
     }
@@ -86,7 +85,7 @@ static void show_block(void *context, const tk_reader *reader, const tape_file *
     tk_recovery *recovery = context;
     const tape_format *format =
         has_good_block(file) ? tk_choose_format(reader, file, recovery->options.format) : NULL;
-    if (format != NULL && is_wanted(recovery, format) && !tk_is_echo(&recovery->echoes, reader, block)) {
+    if (format != NULL && is_wanted(recovery, format) && !tk_was_shown(&recovery->history, reader, block)) {
         recovery->options.on_block(recovery->options.context, format, &block->info);
     }
 }
@@ -100,13 +99,13 @@ static tape_result receive_file(void *context, const tk_reader *reader, tape_fil
         return TAPE_OK;
     }
     tk_file_change_format(file, format);
-    file->info.recording = recovery->shelf.recording;
-    const tape_result result = tk_judge_file(file, error);
+    file->info.recording = recovery->pending.recording;
+    const tape_result result = tk_assess_file(file, error);
     if (result != TAPE_OK) {
         tape_file_destroy(file);
         return result;
     }
-    return tk_arrivals_add(&recovery->arrivals, file, error);
+    return tk_arbiter_add(&recovery->candidates, file, error);
 }
 
 static tape_result hand_over(tk_recovery *recovery, tape_file *file, tape_error *error)
@@ -129,30 +128,30 @@ static tape_result hand_over(tk_recovery *recovery, tape_file *file, tape_error 
                : TK_FAIL(error, TAPE_ERROR_CANCELLED, "decoding was stopped");
 }
 
-static tape_result clear_shelf(tk_recovery *recovery, size_t budget, tape_error *error)
+static tape_result drain_pending(tk_recovery *recovery, size_t budget, tape_error *error)
 {
-    tk_shelf *shelf = &recovery->shelf;
+    tk_pending *pending = &recovery->pending;
     tape_result result = TAPE_OK;
-    while (result == TAPE_OK && (shelf->weight > budget || shelf->groups.count > TAPE_MAX_FILES)) {
-        result = hand_over(recovery, tk_shelf_take(shelf), error);
+    while (result == TAPE_OK && (pending->footprint > budget || pending->groups.count > TAPE_MAX_FILES)) {
+        result = hand_over(recovery, tk_pending_take(pending), error);
     }
     return result;
 }
 
-static tape_result shelve_arrivals(tk_recovery *recovery, double horizon, tape_error *error)
+static tape_result queue_winners(tk_recovery *recovery, double horizon, tape_error *error)
 {
     const tape_decoder_options *options = &recovery->options;
-    const size_t budget = options->more_recordings ? SIZE_MAX : SHELF_BUDGET;
+    const size_t budget = options->more_recordings ? SIZE_MAX : PENDING_BUDGET;
     tape_result result = TAPE_OK;
     tk_group *group = NULL;
-    while (result == TAPE_OK && (group = tk_arrivals_take(&recovery->arrivals, horizon)) != NULL) {
+    while (result == TAPE_OK && (group = tk_arbiter_take(&recovery->candidates, horizon)) != NULL) {
         const tk_group *home = NULL;
-        result = tk_shelf_add(&recovery->shelf, group, &home, error);
+        result = tk_pending_add(&recovery->pending, group, &home, error);
         if (result == TAPE_OK && options->on_file_seen != NULL &&
             is_reported(recovery, tk_group_file(home))) {
             options->on_file_seen(options->context, tk_group_file(home));
         }
-        result = result == TAPE_OK ? clear_shelf(recovery, budget, error) : result;
+        result = result == TAPE_OK ? drain_pending(recovery, budget, error) : result;
     }
     return result;
 }
@@ -167,7 +166,7 @@ tape_result tk_recovery_push(tk_recovery *recovery, uint32_t channel, const tk_s
             horizon = fmin(horizon, tk_channel_horizon(recovery->channels[i]));
         }
     }
-    return result == TAPE_OK ? shelve_arrivals(recovery, horizon, error) : result;
+    return result == TAPE_OK ? queue_winners(recovery, horizon, error) : result;
 }
 
 static tape_result end_recording(tk_recovery *recovery, tape_error *error)
@@ -179,7 +178,7 @@ static tape_result end_recording(tk_recovery *recovery, tape_error *error)
         }
     }
     destroy_channels(recovery);
-    return result == TAPE_OK ? shelve_arrivals(recovery, INFINITY, error) : result;
+    return result == TAPE_OK ? queue_winners(recovery, INFINITY, error) : result;
 }
 
 tape_result tk_recovery_begin(tk_recovery *recovery, uint32_t channels, tape_error *error)
@@ -190,10 +189,10 @@ tape_result tk_recovery_begin(tk_recovery *recovery, uint32_t channels, tape_err
         if (result != TAPE_OK) {
             return result;
         }
-        tk_shelf_next_recording(&recovery->shelf);
+        tk_pending_next_recording(&recovery->pending);
     }
     recovery->begun = true;
-    recovery->echoes.count = 0;
+    recovery->history.count = 0;
     const tk_channel_sink sink = {recovery, recovery->options.on_block != NULL ? show_block : NULL,
                                   receive_file};
     for (uint32_t i = 0; i < TAPE_MAX_CHANNELS; i++) {
@@ -211,5 +210,5 @@ tape_result tk_recovery_begin(tk_recovery *recovery, uint32_t channels, tape_err
 tape_result tk_recovery_finish(tk_recovery *recovery, tape_error *error)
 {
     const tape_result result = end_recording(recovery, error);
-    return result == TAPE_OK ? clear_shelf(recovery, 0, error) : result;
+    return result == TAPE_OK ? drain_pending(recovery, 0, error) : result;
 }

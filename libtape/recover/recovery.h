@@ -1,4 +1,11 @@
-/* Symbols in, files out: all of the decoder but its receiver. */
+/* Recovery is all of the decoder but its receiver: each channel's symbols in, files with a verdict out.
+ *
+ *     channel    runs every format's reader over a channel's symbols, and gets files of assessed blocks
+ *     arbiter    joins the channels' copies of a file, and drops misreadings of it as another format
+ *     pending    keeps files in tape order until no further copy is expected, then hands them to the caller
+ *
+ * These use verdict/, which corrects a block and estimates its risk, and merge/, which makes one file of
+ * several copies. Times are seconds into the recording, and LLRs are nats. */
 #ifndef TK_RECOVER_RECOVERY_H
 #define TK_RECOVER_RECOVERY_H
 

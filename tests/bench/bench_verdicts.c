@@ -1,6 +1,6 @@
 /* Checks the verdicts against the truth, on short recordings of all formats worn to the point of failure. */
-#include "recover/compare.h"
-#include "recover/patterns.h"
+#include "recover/merge/likeness.h"
+#include "recover/verdict/error_patterns.h"
 #include "support/trial.h"
 
 #include <getopt.h>

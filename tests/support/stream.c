@@ -1,7 +1,7 @@
 #include "support/stream.h"
 
 #include "core/base.h"
-#include "recover/verdict.h"
+#include "recover/verdict/verdict.h"
 
 #include <check.h>
 #include <math.h>
@@ -223,10 +223,10 @@ void stream_play_at(stream *symbols, double speed)
     }
 }
 
-static bool judge(void *context, const tk_reader *reader, tk_block *block)
+static bool assess(void *context, const tk_reader *reader, tk_block *block)
 {
     (void)context;
-    return tk_judge_block(reader, block);
+    return tk_assess_block(reader, block);
 }
 
 static void block_read(void *context, const tk_reader *reader, const tape_file *file, const tk_block *block)
@@ -242,7 +242,7 @@ static bool file_read(void *context, const tk_reader *reader, tape_file *file)
 {
     file->info.format = tk_format_for(reader, file);
     ck_assert_ptr_nonnull(file->info.format);
-    ck_assert_int_eq(tk_judge_file(file, NULL), TAPE_OK);
+    ck_assert_int_eq(tk_assess_file(file, NULL), TAPE_OK);
     return tape_file_list_append(context, file, NULL) == TAPE_OK;
 }
 
@@ -272,7 +272,7 @@ tape_file_list *stream_read(const stream *symbols, size_t chunk)
 {
     tape_file_list *list = NULL;
     ck_assert_int_eq(tape_file_list_create(&list, NULL), TAPE_OK);
-    const tk_reader_sink sink = {list, judge, block_read, file_read};
+    const tk_reader_sink sink = {list, assess, block_read, file_read};
     lane lanes[MOST_FORMATS];
     const size_t count = open_lanes(lanes);
     bool ok = true;
@@ -280,8 +280,8 @@ tape_file_list *stream_read(const stream *symbols, size_t chunk)
         fed += tk_min_size(chunk, symbols->count - fed);
         for (lane *own = lanes; own < lanes + count; own++) {
             size_t used = 0;
-            ok = ok && own->reader->read(own->state, symbols->symbols + own->position, fed - own->position,
-                                         fed == symbols->count, &used, &sink);
+            ok = ok && own->reader->read(own->reader, own->state, symbols->symbols + own->position,
+                                         fed - own->position, fed == symbols->count, &used, &sink);
             own->position += used;
         }
     }

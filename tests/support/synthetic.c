@@ -1,6 +1,6 @@
 #include "support/synthetic.h"
 
-#include "recover/verdict.h"
+#include "recover/verdict/verdict.h"
 
 #include <check.h>
 #include <math.h>
@@ -49,7 +49,7 @@ void synthetic_mistake(tk_block *block, size_t index, float confidence)
     block->llr[index] = -copysignf(confidence, block->llr[index]);
 }
 
-void synthetic_judge(const tk_reader *reader, tk_block *block)
+void synthetic_assess(const tk_reader *reader, tk_block *block)
 {
     uint8_t *bytes = tk_block_bytes(block);
     memset(bytes, 0, block->info.size);
@@ -60,5 +60,5 @@ void synthetic_judge(const tk_reader *reader, tk_block *block)
             tk_bit_flip(bytes, tk_bit_place(reader->coding, i));
         }
     }
-    ck_assert(tk_judge_block(reader, block));
+    ck_assert(tk_assess_block(reader, block));
 }

@@ -16,7 +16,7 @@ void synthetic_hole(tk_block *block, tk_bit_coding coding, size_t first, size_t 
 /* Makes a decision wrong if it was right, with this confidence. */
 void synthetic_mistake(tk_block *block, size_t index, float confidence);
 
-/* Derives the block's bytes from its LLRs and judges it. */
-void synthetic_judge(const tk_reader *reader, tk_block *block);
+/* Derives the block's bytes from its LLRs and assesses it. */
+void synthetic_assess(const tk_reader *reader, tk_block *block);
 
 #endif

@@ -1,5 +1,5 @@
 /* The decoder from samples to files: its calls, channels, captures and live callbacks. */
-#include "recover/compare.h"
+#include "recover/merge/likeness.h"
 #include "support/suite.h"
 #include "support/trial.h"
 

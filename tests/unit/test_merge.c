@@ -1,7 +1,7 @@
 /* Merging, with made-up LLRs for the blocks of real formats. */
-#include "recover/compare.h"
-#include "recover/shelf.h"
-#include "recover/verdict.h"
+#include "recover/merge/likeness.h"
+#include "recover/pending.h"
+#include "recover/verdict/verdict.h"
 #include "support/suite.h"
 #include "support/synthetic.h"
 #include "support/trial.h"
@@ -88,7 +88,7 @@ static void shelve(tape_file *file)
 {
     now += SECONDS_APART;
     for (size_t i = 0; i < file->info.block_count; i++) {
-        synthetic_judge(file->info.format->reader, &file->blocks[i]);
+        synthetic_assess(file->info.format->reader, &file->blocks[i]);
         file->blocks[i].info.begin = now + (double)i;
         file->blocks[i].info.end = now + (double)i + 1;
     }
@@ -98,7 +98,7 @@ static void shelve(tape_file *file)
     file->info.recording = shelf.recording;
     tk_group *group = NULL;
     const tk_group *home = NULL;
-    ck_assert_int_eq(tk_judge_file(file, NULL), TAPE_OK);
+    ck_assert_int_eq(tk_assess_file(file, NULL), TAPE_OK);
     ck_assert_int_eq(tk_group_create(file, &group, NULL), TAPE_OK);
     ck_assert_int_eq(tk_shelf_add(&shelf, group, &home, NULL), TAPE_OK);
 }
@@ -361,7 +361,7 @@ START_TEST(small_risks_add_up_to_a_doubtful_file)
     for (size_t i = 0; i < truth->info.block_count; i++) {
         truth->blocks[i].info.risk = 0.4 * TK_RISK_LIMIT;
     }
-    ck_assert_int_eq(tk_judge_file(truth, NULL), TAPE_OK);
+    ck_assert_int_eq(tk_assess_file(truth, NULL), TAPE_OK);
     ck_assert_int_eq(truth->info.status, TAPE_STATUS_DOUBTFUL);
 }
 END_TEST

@@ -1,5 +1,5 @@
 /* Verdicts on blocks of made-up formats, one for each pairing of checksum and bit coding. */
-#include "recover/verdict.h"
+#include "recover/verdict/verdict.h"
 #include "support/suite.h"
 #include "support/synthetic.h"
 
@@ -97,9 +97,9 @@ static probe make_probe(int reader, size_t size, int fill, double mean, dice *d)
     return p;
 }
 
-static tape_status judge(probe *p)
+static tape_status assess(probe *p)
 {
-    synthetic_judge(p->reader, &p->block);
+    synthetic_assess(p->reader, &p->block);
     return p->block.info.status;
 }
 
@@ -118,7 +118,7 @@ START_TEST(the_longest_clean_block_is_whole)
 {
     dice d = {1};
     probe p = make_probe(_i, 65534, TAPE_NONE, 90.0, &d);
-    ck_assert_int_eq(judge(&p), _i == UNPROTECTED ? TAPE_STATUS_UNCHECKED : TAPE_STATUS_OK);
+    ck_assert_int_eq(assess(&p), _i == UNPROTECTED ? TAPE_STATUS_UNCHECKED : TAPE_STATUS_OK);
     ck_assert_int_eq(p.block.info.cause, TAPE_CAUSE_NONE);
     ck_assert_uint_eq(p.block.info.doubtful_count, 0);
     clear_probe(&p);
@@ -130,14 +130,14 @@ START_TEST(one_weak_mistake_is_corrected_and_listed)
     dice d = {2};
     probe p = make_probe(SUM8, DATA_BYTES, TAPE_NONE, CLEAN, &d);
     synthetic_mistake(&p.block, 41, 2.0F); /* the second highest bit of byte 5 */
-    ck_assert_int_eq(judge(&p), TAPE_STATUS_REPAIRED);
+    ck_assert_int_eq(assess(&p), TAPE_STATUS_REPAIRED);
     for (int again = 0; again < 2; again++) {
         ck_assert(is_right(&p));
         ck_assert_uint_eq(p.block.info.corrected_count, 1);
         ck_assert_uint_eq(p.block.info.corrected[0], 46);
         ck_assert_uint_eq(p.block.info.doubtful_count, 1);
         ck_assert_uint_eq(p.block.info.doubtful[0].offset, 5);
-        ck_assert(tk_judge_block(p.reader, &p.block));
+        ck_assert(tk_assess_block(p.reader, &p.block));
     }
     clear_probe(&p);
 }
@@ -149,7 +149,7 @@ START_TEST(two_neighbouring_borders_spoil_only_their_outer_bits)
     probe p = make_probe(SUM16, DATA_BYTES, TAPE_NONE, CLEAN, &d);
     synthetic_mistake(&p.block, 20, 1.0F);
     synthetic_mistake(&p.block, 21, 1.5F);
-    ck_assert_int_eq(judge(&p), TAPE_STATUS_REPAIRED);
+    ck_assert_int_eq(assess(&p), TAPE_STATUS_REPAIRED);
     ck_assert(is_right(&p));
     ck_assert_uint_eq(p.block.info.corrected_count, 2);
     ck_assert_uint_eq(p.block.info.corrected[0], 19);
@@ -164,7 +164,7 @@ START_TEST(two_like_candidates_get_no_correction)
     probe p = make_probe(SUM8, DATA_BYTES, 0x00, CLEAN, &d);
     synthetic_mistake(&p.block, 24, 1.0F); /* top bits, so that either way gives the same sum */
     p.block.llr[72] = -2.0F;
-    ck_assert_int_eq(judge(&p), TAPE_STATUS_DAMAGED);
+    ck_assert_int_eq(assess(&p), TAPE_STATUS_DAMAGED);
     ck_assert_uint_eq(p.block.info.corrected_count, 0);
     ck_assert_int_eq(p.block.info.cause, TAPE_CAUSE_CLICK);
     clear_probe(&p);
@@ -177,9 +177,9 @@ START_TEST(weak_bits_are_doubtful_only_if_they_could_cancel)
     probe p = make_probe(SUM8, DATA_BYTES, 0x00, CLEAN, &d);
     p.block.llr[24] = -1.0F; /* a top bit */
     p.block.llr[73] = -1.0F; /* none */
-    ck_assert_int_eq(judge(&p), TAPE_STATUS_OK);
+    ck_assert_int_eq(assess(&p), TAPE_STATUS_OK);
     p.block.llr[160] = -1.0F; /* another top bit */
-    ck_assert_int_eq(judge(&p), TAPE_STATUS_DOUBTFUL);
+    ck_assert_int_eq(assess(&p), TAPE_STATUS_DOUBTFUL);
     ck_assert_double_eq_tol(p.block.info.risk, 0.25, 0.1); /* odds of a little over 1 to e, twice */
     clear_probe(&p);
 }
@@ -190,9 +190,9 @@ START_TEST(the_count_of_ones_misses_a_swap)
     dice d = {6};
     probe p = make_probe(ONES16, DATA_BYTES, 0x0F, CLEAN, &d);
     synthetic_mistake(&p.block, 18, 1.0F); /* between two ones */
-    ck_assert_int_eq(judge(&p), TAPE_STATUS_REPAIRED);
+    ck_assert_int_eq(assess(&p), TAPE_STATUS_REPAIRED);
     synthetic_mistake(&p.block, 60, 1.0F); /* between a one and a zero */
-    ck_assert(!tape_status_is_whole(judge(&p)));
+    ck_assert(!tape_status_is_whole(assess(&p)));
     clear_probe(&p);
 }
 END_TEST
@@ -203,7 +203,7 @@ START_TEST(a_weak_bit_that_no_checksum_guards_counts_threefold)
     dice d = {8};
     probe p = make_probe(UNPROTECTED, DATA_BYTES, 0x00, CLEAN, &d);
     p.block.llr[24] = copysignf(9.0F, p.block.llr[24]);
-    ck_assert_int_eq(judge(&p), TAPE_STATUS_DOUBTFUL);
+    ck_assert_int_eq(assess(&p), TAPE_STATUS_DOUBTFUL);
     ck_assert_double_eq_tol(p.block.info.risk, 1.5e-3, 1e-4);
     clear_probe(&p);
 }
@@ -214,7 +214,7 @@ START_TEST(each_kind_of_damage_gets_its_cause)
     dice d = {7};
     probe hole = make_probe(SUM8, 256, TAPE_NONE, CLEAN, &d);
     synthetic_hole(&hole.block, hole.reader->coding, 800, 160, 0, &d);
-    ck_assert_int_eq(judge(&hole), TAPE_STATUS_DAMAGED);
+    ck_assert_int_eq(assess(&hole), TAPE_STATUS_DAMAGED);
     ck_assert_int_eq(hole.block.info.cause, TAPE_CAUSE_DROPOUT);
     ck_assert_uint_eq(hole.block.info.doubtful_count, 1);
     ck_assert_uint_eq(hole.block.info.doubtful[0].offset, 100);
@@ -222,13 +222,13 @@ START_TEST(each_kind_of_damage_gets_its_cause)
     clear_probe(&hole);
 
     probe noise = make_probe(SUM8, 256, TAPE_NONE, 12.0, &d);
-    ck_assert_int_eq(judge(&noise), TAPE_STATUS_DAMAGED);
+    ck_assert_int_eq(assess(&noise), TAPE_STATUS_DAMAGED);
     ck_assert_int_eq(noise.block.info.cause, TAPE_CAUSE_NOISE);
     clear_probe(&noise);
 
     probe saved = make_probe(SUM8, 256, TAPE_NONE, CLEAN, &d);
     synthetic_mistake(&saved.block, 77, TK_LLR_MAX);
-    ck_assert_int_eq(judge(&saved), TAPE_STATUS_DAMAGED);
+    ck_assert_int_eq(assess(&saved), TAPE_STATUS_DAMAGED);
     ck_assert_int_eq(saved.block.info.cause, TAPE_CAUSE_SAVED_WRONG);
     clear_probe(&saved);
 }
@@ -239,7 +239,7 @@ START_TEST(an_erased_block_is_damaged_although_zeros_meet_its_checksum)
     dice d = {8};
     probe p = make_probe(_i, DATA_BYTES, TAPE_NONE, CLEAN, &d);
     memset(p.block.llr, 0, p.block.llr_count * sizeof *p.block.llr);
-    ck_assert_int_eq(judge(&p), TAPE_STATUS_DAMAGED);
+    ck_assert_int_eq(assess(&p), TAPE_STATUS_DAMAGED);
     clear_probe(&p);
 }
 END_TEST
@@ -258,7 +258,7 @@ START_TEST(the_risk_covers_the_true_error_rate)
         for (size_t i = 0; i < p.block.llr_count; i++) {
             p.block.llr[i] = fminf(TK_LLR_MAX, fmaxf(-TK_LLR_MAX, claim * p.block.llr[i]));
         }
-        const tape_status status = judge(&p);
+        const tape_status status = assess(&p);
         expected += status != TAPE_STATUS_DAMAGED ? p.block.info.risk : 0.0;
         wrong += status != TAPE_STATUS_DAMAGED && !is_right(&p) ? 1 : 0;
         whole += tape_status_is_whole(status) ? 1 : 0;
@@ -290,7 +290,7 @@ START_TEST(an_xor_corrects_one_weak_bit_in_each_column_of_a_long_block)
     for (size_t i = 0; i < 3; i++) {
         synthetic_mistake(&p.block, wrong[i], 1.0F);
     }
-    ck_assert_int_eq(judge(&p), TAPE_STATUS_REPAIRED);
+    ck_assert_int_eq(assess(&p), TAPE_STATUS_REPAIRED);
     ck_assert(is_right(&p));
     ck_assert_uint_eq(p.block.info.corrected_count, 3);
     ck_assert_mem_eq(p.block.info.corrected, wrong, sizeof wrong);
@@ -304,7 +304,7 @@ START_TEST(an_xor_cannot_choose_between_two_weak_bits_in_one_column)
     probe p = make_probe(XOR8, LONG_BYTES, TAPE_NONE, CLEAN, &d);
     synthetic_mistake(&p.block, 8 * 100 + 1, 2.0F);
     weaken(&p, 8 * 30000 + 1, 3.0F);
-    ck_assert_int_eq(judge(&p), TAPE_STATUS_DAMAGED);
+    ck_assert_int_eq(assess(&p), TAPE_STATUS_DAMAGED);
     ck_assert_uint_eq(p.block.info.corrected_count, 0);
     clear_probe(&p);
 }
@@ -323,7 +323,7 @@ START_TEST(the_risk_of_an_xor_is_that_of_an_even_number_of_errors_in_each_column
     const double q = odds_of(12.0F);
     const double n = (double)weak_bits / (double)columns;
     const double expected = 1 - pow((pow(1 + q, n) + pow(1 - q, n)) / 2, -(double)columns);
-    ck_assert_int_eq(judge(&p), TAPE_STATUS_DOUBTFUL);
+    ck_assert_int_eq(assess(&p), TAPE_STATUS_DOUBTFUL);
     ck_assert_double_eq_tol(p.block.info.risk, expected, expected / 100);
     clear_probe(&p);
 }
@@ -334,9 +334,9 @@ START_TEST(a_masked_bit_is_free_in_the_checksum_and_unguarded_in_the_data)
     dice d = {23};
     probe p = make_probe(XOR8_LOW7, DATA_BYTES, TAPE_NONE, CLEAN, &d);
     synthetic_mistake(&p.block, 8 * DATA_BYTES + 7, 1.0F);
-    ck_assert_int_eq(judge(&p), TAPE_STATUS_OK);
+    ck_assert_int_eq(assess(&p), TAPE_STATUS_OK);
     weaken(&p, 8 * 3 + 7, 6.0F);
-    ck_assert_int_eq(judge(&p), TAPE_STATUS_DOUBTFUL);
+    ck_assert_int_eq(assess(&p), TAPE_STATUS_DOUBTFUL);
     const double threefold = 3 * odds_of(6.0F);
     ck_assert_double_eq_tol(p.block.info.risk, threefold / (1 + threefold), threefold / 100);
     clear_probe(&p);
@@ -352,7 +352,7 @@ START_TEST(a_crc_finds_the_wrong_ones_among_equally_weak_decisions)
     }
     synthetic_mistake(&p.block, 400, 2.0F);
     synthetic_mistake(&p.block, 1400, 2.0F);
-    ck_assert_int_eq(judge(&p), TAPE_STATUS_REPAIRED);
+    ck_assert_int_eq(assess(&p), TAPE_STATUS_REPAIRED);
     ck_assert(is_right(&p));
     const uint32_t corrected[] = {399, 400, 1399, 1400};
     ck_assert_uint_eq(p.block.info.corrected_count, 4);
@@ -374,7 +374,7 @@ START_TEST(the_risk_of_a_crc_is_that_of_its_generator)
         weaken(&p, 50 + generator[i], 1.0F);
     }
     const double weight = pow(odds_of(1.0F), 4);
-    ck_assert_int_eq(judge(&p), TAPE_STATUS_DOUBTFUL);
+    ck_assert_int_eq(assess(&p), TAPE_STATUS_DOUBTFUL);
     ck_assert_double_eq_tol(p.block.info.risk, weight / (1 + weight), weight / 100);
     clear_probe(&p);
 }
