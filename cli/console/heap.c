@@ -7,14 +7,26 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+static _Noreturn void give_up(void)
+{
+    cli_temporary_remove_all();
+    /* Not exit: other threads may be at work. */
+    _Exit((int)cli_fail("out of memory"));
+}
+
 static void *checked(void *memory)
 {
     if (memory == NULL) {
-        cli_temporary_remove_all();
-        /* Not exit: other threads may be at work. */
-        _Exit((int)cli_fail("out of memory"));
+        give_up();
     }
     return memory;
+}
+
+void cli_require(tape_result result)
+{
+    if (result != TAPE_OK) {
+        give_up();
+    }
 }
 
 void *cli_allocate(size_t size)

@@ -5,6 +5,11 @@
 
 #include "console/text.h"
 
+#include <tape/base.h>
+
+/* For a call of the library that can fail only for lack of memory. */
+void cli_require(tape_result result);
+
 /* Zeroed. */
 void *cli_allocate(size_t size);
 
