@@ -5,6 +5,7 @@
 #include "analyze/html.h"
 #include "console/message.h"
 #include "io/output.h"
+#include "platform/files.h"
 #include "results/listing.h"
 
 #include <math.h>
@@ -305,21 +306,25 @@ static void put_page(FILE *page, const tape_analyzer *analyzer, const char *reco
     fprintf(page, "<footer>tapekit %s</footer>\n</body></html>\n", tape_version());
 }
 
+typedef struct page_subject {
+    const tape_analyzer *analyzer;
+    const char *recording;
+} page_subject;
+
+static void print_page(FILE *page, const void *context)
+{
+    const page_subject *subject = context;
+    put_page(page, subject->analyzer, subject->recording);
+}
+
 bool cli_write_page(const tape_analyzer *analyzer, const char *recording, const char *path, bool force)
 {
-    char *text = NULL;
     size_t size = 0;
-    FILE *page = open_memstream(&text, &size);
-    bool complete = page != NULL;
-    if (complete) {
-        put_page(page, analyzer, recording);
-        complete = ferror(page) == 0;
-        complete = fclose(page) == 0 && complete && text != NULL;
-    }
-    if (!complete) {
+    char *text = cli_print_to_memory(print_page, &(page_subject){analyzer, recording}, &size);
+    if (text == NULL) {
         cli_fail("%s: out of memory", path);
     }
-    const bool written = complete && cli_write_file(path, text, size, force);
+    const bool written = text != NULL && cli_write_file(path, text, size, force);
     free(text);
     return written;
 }

@@ -2,12 +2,12 @@
 #include "console/message.h"
 #include "input/loading.h"
 #include "io/output.h"
+#include "libtape/platform/io.h"
 #include "output/saving.h"
 #include "results/listing.h"
 
 #include <stdlib.h>
 #include <string.h>
-#include <sys/stat.h>
 
 typedef struct convert_settings {
     const char *output;
@@ -18,9 +18,7 @@ typedef struct convert_settings {
 
 static bool is_folder(const char *path)
 {
-    struct stat file;
-    return (*path != '\0' && path[strlen(path) - 1] == '/') ||
-           (stat(path, &file) == 0 && S_ISDIR(file.st_mode));
+    return (*path != '\0' && *cli_base_name(path) == '\0') || tk_io_is_folder(path);
 }
 
 static const tape_container *container_for(const char *path)

@@ -3,19 +3,16 @@
 #include "console/heap.h"
 #include "console/message.h"
 #include "input/pass.h"
+#include "libtape/platform/io.h"
+#include "libtape/platform/thread.h"
 
-#include <errno.h>
-#include <pthread.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/stat.h>
 #include <tape/limits.h>
-#include <time.h>
 
 enum {
     MAX_WAITING_FILES = 64, /* bounds the memory of workers that are ahead */
-    NANOSECONDS = 1000000000,
-    REDRAW_NANOSECONDS = NANOSECONDS / 8
+    REDRAWS_PER_SECOND = 8
 };
 
 typedef struct found_file {
@@ -49,8 +46,8 @@ struct scan_state {
     tape_job *jobs;
     size_t job_count;
 
-    pthread_mutex_t lock;
-    pthread_cond_t changed;
+    tk_mutex lock;
+    tk_condition changed;
     size_t next_job;
     size_t waiting_files;
     const tape_job *shown; /* the job whose files are being handed out */
@@ -63,46 +60,45 @@ static bool queue_file(void *context, const cli_recording *recording, tape_file 
     scan_state *scan = job->scan;
     found_file *found = cli_allocate(sizeof *found);
     *found = (found_file){NULL, recording, file};
-    pthread_mutex_lock(&scan->lock);
+    tk_mutex_lock(&scan->lock);
     while (!scan->cancelled && scan->waiting_files >= MAX_WAITING_FILES &&
            (job != scan->shown || job->first != NULL)) {
-        pthread_cond_wait(&scan->changed, &scan->lock);
+        tk_condition_wait(&scan->changed, &scan->lock);
     }
     *job->end = found;
     job->end = &found->next;
     scan->waiting_files++;
     bool wanted = !scan->cancelled;
-    pthread_cond_broadcast(&scan->changed);
-    pthread_mutex_unlock(&scan->lock);
+    tk_condition_broadcast(&scan->changed);
+    tk_mutex_unlock(&scan->lock);
     return wanted;
 }
 
 static bool note_progress(void *context, const cli_recording *recording, double share, double seconds)
 {
     tape_job *job = context;
-    pthread_mutex_lock(&job->scan->lock);
+    tk_mutex_lock(&job->scan->lock);
     job->playing = recording;
     job->share = share;
     job->seconds = seconds;
     bool wanted = !job->scan->cancelled;
-    pthread_mutex_unlock(&job->scan->lock);
+    tk_mutex_unlock(&job->scan->lock);
     return wanted;
 }
 
-static void *work(void *context)
+static void work(void *context)
 {
     scan_state *scan = context;
-    pthread_mutex_lock(&scan->lock);
+    tk_mutex_lock(&scan->lock);
     while (!scan->cancelled && scan->next_job < scan->job_count) {
         tape_job *job = &scan->jobs[scan->next_job++];
-        pthread_mutex_unlock(&scan->lock);
+        tk_mutex_unlock(&scan->lock);
         cli_pass_run(&job->pass);
-        pthread_mutex_lock(&scan->lock);
+        tk_mutex_lock(&scan->lock);
         job->done = true;
-        pthread_cond_broadcast(&scan->changed);
+        tk_condition_broadcast(&scan->changed);
     }
-    pthread_mutex_unlock(&scan->lock);
-    return NULL;
+    tk_mutex_unlock(&scan->lock);
 }
 
 static void draw_progress(const scan_state *scan, const tape_job *job)
@@ -115,25 +111,20 @@ static void draw_progress(const scan_state *scan, const tape_job *job)
     cli_progress(cli_input_name(job->playing->path), share, job->seconds);
 }
 
-static struct timespec next_redraw(void)
+static double next_redraw(void)
 {
-    struct timespec time;
-    clock_gettime(CLOCK_REALTIME, &time);
-    time.tv_nsec += REDRAW_NANOSECONDS;
-    time.tv_sec += time.tv_nsec / NANOSECONDS;
-    time.tv_nsec %= NANOSECONDS;
-    return time;
+    return tk_monotonic_seconds() + 1.0 / REDRAWS_PER_SECOND;
 }
 
 /* NULL once the job has ended. */
 static found_file *await_file(scan_state *scan, tape_job *job)
 {
-    struct timespec redraw = next_redraw();
-    pthread_mutex_lock(&scan->lock);
+    double redraw = next_redraw();
+    tk_mutex_lock(&scan->lock);
     scan->shown = job;
-    pthread_cond_broadcast(&scan->changed);
+    tk_condition_broadcast(&scan->changed);
     while (job->first == NULL && !job->done) {
-        if (pthread_cond_timedwait(&scan->changed, &scan->lock, &redraw) == ETIMEDOUT) {
+        if (!tk_condition_wait_until(&scan->changed, &scan->lock, redraw)) {
             draw_progress(scan, job);
             redraw = next_redraw();
         }
@@ -143,9 +134,9 @@ static found_file *await_file(scan_state *scan, tape_job *job)
         job->first = found->next;
         job->end = job->first != NULL ? job->end : &job->first;
         scan->waiting_files--;
-        pthread_cond_broadcast(&scan->changed);
+        tk_condition_broadcast(&scan->changed);
     }
-    pthread_mutex_unlock(&scan->lock);
+    tk_mutex_unlock(&scan->lock);
     return found;
 }
 
@@ -166,8 +157,7 @@ cli_status cli_tell_of_recording(cli_report *report, const cli_recording *record
         return CLI_WHOLE;
     }
     cli_fail_with(recording->path, &recording->error);
-    struct stat file;
-    if (stat(recording->path, &file) == 0 && S_ISDIR(file.st_mode)) {
+    if (tk_io_is_folder(recording->path)) {
         cli_note("Name the recordings in it, such as %s/*.wav.", recording->path);
     }
     return CLI_FAILED;
@@ -226,8 +216,8 @@ static bool hand_out(scan_state *scan, tape_job *job, cli_status *status)
 
 static double weight_of(const char *path)
 {
-    struct stat file;
-    return stat(path, &file) == 0 && file.st_size > 0 ? (double)file.st_size : 1;
+    tk_io_status file;
+    return tk_io_stat(path, &file) && file.size > 0 ? (double)file.size : 1;
 }
 
 /* Each tape gets threads by its share of the work: many short ones get one each, a long one gets all. */
@@ -254,11 +244,11 @@ static void plan_jobs(scan_state *scan, uint32_t threads)
 
 static cli_status run_jobs(scan_state *scan, uint32_t threads)
 {
-    pthread_t workers[TAPE_MAX_THREADS];
+    tk_thread workers[TAPE_MAX_THREADS];
     size_t started = 0;
     int cause = 0;
     while (started < threads && started < scan->job_count &&
-           (cause = pthread_create(&workers[started], NULL, work, scan)) == 0) {
+           (cause = tk_thread_start(&workers[started], work, scan)) == 0) {
         started++;
     }
     if (started == 0) {
@@ -272,12 +262,12 @@ static cli_status run_jobs(scan_state *scan, uint32_t threads)
             break;
         }
     }
-    pthread_mutex_lock(&scan->lock);
+    tk_mutex_lock(&scan->lock);
     scan->cancelled = true;
-    pthread_cond_broadcast(&scan->changed);
-    pthread_mutex_unlock(&scan->lock);
+    tk_condition_broadcast(&scan->changed);
+    tk_mutex_unlock(&scan->lock);
     while (started > 0) {
-        pthread_join(workers[--started], NULL);
+        tk_thread_join(&workers[--started]);
     }
     return status;
 }
@@ -296,8 +286,8 @@ static void clear_scan(scan_state *scan)
     }
     free(scan->jobs);
     free(scan->recordings);
-    pthread_cond_destroy(&scan->changed);
-    pthread_mutex_destroy(&scan->lock);
+    tk_condition_destroy(&scan->changed);
+    tk_mutex_destroy(&scan->lock);
 }
 
 cli_status cli_find_files(const cli_search *search, cli_paths recordings, const cli_listener *listener,
@@ -312,9 +302,9 @@ cli_status cli_find_files(const cli_search *search, cli_paths recordings, const 
                        .recordings = cli_allocate(recordings.count * sizeof *scan.recordings),
                        .recording_count = recordings.count,
                        .jobs = cli_allocate(recordings.count * sizeof *scan.jobs),
-                       .job_count = search->merge && recordings.count > 0 ? 1 : recordings.count,
-                       .lock = PTHREAD_MUTEX_INITIALIZER,
-                       .changed = PTHREAD_COND_INITIALIZER};
+                       .job_count = search->merge && recordings.count > 0 ? 1 : recordings.count};
+    tk_mutex_init(&scan.lock);
+    tk_condition_init(&scan.changed);
     for (size_t i = 0; i < recordings.count; i++) {
         scan.recordings[i].path = recordings.items[i];
     }

@@ -2,16 +2,14 @@
 
 #include "console/heap.h"
 #include "console/message.h"
+#include "libtape/platform/io.h"
 #include "results/listing.h"
 
 #include <errno.h>
-#include <fcntl.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/stat.h>
 #include <tape/audio.h>
 #include <tape/limits.h>
-#include <unistd.h>
 
 enum {
     FIRST_CAPACITY = 65536, /* bytes: all that the machines can address */
@@ -93,24 +91,24 @@ static bool read_all(int descriptor, uint8_t **bytes, size_t *size)
             capacity = capacity > TAPE_MAX_CONTAINER_BYTES ? TAPE_MAX_CONTAINER_BYTES + 1 : capacity;
             *bytes = cli_resize(*bytes, capacity, 1);
         }
-        ssize_t count = read(descriptor, *bytes + *size, capacity - *size);
-        if (count == 0 || (count < 0 && errno != EINTR)) {
+        int64_t count = tk_io_read(descriptor, *bytes + *size, capacity - *size);
+        if (count <= 0) {
             return count == 0;
         }
-        *size += count > 0 ? (size_t)count : 0;
+        *size += (size_t)count;
     }
     return true;
 }
 
 static bool read_descriptor(int descriptor, const char *name, uint8_t **bytes, size_t *size)
 {
-    struct stat file;
-    bool opened = descriptor >= 0 && fstat(descriptor, &file) == 0;
-    if (opened && S_ISDIR(file.st_mode)) {
+    tk_io_status file;
+    bool opened = descriptor >= 0 && tk_io_stat_descriptor(descriptor, &file);
+    if (opened && file.kind == TK_IO_FOLDER) {
         cli_fail("%s is a folder, not a file; name the files in it", name);
-    } else if (!opened || (file.st_size <= TAPE_MAX_CONTAINER_BYTES && !read_all(descriptor, bytes, size))) {
+    } else if (!opened || (file.size <= TAPE_MAX_CONTAINER_BYTES && !read_all(descriptor, bytes, size))) {
         cli_fail("cannot read %s: %s", name, strerror(errno));
-    } else if (file.st_size > TAPE_MAX_CONTAINER_BYTES || *size > TAPE_MAX_CONTAINER_BYTES) {
+    } else if (file.size > TAPE_MAX_CONTAINER_BYTES || *size > TAPE_MAX_CONTAINER_BYTES) {
         cli_fail("%s is larger than the limit of %d MiB for binaries and containers", name,
                  TAPE_MAX_CONTAINER_BYTES >> 20);
     } else {
@@ -123,10 +121,10 @@ bool cli_read_file(const char *path, uint8_t **bytes, size_t *size)
 {
     *bytes = NULL;
     *size = 0;
-    int descriptor = strcmp(path, "-") == 0 ? dup(STDIN_FILENO) : open(path, O_RDONLY | O_CLOEXEC);
+    int descriptor = strcmp(path, "-") == 0 ? tk_io_duplicate(TK_STDIN) : tk_io_open(path);
     bool whole = read_descriptor(descriptor, cli_input_name(path), bytes, size);
     if (descriptor >= 0) {
-        close(descriptor);
+        tk_io_close(descriptor);
     }
     if (!whole) {
         free(*bytes);

@@ -3,13 +3,13 @@
 #include "console/heap.h"
 #include "console/message.h"
 #include "input/loading.h"
+#include "libtape/platform/libc.h"
 #include "results/compare.h"
 #include "results/listing.h"
 
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <strings.h>
 
 /* Files are ranked by the share of their bytes that agree, from 0 to 1, plus these. */
 #define SCORE_SAME 8.0
@@ -147,7 +147,7 @@ static bool has_same_name(const cli_part *part, const original_file *original, c
         return false;
     }
     size_t length = strcspn(name, ".");
-    return length > 0 && length == strcspn(own, ".") && strncasecmp(name, own, length) == 0;
+    return length > 0 && length == strcspn(own, ".") && tk_strncasecmp(name, own, length) == 0;
 }
 
 static double score_of(const cli_difference *difference, tape_status status, bool same_name)

@@ -3,15 +3,14 @@
 #include "console/heap.h"
 #include "console/message.h"
 #include "io/output.h"
+#include "libtape/platform/io.h"
+#include "platform/files.h"
 #include "platform/temporary.h"
 
 #include <errno.h>
-#include <fcntl.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/stat.h>
-#include <unistd.h>
 
 enum {
     CHUNK_FRAMES = 16384,
@@ -21,12 +20,12 @@ enum {
 static bool copy_all(int from, const char *name, cli_output *to)
 {
     uint8_t *bytes = cli_allocate(CHUNK_BYTES);
-    ssize_t count = 0;
+    int64_t count = 0;
     bool fine = true;
-    while (fine && (count = read(from, bytes, CHUNK_BYTES)) != 0) {
+    while (fine && (count = tk_io_read(from, bytes, CHUNK_BYTES)) != 0) {
         if (count > 0) {
             fine = cli_output_write(to, bytes, (size_t)count);
-        } else if (errno != EINTR) {
+        } else {
             cli_fail("%s: %s", name, strerror(errno));
             fine = false;
         }
@@ -38,8 +37,7 @@ static bool copy_all(int from, const char *name, cli_output *to)
 /* A pipe can be read only once. Its copy becomes standard input, so that no message names the copy. */
 static bool spool(cli_replay *replay, int from)
 {
-    const char *folder = getenv("TMPDIR");
-    char *model = cli_format("%s/recording", folder != NULL && folder[0] != '\0' ? folder : "/tmp");
+    char *model = cli_format("%s/recording", cli_temporary_folder());
     cli_output output = {.descriptor = cli_create_temporary_beside(model, &replay->copy), .name = model};
     bool fine = output.descriptor >= 0;
     if (!fine) {
@@ -47,7 +45,7 @@ static bool spool(cli_replay *replay, int from)
         replay->copy = NULL;
     } else {
         fine = copy_all(from, cli_input_name(replay->name), &output);
-        close(output.descriptor);
+        tk_io_close(output.descriptor);
     }
     if (fine && freopen(replay->copy, "rb", stdin) == NULL) {
         cli_fail("%s: %s", replay->copy, strerror(errno));
@@ -62,19 +60,19 @@ bool cli_replay_open(cli_replay *replay, const char *path)
 {
     *replay = (cli_replay){.name = path, .scan_path = path};
     if (strcmp(path, "-") == 0) {
-        return isatty(STDIN_FILENO) || spool(replay, STDIN_FILENO); /* the scan refuses a terminal */
+        return tk_io_is_terminal(TK_STDIN) || spool(replay, TK_STDIN); /* the scan refuses a terminal */
     }
-    struct stat status;
-    if (stat(path, &status) != 0 || !S_ISFIFO(status.st_mode)) {
+    tk_io_status status;
+    if (!tk_io_stat(path, &status) || status.kind != TK_IO_PIPE) {
         return true;
     }
-    const int descriptor = open(path, O_RDONLY | O_CLOEXEC);
+    const int descriptor = tk_io_open(path);
     if (descriptor < 0) {
         cli_fail("%s: %s", path, strerror(errno));
         return false;
     }
     const bool fine = spool(replay, descriptor);
-    close(descriptor);
+    tk_io_close(descriptor);
     return fine;
 }
 

@@ -1,12 +1,11 @@
 #include "input/search.h"
 
 #include "console/message.h"
+#include "libtape/platform/thread.h"
 #include "parser/values.h"
 
-#include <sched.h>
 #include <stdio.h>
 #include <tape/limits.h>
-#include <unistd.h>
 
 enum {
     MAX_JOBS = 4096 /* more than the library uses are accepted, so that -j$(nproc) works everywhere */
@@ -33,21 +32,10 @@ const cli_option cli_merge_options[] = {
     CLI_END_OF_OPTIONS,
 };
 
-static long processor_count(void)
-{
-#ifdef CPU_COUNT
-    cpu_set_t allowed;
-    if (sched_getaffinity(0, sizeof allowed, &allowed) == 0) {
-        return CPU_COUNT(&allowed);
-    }
-#endif
-    return sysconf(_SC_NPROCESSORS_ONLN);
-}
-
 uint32_t cli_thread_count(const cli_search *search)
 {
-    long count = search->threads > 0 ? search->threads : processor_count();
-    return count < 1 ? 1 : count > TAPE_MAX_THREADS ? TAPE_MAX_THREADS : (uint32_t)count;
+    long count = search->threads > 0 ? search->threads : (long)tk_processor_count();
+    return count > TAPE_MAX_THREADS ? TAPE_MAX_THREADS : (uint32_t)count;
 }
 
 static tape_result go_to_start(const cli_search *search, const char *path, tape_source *source,

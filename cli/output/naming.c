@@ -1,12 +1,12 @@
 #include "output/naming.h"
 
 #include "console/heap.h"
+#include "libtape/platform/libc.h"
 
 #include <ctype.h>
 #include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
-#include <strings.h>
 
 enum {
     LONGEST_NAME = 160, /* bytes; leaves room for numbers and endings within the usual 255 */
@@ -19,12 +19,13 @@ static bool is_device(const char *name)
     static const char *const plain[] = {"CON", "PRN", "AUX", "NUL"};
     size_t length = strcspn(name, ".");
     for (size_t i = 0; i < sizeof plain / sizeof *plain; i++) {
-        if (length == DEVICE_LETTERS && strncasecmp(name, plain[i], length) == 0) {
+        if (length == DEVICE_LETTERS && tk_strncasecmp(name, plain[i], length) == 0) {
             return true;
         }
     }
     return length == DEVICE_LETTERS + 1 && isdigit((uint8_t)name[DEVICE_LETTERS]) &&
-           (strncasecmp(name, "COM", DEVICE_LETTERS) == 0 || strncasecmp(name, "LPT", DEVICE_LETTERS) == 0);
+           (tk_strncasecmp(name, "COM", DEVICE_LETTERS) == 0 ||
+            tk_strncasecmp(name, "LPT", DEVICE_LETTERS) == 0);
 }
 
 static bool is_harmless(const char *name, const char *at)

@@ -3,11 +3,11 @@
 #include "console/heap.h"
 #include "console/message.h"
 #include "io/output.h"
+#include "libtape/platform/libc.h"
 #include "results/listing.h"
 
 #include <stdlib.h>
 #include <string.h>
-#include <strings.h>
 #include <tape/audio.h>
 #include <tape/limits.h>
 
@@ -104,7 +104,7 @@ static const struct side_type *type_of(const cli_destination *destination)
     bool is_audio = tape_audio_type_of_path(destination->path, &audio);
     for (size_t i = 0; type_word(i) != NULL; i++) {
         const struct side_type *type = &side_types[i];
-        if (type->is_pulse_image ? strcasecmp(extension + 1, type->word) == 0
+        if (type->is_pulse_image ? tk_strcasecmp(extension + 1, type->word) == 0
                                  : is_audio && audio == type->audio) {
             return type;
         }

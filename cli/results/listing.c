@@ -2,12 +2,12 @@
 
 #include "console/heap.h"
 #include "console/message.h"
+#include "platform/terminal.h"
 
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 
 /* A row is its place, then the signal unless a path needs the room, then the content. */
 #define PLACE_COLUMNS "%8s  %-10s  "
@@ -17,9 +17,7 @@
 static bool uses_colour(void)
 {
     const char *refused = getenv("NO_COLOR");
-    const char *terminal = getenv("TERM");
-    return (refused == NULL || *refused == '\0') && terminal != NULL && strcmp(terminal, "dumb") != 0 &&
-           isatty(STDOUT_FILENO);
+    return (refused == NULL || *refused == '\0') && cli_terminal_has_colour();
 }
 
 const char *cli_status_colour(tape_status status)
