@@ -4,7 +4,7 @@ find_program(PASMO pasmo REQUIRED)
 set(routines_source ${CMAKE_CURRENT_LIST_DIR}/routines)
 set(routines_build ${CMAKE_CURRENT_BINARY_DIR}/routines)
 file(MAKE_DIRECTORY ${routines_build})
-file(GLOB routines_files CONFIGURE_DEPENDS ${routines_source}/*)
+file(GLOB_RECURSE routines_files CONFIGURE_DEPENDS ${routines_source}/*)
 
 foreach(name vtape supertape)
     set(stem ${routines_build}/${name})

@@ -1,4 +1,4 @@
-/* The board for libtape's own routines. routines/board.asm describes it. */
+/* The board for libtape's own routines. routines/common/board.asm describes it. */
 #include "z80/machine.h"
 
 #define CLOCK 3686400U

@@ -12,18 +12,23 @@ LENGTH          equ 19
 HEADER_SIZE     equ 25
 TAIL_SIZE       equ 3           ; the checksum, and a byte of zeros whose edges close it
 
+; At 3.6864 MHz, biphase.asm's n is 0 for 7200 bit/s and 2 for 3600.
+HALF_CELL       equ 256
+SAMPLE_DELAY    equ 384         ; three quarters of a cell
 STEPS_3600      equ 3
 STEPS_7200      equ 1
 
 AFTER_EDGE      equ 92
 EITHER_POLARITY equ 0           ; only the edges count
 
-                include "board.asm"
+                include "common/board.asm"
+                include "common/biphase.asm"
 
 PUT_GAP         equ HALF_CELL - DELAY_CALL - 80
 
-                include "send.asm"
-                include "receive.asm"
+                include "common/send.asm"
+                include "common/receive.asm"
+                include "common/sync_row.asm"
 
 ; Lowest bit first: an edge, and for a 0 another in the middle.
 put_byte:       ld c,a          ; 4, after 17 for the call
@@ -137,17 +142,10 @@ copy_header:    ld a,(hl)
                 call use_data_rate
                 call send_buffer ; leaves HL on the tail
                 ld de,(size)    ; 20
-                idle PUT_GAP - SEND_EXIT - 31
-send_data:      in a,(STORE)    ; 11
-                call put_byte
-                dec de          ; 6
-                ld a,d          ; 4
-                or e            ; 4
-                jr z,send_tail  ; 12, or 7
-                idle PUT_GAP - 42
-                jp send_data    ; 10
-send_tail:      ld e,TAIL_SIZE  ; 7
-                idle PUT_GAP - 33 - SEND_ENTRY
+                idle PUT_GAP - SEND_EXIT - 20 - STORE_ENTRY
+                call send_store
+                ld e,TAIL_SIZE  ; 7
+                idle PUT_GAP - SEND_EXIT - 7 - SEND_ENTRY
                 call send_memory
                 ret
 
@@ -155,8 +153,7 @@ send_tail:      ld e,TAIL_SIZE  ; 7
 check_ones:     push iy
                 call get_byte
                 ld e,a          ; 4
-                idle GET_GAP - 4
-                call get_byte
+                get 4
                 ld d,a
                 pop hl
                 or a
@@ -171,8 +168,8 @@ find_header:    call find_marker
                 ld iy,0         ; 14
                 ld de,HEADER_SIZE ; 10
                 idle GET_GAP - MARKER_EXIT - 52 - GET_ENTRY
-                call get_memory ; 54 after its last byte
-                idle GET_GAP - 54 - 32
+                call get_memory
+                idle GET_GAP - MEMORY_EXIT - 32
                 call check_ones
                 jp nz,failed
 
@@ -192,16 +189,9 @@ find_data:      call use_data_rate
                 jp nz,failed    ; 10
                 ld iy,0         ; 14
                 ld de,(header + LENGTH) ; 20
-                idle GET_GAP - MARKER_EXIT - 51
-get_data:       call get_byte
-                out (STORE),a   ; 11
-                dec de          ; 6
-                ld a,d          ; 4
-                or e            ; 4
-                jr z,check_data ; 12, or 7
-                idle GET_GAP - 42
-                jp get_data     ; 10
-check_data:     idle GET_GAP - 37 - 32
+                idle GET_GAP - MARKER_EXIT - 51 - GET_ENTRY
+                call get_store
+                idle GET_GAP - STORE_EXIT - 32
                 call check_ones
                 ret z
                 jp failed

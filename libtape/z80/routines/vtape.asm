@@ -17,59 +17,14 @@ HEADER_SIZE     equ 20
 FLAG_END        equ 0AAh
 FLAG_MAYBE_END  equ 044h        ; in every frame of a disk image, so last_frame has to tell
 
-AFTER_EDGE      equ 59
+; At 3.6864 MHz, biphase.asm's n is 1 for 4800 bit/s, 2 for 3600, 4 for 2400 and 10 for 1200.
+HALF_CELL       equ 256
+SAMPLE_DELAY    equ 384         ; three quarters of a cell
 EITHER_POLARITY equ 1
 
-                include "board.asm"
-
-PUT_GAP         equ HALF_CELL - DELAY_CALL - 70
-
-                include "send.asm"
-                include "receive.asm"
-
-; Highest bit first: its complement, then the bit.
-put_byte:       ld c,a          ; 4, after 17 for the call
-                ld b,8          ; 7
-put_bit:        rlc c           ; 8
-                ld a,c          ; 4
-                cpl             ; 4
-                out (TAPE),a    ; 11
-                call half_delay
-                idle HALF_CELL - DELAY_CALL - 15
-                ld a,c          ; 4
-                out (TAPE),a    ; 11
-                call half_delay
-                dec b           ; 4
-                ret z           ; 11, or 5
-                idle HALF_CELL - DELAY_CALL - 46
-                jp put_bit      ; 10
-
-; The level after the edge in the middle of a cell is the bit.
-get_bit:        call sample_delay
-                in a,(TAPE)
-                ld h,a
-await_middle:   in a,(TAPE)     ; 3, and 12 on average since the edge
-                xor h           ; 4
-                jp p,await_middle ; 10
-                ld a,h          ; 4
-                cpl             ; 4
-                rla             ; 4
-                rl c            ; 8
-                ret             ; 10
-
-; Returns the sum of B bytes from HL in A, with HL behind them.
-sum:            xor a
-sum_next:       add a,(hl)
-                inc hl
-                djnz sum_next
-                ret
-
-; Writes the sum of B bytes from HL behind them, and returns the end in DE.
-seal:           call sum
-                ld (hl),a
-                inc hl
-                ex de,hl
-                ret
+                include "common/board.asm"
+                include "common/phase.asm"
+                include "common/sync_row.asm"
 
 save:           ld hl,(first_frame)
                 ld (header + NUMBER),hl

@@ -1,8 +1,7 @@
 ; The board that the built-in routines run on; machines/built_in.c is its other half.
 ;
-; The clock is 3.6864 MHz, at which half a bit cell takes 256 + 128 n T-states at every rate: n is 0 at
-; 7200 bit/s, 1 at 4800, 2 at 3600, 4 at 2400 and 10 at 1200. The payload lies in a store of its own behind
-; three ports, so that a file may fill all 64 KiB. Numbers in comments are T-states.
+; Each file in the folder above is the whole ROM for one format, with `load` and `save`. The payload lies in a
+; store of its own behind three ports, so that a file may fill all 64 KiB. Numbers in comments are T-states.
 
 TAPE            equ 0           ; bit 7 reads the tape; bit 0 writes it, and reads back
 STORE_LOW       equ 1           ; the store's address
@@ -10,7 +9,7 @@ STORE_HIGH      equ 2
 STORE           equ 3           ; the byte there; each access moves on by one
 
 ; What the caller fills in.
-delay_steps     equ 8000h       ; n + 1, which sets the bit rate
+delay_steps     equ 8000h       ; sets the bit rate, as biphase.asm explains
 first_address   equ 8001h
 size            equ 8003h       ; 0 is 65536
 first_frame     equ 8005h
@@ -19,16 +18,21 @@ header          equ 8010h       ; for saving: a header with the name and whateve
 
 buffer          equ 8100h
 
-HALF_CELL       equ 256         ; with n = 0
-DELAY_CALL      equ 45          ; likewise
-
                 org 0
                 jp load         ; returns with carry set after an error
                 jp save
 
-; Spends exactly `states`, at least 19, and changes nothing but R.
+; Spends exactly `states`, which is 14 or from 18 to 3000, and changes no register but R.
 idle            macro states
 left            defl states
+                if left >= 100
+loops           defl (left - 42) / 13
+                push bc         ; 11
+                ld b,loops      ; 7
+                djnz $          ; 13, at last 8
+                pop bc          ; 10
+left            defl left - 23 - 13 * loops
+                endif
                 if left & 1
                 ld r,a          ; 9
 left            defl left - 9
@@ -45,19 +49,26 @@ left            defl left - 10
                 endm
                 endm
 
-; The body of a delay routine, which takes DELAY_CALL + n * step with its call. Changes AF.
-rate_delay      macro step
-                local again
-                ld a,(delay_steps) ; 13
-again:          dec a           ; 4
-                ret z           ; 11, or 5
-                idle step - 19
-                jp again        ; 10
-                endm
-
 ; Points the store at HL.
 seek:           ld a,l
                 out (STORE_LOW),a
                 ld a,h
                 out (STORE_HIGH),a
+                ret
+
+; Returns the sum of B bytes from HL in A, with HL behind them.
+sum:            xor a
+sum_next:       add a,(hl)
+                inc hl
+                djnz sum_next
+                ret
+
+; Writes the sum of B bytes from HL behind them, and returns the end in DE.
+seal:           call sum
+                ld (hl),a
+                inc hl
+                ex de,hl
+                ret
+
+failed:         scf
                 ret
