@@ -2,8 +2,8 @@
 #include "core/base.h"
 #include "core/error.h"
 #include "z80/load.h"
-#include "z80/machines/registry.h"
 #include "z80/playback.h"
+#include "z80/registry.h"
 
 #include <stdlib.h>
 

@@ -2,7 +2,7 @@
 #include "core/base.h"
 #include "core/error.h"
 #include "dsp/synth.h"
-#include "z80/machines/registry.h"
+#include "z80/registry.h"
 #include "z80/timing.h"
 
 #include <math.h>

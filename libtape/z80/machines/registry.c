@@ -1,4 +1,4 @@
-#include "z80/machines/registry.h"
+#include "z80/registry.h"
 
 #include "core/base.h"
 #include "core/error.h"

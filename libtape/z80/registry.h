@@ -1,6 +1,6 @@
-/* The list of machines, and the choice among them. */
-#ifndef TK_Z80_MACHINES_REGISTRY_H
-#define TK_Z80_MACHINES_REGISTRY_H
+/* The choice of a machine for a file. machines/registry.c, which has the list, implements it. */
+#ifndef TK_Z80_REGISTRY_H
+#define TK_Z80_REGISTRY_H
 
 #include "z80/machine.h"
 
