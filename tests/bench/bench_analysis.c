@@ -52,14 +52,15 @@ static void climb(const ladder *own, uint64_t seed)
             named += result.is_named_first;
         }
     }
-    printf("%-8s %g, %g, %g %s: off by at most %.2f%s; named first in %zu of %zu\n",
-           tape_trait_name(own->trait), own->steps[0], own->steps[1], own->steps[2], own->unit, worst,
-           is_relative(own->trait) ? " % of it" : "", named, cases);
+    printf("| %s | %g, %g, %g %s | %.2f %s | %zu of %zu |\n", tape_trait_name(own->trait), own->steps[0],
+           own->steps[1], own->steps[2], own->unit, worst, is_relative(own->trait) ? "% of it" : own->unit,
+           named, cases);
     fflush(stdout);
 }
 
 int main(int count, char **arguments)
 {
+    puts("| Trait | Strengths | Largest error | First advice names it |\n|---|---|---|---|");
     for (size_t i = 0; i < TK_COUNT_OF(ladders); i++) {
         climb(&ladders[i], count > 1 ? strtoull(arguments[1], NULL, 10) : 0);
     }

@@ -1,4 +1,4 @@
-/* Writes a cassette side of a given kind and length, for speed.py. */
+/* Writes a cassette side of a given kind and length, for sides.py. */
 #include "core/base.h"
 #include "support/side.h"
 #include "support/trial.h"
