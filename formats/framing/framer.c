@@ -1,6 +1,7 @@
 #include "framing/framer.h"
 
 #include "core/base.h"
+#include "core/line_code.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -92,27 +93,35 @@ static void lose_sync(tk_framer *framer, const tk_symbol *symbol)
     }
 }
 
-static bool is_own_kind(tk_symbol_kind trigger_kind, tk_symbol_kind kind)
+static bool is_among(uint32_t kinds, tk_symbol_kind kind)
 {
-    return kind == trigger_kind ||
-           kind == (trigger_kind == TK_SYMBOL_PERIOD ? TK_SYMBOL_SEPARATOR : TK_SYMBOL_CELL);
+    return (kinds >> kind & 1) != 0;
+}
+
+static void choose_kinds(tk_framer *framer)
+{
+    const tk_symbol_kind trigger = framer->rules->trigger_kind;
+    const tk_line_code *code = tk_line_code_of(trigger);
+    const uint32_t lead_in = code->edge_coded ? 1U << tk_longest_symbol(code)->kind : 0;
+    framer->two_cell_kinds = lead_in & 1U << trigger;
+    framer->own_kinds = (tk_line_code_kinds(code) & ~lead_in) | framer->two_cell_kinds;
 }
 
 static void put_on_track(tk_framer *framer, const tk_symbol *symbol)
 {
     tk_track *track = &framer->track;
-    if (!is_own_kind(framer->rules->trigger_kind, symbol->kind)) {
+    if (!is_among(framer->own_kinds, symbol->kind)) {
         lose_sync(framer, symbol);
         return;
     }
-    const bool lead = symbol->kind == TK_SYMBOL_LEAD;
+    const bool two_cells = is_among(framer->two_cell_kinds, symbol->kind);
     if (framer->sync_lost) {
-        fill_until(framer, symbol->time, lead ? 2 : 1);
+        fill_until(framer, symbol->time, two_cells ? 2 : 1);
         framer->sync_lost = false;
     }
-    if (lead) {
+    if (two_cells) {
         const double before = track->end > track->first ? tk_track_time(track, track->end - 1) : symbol->time;
-        append(framer, (tk_symbol){(before + symbol->time) / 2, 0, TK_SYMBOL_LEAD});
+        append(framer, (tk_symbol){(before + symbol->time) / 2, 0, symbol->kind});
     }
     append(framer, *symbol);
 }
@@ -171,7 +180,7 @@ static inline bool triggers(const tk_framer_rules *rules, const tk_symbol *symbo
     if (symbols[index].kind != rules->trigger_kind) {
         return false;
     }
-    if (rules->trigger_kind != TK_SYMBOL_CELL) {
+    if (rules->patterns[0].mask == 0) {
         return true;
     }
     *signs = *signs << 1 | (symbols[index].llr > 0);
@@ -191,8 +200,7 @@ static void activate(tk_framer *framer, const tk_symbol *symbols, size_t index)
     framer->active = true;
     framer->sync_lost = false;
     size_t from = index;
-    while (from > 0 && index - from < LOOK_BACK &&
-           is_own_kind(framer->rules->trigger_kind, symbols[from - 1].kind)) {
+    while (from > 0 && index - from < LOOK_BACK && is_among(framer->own_kinds, symbols[from - 1].kind)) {
         from--;
     }
     for (size_t i = from; i <= index; i++) {
@@ -226,15 +234,16 @@ static size_t append_plain_cells(tk_framer *framer, const tk_symbol *symbols, si
     tk_track *track = &framer->track;
     const tk_framer_rules rules = *framer->rules;
     const size_t used = (size_t)(track->end - track->first);
-    if (framer->sync_lost || rules.trigger_kind == TK_SYMBOL_PERIOD || framer->needed <= track->end) {
+    if (framer->sync_lost || framer->needed <= track->end) {
         return index;
     }
     const size_t room = tk_min_size((size_t)(framer->needed - track->end - 1), track->capacity - used);
     const size_t limit = tk_min_size(count, index + room);
     size_t end = index;
+    const uint32_t plain_kinds = framer->own_kinds & ~framer->two_cell_kinds;
     uint32_t signs = framer->signs;
     for (uint32_t next = signs;
-         end < limit && symbols[end].kind == TK_SYMBOL_CELL && !triggers(&rules, symbols, end, &next);
+         end < limit && is_among(plain_kinds, symbols[end].kind) && !triggers(&rules, symbols, end, &next);
          end++) {
         signs = next;
     }
@@ -249,9 +258,7 @@ static size_t append_plain_cells(tk_framer *framer, const tk_symbol *symbols, si
 static size_t run_active(tk_framer *framer, const tk_symbol *symbols, size_t index, size_t count)
 {
     for (; index < count && framer->active && !framer->failed; index++) {
-        if (symbols[index].kind == TK_SYMBOL_CELL) {
-            index = append_plain_cells(framer, symbols, index, count - 1);
-        }
+        index = append_plain_cells(framer, symbols, index, count - 1);
         if (triggers(framer->rules, symbols, index, &framer->signs)) {
             tk_framer_keep_active(framer, framer->track.end);
         } else if (symbols[index].kind == TK_SYMBOL_TONE) {
@@ -272,6 +279,7 @@ bool tk_framer_read(const tk_reader *reader, void *state, const tk_symbol *symbo
     framer->reader = reader;
     framer->rules = reader->rules;
     framer->sink = sink;
+    choose_kinds(framer);
     size_t ready = count;
     while (ready > 0 && symbols[ready - 1].kind == TK_SYMBOL_TONE) {
         ready--; /* a tone waits for the symbol that ends it */

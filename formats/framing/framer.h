@@ -32,9 +32,10 @@ typedef struct tk_trigger_pattern {
 
 typedef struct tk_framer_rules {
 
-    /* With TK_SYMBOL_CELL the patterns trigger the reader, and one without a mask is not used. With
-     * TK_SYMBOL_LEAD or TK_SYMBOL_PERIOD any such symbol does, and cells or separators go on the track too;
-     * a LEAD takes up two cells. */
+    /* The kind of symbol that the lead-in is made of. It names the row of core/line_code.h whose symbols go
+     * on the track, one to a cell. The lead-in intervals of an edge-coded row take up two cells, and go there
+     * only if they are the trigger. Without patterns any symbol of this kind triggers the reader; a pattern
+     * without a mask is not used. */
     tk_symbol_kind trigger_kind;
     tk_trigger_pattern patterns[2];
     double shortest_cell; /* seconds */
@@ -52,7 +53,9 @@ struct tk_framer {
     const tk_reader *reader;
     const tk_framer_rules *rules;
     const tk_reader_sink *sink;
-    bool failed; /* once set, nothing more is delivered, so steps need not look */
+    uint32_t own_kinds;      /* of the symbols that go on the track, as the bits 1 << kind */
+    uint32_t two_cell_kinds; /* those of them that take up two cells */
+    bool failed;             /* once set, nothing more is delivered, so steps need not look */
 
     tk_track track;
     int64_t at;     /* the reader's place */
