@@ -113,13 +113,8 @@ static bool read_program(basic_reader *reader)
                                             tk_track_byte(track, length + 8, reader->polarity)
                                       : UINT16_MAX;
     const int64_t limit = length + 16 + 8 * size + LOOK_AHEAD;
-    for (; reader->probed < limit; reader->probed += SILENCE_CELLS) {
-        if (!tk_framer_has(framer, reader->probed + SILENCE_CELLS)) {
-            return false;
-        }
-        if (tk_track_clear_count(track, reader->probed, reader->probed + SILENCE_CELLS) < SILENCE_CELLS / 8) {
-            break;
-        }
+    if (!tk_framer_seek_silence(framer, &reader->probed, limit, SILENCE_CELLS, 0)) {
+        return false;
     }
     const int64_t signal_end =
         tk_track_signal_end(track, framer->at, reader->probed + (reader->probed < limit ? SILENCE_CELLS : 0));

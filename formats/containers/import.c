@@ -1,6 +1,7 @@
 /* From what a container says and what the caller wishes to a file. */
 #include "containers/container.h"
 #include "core/base.h"
+#include "core/block_bits.h"
 #include "core/error.h"
 
 #include <stdio.h>
@@ -81,11 +82,7 @@ void tk_patch_block(tape_file *file, size_t index, size_t offset, const uint8_t 
 {
     tk_block *block = &file->blocks[index];
     memcpy(tk_block_bytes(block) + offset, bytes, size);
-    tk_check checks[TK_MAX_CHECKS];
-    const size_t count = file->info.format->reader->checks(block, checks);
-    for (size_t i = 0; i < count; i++) {
-        tk_check_seal(&checks[i], tk_block_bytes(block));
-    }
+    tk_block_seal(file->info.format->reader, block);
 }
 
 static tape_result keep(tk_import *import, tape_file *file)

@@ -1,6 +1,7 @@
 /* Reads the manifest. Only the blocks count; a file's name and addresses are derived from them anew. */
 #include "containers/manifest.h"
 #include "containers/text_file.h"
+#include "core/block_bits.h"
 #include "core/error.h"
 
 #include <jansson.h>
@@ -163,13 +164,10 @@ static tk_buffer get_bytes(fields *in)
 /* An edit, or a fault of the disk, must not come out as a good block. */
 static bool check_block(tape_file *file, tk_block *block)
 {
-    tk_check checks[TK_MAX_CHECKS];
-    const size_t count = file->info.format->reader->checks(block, checks);
-    for (size_t i = 0; i < count && block->info.status != TAPE_STATUS_DAMAGED; i++) {
-        if (tk_check_syndrome(&checks[i], block->info.bytes) != 0) {
-            block->info.status = TAPE_STATUS_DAMAGED;
-            return tk_file_note(file, "A block that the manifest calls whole does not match its checksum.");
-        }
+    if (block->info.status != TAPE_STATUS_DAMAGED &&
+        !tk_block_meets_checks(file->info.format->reader, block)) {
+        block->info.status = TAPE_STATUS_DAMAGED;
+        return tk_file_note(file, "A block that the manifest calls whole does not match its checksum.");
     }
     return true;
 }

@@ -1,6 +1,7 @@
 #include "framing/build.h"
 
 #include "core/base.h"
+#include "core/block_bits.h"
 #include "core/error.h"
 #include "framing/bytes.h"
 
@@ -19,11 +20,7 @@ tk_block *tk_build_block(tape_file *file, tape_block_role role, const uint8_t *b
 void tk_build_seal(tape_file *file)
 {
     for (size_t i = 0; i < file->info.block_count; i++) {
-        tk_check checks[TK_MAX_CHECKS];
-        const size_t count = file->info.format->reader->checks(&file->blocks[i], checks);
-        for (size_t k = 0; k < count; k++) {
-            tk_check_seal(&checks[k], tk_block_bytes(&file->blocks[i]));
-        }
+        tk_block_seal(file->info.format->reader, &file->blocks[i]);
     }
 }
 

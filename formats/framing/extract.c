@@ -1,5 +1,6 @@
 #include "framing/extract.h"
 
+#include "core/block_bits.h"
 #include "framing/assemble.h"
 
 #include <math.h>
@@ -41,7 +42,7 @@ bool tk_extract_block(tk_framer *framer, const tk_place *place, tk_block *block)
 
 static unsigned bit_in_byte(const tk_framer *framer, unsigned decision)
 {
-    return framer->reader->coding == TK_BITS_MSB_FIRST ? 7 - decision : decision;
+    return (unsigned)tk_bit_place(framer->reader->coding, decision);
 }
 
 void tk_extract_decide(const tk_framer *framer, tk_block *block)
@@ -113,7 +114,7 @@ static bool list_changes(tape_block_info *info, const uint8_t *read, size_t size
     }
     size_t count = 0;
     for (uint32_t bit = 0; bit < 8 * size; bit++) {
-        if (((read[bit / 8] ^ info->bytes[bit / 8]) >> bit % 8 & 1) != 0) {
+        if (tk_bit_at(read, bit) != tk_bit_at(info->bytes, bit)) {
             bits[count++] = bit;
         }
     }
@@ -157,9 +158,5 @@ float tk_extract_likelihood(const tk_framer *framer, const tk_block *block, size
 
 float tk_extract_weakest(const tk_block *block, size_t index, size_t size)
 {
-    float weakest = TK_LLR_MAX;
-    for (size_t i = 8 * index; i < 8 * (index + size); i++) {
-        weakest = fabsf(block->llr[i]) < weakest ? fabsf(block->llr[i]) : weakest;
-    }
-    return weakest;
+    return tk_block_weakest(block, 8 * index, 8 * size);
 }

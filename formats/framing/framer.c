@@ -14,6 +14,7 @@
 #define TONE_REACH 96        /* cells after a tone within which a run still continues it */
 #define FOREIGN_CELLS 64     /* the track follows other signals in steps of this many cells */
 
+#define SILENT_SHARE 8 /* in silence, fewer than one in so many cells are clear */
 /* The most cells that one hole adds; also the jump between tracks, which voids the reader's old indices. */
 #define LONGEST_HOLE 131072
 
@@ -24,6 +25,19 @@ bool tk_framer_has(tk_framer *framer, int64_t end)
     }
     framer->needed = end;
     return false;
+}
+
+bool tk_framer_seek_silence(tk_framer *framer, int64_t *at, int64_t limit, int64_t span, int64_t look_ahead)
+{
+    for (; *at < limit; *at += span) {
+        if (!tk_framer_has(framer, *at + span + look_ahead)) {
+            return false;
+        }
+        if (tk_track_clear_count(&framer->track, *at, *at + span) < span / SILENT_SHARE) {
+            break;
+        }
+    }
+    return true;
 }
 
 void tk_framer_keep_active(tk_framer *framer, int64_t index)

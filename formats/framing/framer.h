@@ -90,6 +90,10 @@ void tk_framer_close_file(tk_framer *framer);
 /* Whether the track reaches `end`, or never will. If not, the next step comes when it does. */
 bool tk_framer_has(tk_framer *framer, int64_t end);
 
+/* For a block of unknown length: moves `*at` on, `span` cells at a time, to the first silent span or to
+ * `limit`. False if it has to wait for the track, which it wants `look_ahead` cells beyond each span. */
+bool tk_framer_seek_silence(tk_framer *framer, int64_t *at, int64_t limit, int64_t span, int64_t look_ahead);
+
 /* Keeps the reader active for a while past `index`. */
 void tk_framer_keep_active(tk_framer *framer, int64_t index);
 

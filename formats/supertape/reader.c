@@ -109,14 +109,8 @@ static bool probe_end(supertape_reader *reader, int64_t *end)
 {
     tk_framer *framer = &reader->framer;
     const int64_t limit = framer->at + 8 * (int64_t)(TK_ADDRESS_SPACE + SUPERTAPE_OVERHEAD);
-    for (; reader->probed < limit; reader->probed += SILENCE_CELLS) {
-        if (!tk_framer_has(framer, reader->probed + SILENCE_CELLS + LOOK_AHEAD)) {
-            return false;
-        }
-        if (tk_track_clear_count(&framer->track, reader->probed, reader->probed + SILENCE_CELLS) <
-            SILENCE_CELLS / 8) {
-            break;
-        }
+    if (!tk_framer_seek_silence(framer, &reader->probed, limit, SILENCE_CELLS, LOOK_AHEAD)) {
+        return false;
     }
     *end = tk_track_signal_end(&framer->track, framer->at, reader->probed + SILENCE_CELLS);
     return true;

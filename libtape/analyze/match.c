@@ -265,7 +265,7 @@ static bool move_edges(tk_matcher *matcher, const tk_window *window, tk_wave *wa
         edge->trust = height * height * energy / matcher->noise;
         edge->pull = edge->trust > 0 ? -tk_sample_at(matcher->scratch, edge->at) / (height * energy) : 0;
     }
-    tk_wave_settle(wave, tk_min(leverage, MOST_LEVERAGE));
+    tk_wave_adjust(wave, tk_min(leverage, MOST_LEVERAGE));
     return true;
 }
 

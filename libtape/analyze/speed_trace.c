@@ -38,7 +38,7 @@ bool tk_speed_trace_add(tk_speed_trace *trace, const tk_window *window, const tk
             const double ratio = tk_wave_ratio(wave, edge->kind);
             for (size_t k = (size_t)place; k <= (size_t)place + 1; k++) {
                 const double share = 1 - fabs(place - (double)k);
-                seconds[k] += share * (ratio * edge->pace + edge->excess) / window->rate;
+                seconds[k] += share * (ratio * edge->period + edge->excess) / window->rate;
                 intervals[k] += share * ratio;
             }
         }

@@ -36,7 +36,7 @@ static bool is_sure(const tk_symbol *symbol)
 }
 
 /* The time from the symbol before to this one, as the length of a long interval. */
-static double pace_of(const tk_line_code *code, const tk_symbol *symbol)
+static double period_of(const tk_line_code *code, const tk_symbol *symbol)
 {
     const tk_code_symbol *sent = &code->symbols[tk_line_code_classify(code, symbol, symbol - 1)];
     return (symbol->time - symbol[-1].time) / sent->interval_ratio / sent->intervals;
@@ -48,7 +48,7 @@ static bool continues(const tk_symbol *symbol, const tk_symbol *first)
     if (code == NULL || code != tk_line_code_of(first->kind) || symbol->time <= symbol[-1].time) {
         return false;
     }
-    const double change = symbol - first > 1 ? pace_of(code, symbol) / pace_of(code, symbol - 1) : 1;
+    const double change = symbol - first > 1 ? period_of(code, symbol) / period_of(code, symbol - 1) : 1;
     return change < PAUSE_RATIO && change > 1 / PAUSE_RATIO;
 }
 
@@ -87,7 +87,7 @@ float tk_wave_ratio(const tk_wave *wave, tk_interval_kind kind)
 
 float tk_wave_unit(const tk_wave *wave)
 {
-    return wave->edges[wave->count / 2].pace * tk_wave_ratio(wave, TK_INTERVAL_SHORT);
+    return wave->edges[wave->count / 2].period * tk_wave_ratio(wave, TK_INTERVAL_SHORT);
 }
 
 bool tk_wave_keeps_time(const tk_wave *wave, size_t index)
@@ -109,8 +109,8 @@ static float weight_of(const tk_wave_edge *edge, float unit)
     return 1 / (1 + off * off);
 }
 
-/* Sets each edge's pace and excess from its neighbours. */
-static void follow_pace(tk_wave *wave, float unit)
+/* Sets each edge's period and excess from its neighbours. */
+static void track_period(tk_wave *wave, float unit)
 {
     tk_wave_edge *edges = wave->edges;
     for (size_t i = 1; i < wave->count; i++) {
@@ -127,8 +127,8 @@ static void follow_pace(tk_wave *wave, float unit)
             length += nearness * edges[k].step;
             ratio += nearness * edges[k].carry;
         }
-        edges[i].pace = tk_max((float)(length / ratio), TK_TINY);
-        edges[i].excess = length_of(wave, i) - edges[i].pace * tk_wave_ratio(wave, edges[i].kind);
+        edges[i].period = tk_max((float)(length / ratio), TK_TINY);
+        edges[i].excess = length_of(wave, i) - edges[i].period * tk_wave_ratio(wave, edges[i].kind);
     }
 }
 
@@ -143,7 +143,7 @@ static void learn_lengths(tk_wave *wave, float unit)
         const float weight = weight_of(edge, unit);
         skew -= weight * tk_wave_direction(i) * edge->excess;
         weights[edge->kind] += weight;
-        excess[edge->kind] += weight * edge->excess / (edge->pace * tk_wave_ratio(wave, edge->kind));
+        excess[edge->kind] += weight * edge->excess / (edge->period * tk_wave_ratio(wave, edge->kind));
     }
     wave->skew += skew / tk_sum(weights, TK_INTERVAL_KINDS);
     if (wave->code->edge_coded || weights[TK_INTERVAL_LONG] < LEAST_OF_A_KIND) {
@@ -160,9 +160,9 @@ static void learn_lengths(tk_wave *wave, float unit)
 
 static void keep_time(tk_wave *wave, float unit)
 {
-    follow_pace(wave, unit);
+    track_period(wave, unit);
     learn_lengths(wave, unit);
-    follow_pace(wave, unit);
+    track_period(wave, unit);
 }
 
 static void add_edge(tk_wave *wave, const tk_window *window, double time, tk_interval_kind kind, bool sure)
@@ -311,7 +311,7 @@ void tk_wave_even_out(tk_wave *wave)
     solve(wave, unit, 0);
 }
 
-void tk_wave_settle(tk_wave *wave, float leverage)
+void tk_wave_adjust(tk_wave *wave, float leverage)
 {
     const float unit = tk_wave_unit(wave);
     follow_skew(wave, unit, leverage);

@@ -19,8 +19,8 @@ typedef struct tk_wave_edge {
     tk_interval_kind kind;
     bool is_sure;
     float gain;   /* the level here, against the usual one */
-    float pace;   /* the length of a long interval here */
-    float excess; /* by how much the interval is longer than its kind and the pace call for */
+    float period; /* the length of a long interval at the tape's speed here */
+    float excess; /* by how much the interval is longer than its kind and the period call for */
     float pull;   /* how far the recording would have the edge moved */
     float trust;  /* the inverse variance of `pull` */
     double carry; /* for solving */
@@ -47,9 +47,9 @@ bool tk_wave_is_varied(const tk_wave *wave);
 /* Takes out what a distorted signal has done to the edges of different patterns of bits. */
 void tk_wave_even_out(tk_wave *wave);
 
-/* Moves the edges to where their pulls and an even pace agree best. `leverage` is how much further all
+/* Moves the edges to where their pulls and a steady speed agree best. `leverage` is how much further all
  * of them must move for a skew than each one pulls. */
-void tk_wave_settle(tk_wave *wave, float leverage);
+void tk_wave_adjust(tk_wave *wave, float leverage);
 
 /* The length of an interval of this kind, in long ones. */
 float tk_wave_ratio(const tk_wave *wave, tk_interval_kind kind);

@@ -81,7 +81,7 @@ void tape_encoder_destroy(tape_encoder *encoder)
 }
 
 /* Makes the checksums of a block that is not whole hold, or makes sure that one of them fails. */
-static void settle_checksums(const tk_reader *reader, tk_block *block, bool seal)
+static void seal_or_spoil(const tk_reader *reader, tk_block *block, bool seal)
 {
     tk_check checks[TK_MAX_CHECKS];
     const size_t count = reader->checks(block, checks);
@@ -136,7 +136,7 @@ static tape_result place(tape_encoder *encoder, tape_file *file, tape_error *err
         tk_block *block = &file->blocks[i];
         block->info.begin = block->info.end = NAN;
         if (block->info.bytes != NULL && !tape_status_is_whole(block->info.status)) {
-            settle_checksums(file->info.format->reader, block, encoder->options.seal);
+            seal_or_spoil(file->info.format->reader, block, encoder->options.seal);
         }
     }
     const bool first = tape_file_list_count(encoder->files) == 0;

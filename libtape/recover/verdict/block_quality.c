@@ -4,28 +4,6 @@
 
 #include <string.h>
 
-bool tk_block_meets_checks(const tk_reader *reader, const tk_block *block)
-{
-    tk_check checks[TK_MAX_CHECKS];
-    const size_t count = reader->checks(block, checks);
-    bool met = true;
-    for (size_t i = 0; i < count; i++) {
-        met = met && tk_check_syndrome(&checks[i], block->info.bytes) == 0;
-    }
-    return met;
-}
-
-bool tk_block_has_checksum(const tk_reader *reader, const tk_block *block)
-{
-    tk_check checks[TK_MAX_CHECKS];
-    const size_t count = reader->checks(block, checks);
-    bool found = false;
-    for (size_t i = 0; i < count; i++) {
-        found = found || tk_check_has_checksum(&checks[i]);
-    }
-    return found;
-}
-
 size_t tk_block_variety(const tk_block *block)
 {
     size_t variety = 0;

@@ -18,12 +18,6 @@ static inline bool tk_block_counts(const tk_block *block)
 
 bool tk_block_equals(const tk_block *a, const tk_block *b);
 
-/* Whether the block's bytes meet the checks that `reader` has for it. */
-bool tk_block_meets_checks(const tk_reader *reader, const tk_block *block);
-
-/* Whether one of those checks is a checksum. */
-bool tk_block_has_checksum(const tk_reader *reader, const tk_block *block);
-
 /* How many bytes differ from the one before. Runs of one byte are alike in all files, and zeros meet every
  * checksum, so only these bytes prove anything. */
 size_t tk_block_variety(const tk_block *block);

@@ -1,7 +1,7 @@
 /* Verdicts: a block's bytes, LLRs and checks in; its corrected bytes, risk, status and cause of damage out.
  * The risk is the probability that bytes which meet their checks are wrong all the same. LLRs are nats.
  *
- *     llr                how far LLRs are believed, and which bits they decide
+ *     llr                how far LLRs are believed
  *     error_patterns     soft-decision decoding of one check; syndrome_trellis does it exactly for an XOR
  *     block_quality      which of two assessed blocks is the better, and similar questions */
 #ifndef TK_RECOVER_VERDICT_VERDICT_H
