@@ -1,4 +1,5 @@
-/* The list of formats. Each line names the descriptor tk_format_NAME, which one file in this folder defines.
+/* The list of formats. Each line names the descriptor tk_format_NAME, which one file in its family's
+ * folder defines.
  */
 #include "core/format.h"
 

@@ -1,6 +1,6 @@
 #include "containers/basic.h"
 
-#include "containers/buffer.h"
+#include "core/buffer.h"
 
 #include <string.h>
 

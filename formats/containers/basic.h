@@ -1,7 +1,7 @@
 /* Tokenised BASIC, which is laid out alike on the Z9001, the KC 85 and the AC1. A line is the address of the
  * next one, its number, its text and a zero. Two more zeros end the program. */
-#ifndef TK_CONTAINERS_BASIC_H
-#define TK_CONTAINERS_BASIC_H
+#ifndef TK_FORMATS_CONTAINERS_BASIC_H
+#define TK_FORMATS_CONTAINERS_BASIC_H
 
 #include <tape/base.h>
 

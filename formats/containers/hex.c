@@ -1,6 +1,6 @@
 /* Intel HEX. A record is a colon and, in hexadecimal: count, address (high byte first), type, data, and a
  * byte that makes their sum 0. */
-#include "containers/container.h"
+#include "containers/import.h"
 #include "containers/text_file.h"
 #include "core/base.h"
 #include "core/error.h"

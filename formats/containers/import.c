@@ -1,5 +1,5 @@
 /* From what a container says and what the caller wishes to a file. */
-#include "containers/container.h"
+#include "containers/import.h"
 #include "core/base.h"
 #include "core/block_bits.h"
 #include "core/error.h"

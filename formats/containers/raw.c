@@ -1,5 +1,5 @@
 /* Plain bytes: the payload and nothing else. */
-#include "containers/container.h"
+#include "containers/import.h"
 
 static tape_result read_raw(tk_import *import)
 {

@@ -1,7 +1,7 @@
 /* The Headersave file (.z80): the 32 bytes of the Z1013's Headersave header, then a memory image. AC1 users
  * borrowed it, so the machine has to be told from the header's six free bytes, its type and its address. */
 #include "containers/basic.h"
-#include "containers/container.h"
+#include "containers/import.h"
 #include "core/base.h"
 #include "core/error.h"
 

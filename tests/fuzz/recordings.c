@@ -1,7 +1,7 @@
 /* A target for each kind of pulse image, and one for the headers of audio files. */
 #include "recipe.h"
 
-#include "containers/pulses.h"
+#include "containers/pulses/pulses.h"
 #include "core/pulse_image.h"
 
 #include <math.h>

@@ -1,6 +1,6 @@
 /* KCC, also called COM: the records of a machine-code file without their numbers. There is no signature, and
  * nothing says whether the Z9001 or the KC 85 is meant, so both are told from how the header fits. */
-#include "containers/records.h"
+#include "containers/kc/records.h"
 #include "core/error.h"
 #include "framing/bytes.h"
 

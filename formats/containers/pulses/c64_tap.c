@@ -4,8 +4,8 @@
  * SuperTape needs the rising edges too, and they follow from its line code: a period is 2, 3 or 4 half cells,
  * and each half of it one or two. Only a period of 3 can be split in two ways, and since no cell spans a
  * border, it is 1 + 2 after a falling edge in mid-cell and 2 + 1 after one on a border. */
-#include "containers/buffer.h"
-#include "containers/pulses.h"
+#include "containers/pulses/pulses.h"
+#include "core/buffer.h"
 #include "core/error.h"
 
 #include <math.h>

@@ -1,4 +1,4 @@
-#include "containers/records.h"
+#include "containers/kc/records.h"
 
 #include "core/base.h"
 #include "core/error.h"

@@ -1,6 +1,6 @@
 /* Writes the manifest. Jansson's functions take over the values they are given and fail on a null one, so a
  * failed allocation at any depth comes out as a null result. */
-#include "containers/manifest.h"
+#include "containers/manifest/manifest.h"
 
 #include "containers/text_file.h"
 #include "core/base.h"

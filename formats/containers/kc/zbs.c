@@ -1,5 +1,5 @@
 /* ZBS: the records of a BASIC file without their numbers, from the type and the name on. */
-#include "containers/records.h"
+#include "containers/kc/records.h"
 #include "core/error.h"
 
 static tape_result read_zbs(tk_import *import)

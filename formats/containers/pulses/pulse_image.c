@@ -1,7 +1,7 @@
 /* Plays a pulse image. Each sample is the mean level over its time, which keeps edges between samples. */
 #include "core/pulse_image.h"
 
-#include "containers/pulses.h"
+#include "containers/pulses/pulses.h"
 #include "core/base.h"
 #include "core/error.h"
 

@@ -1,8 +1,8 @@
 /* The manifest, which docs/manifest.md describes: manifest.c writes it and manifest_read.c reads it. */
-#ifndef TK_CONTAINERS_MANIFEST_H
-#define TK_CONTAINERS_MANIFEST_H
+#ifndef TK_FORMATS_CONTAINERS_MANIFEST_MANIFEST_H
+#define TK_FORMATS_CONTAINERS_MANIFEST_MANIFEST_H
 
-#include "containers/container.h"
+#include "containers/import.h"
 
 #define TK_MANIFEST_KIND "tapekit manifest"
 #define TK_MANIFEST_VERSION 1

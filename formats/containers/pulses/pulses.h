@@ -1,8 +1,8 @@
 /* What a kind of pulse image is made of. pulse_image.c lists them. */
-#ifndef TK_CONTAINERS_PULSES_H
-#define TK_CONTAINERS_PULSES_H
+#ifndef TK_FORMATS_CONTAINERS_PULSES_PULSES_H
+#define TK_FORMATS_CONTAINERS_PULSES_PULSES_H
 
-#include "containers/buffer.h"
+#include "core/buffer.h"
 
 /* A stretch of constant level. */
 typedef struct tk_pulse {

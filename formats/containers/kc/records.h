@@ -1,9 +1,9 @@
 /* What the containers of the Z9001 and the KC 85 share: of each block they keep the 128 data bytes, a record.
  */
-#ifndef TK_CONTAINERS_RECORDS_H
-#define TK_CONTAINERS_RECORDS_H
+#ifndef TK_FORMATS_CONTAINERS_KC_RECORDS_H
+#define TK_FORMATS_CONTAINERS_KC_RECORDS_H
 
-#include "containers/container.h"
+#include "containers/import.h"
 #include "kc/block.h"
 
 /* A record begins KC_DATA bytes into its block. */

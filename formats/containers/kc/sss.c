@@ -1,7 +1,7 @@
 /* SSS: a BASIC program as on tape, but without its type and name: its length in a word, its bytes, 03,
  * padding. */
 #include "containers/basic.h"
-#include "containers/records.h"
+#include "containers/kc/records.h"
 #include "core/base.h"
 #include "core/error.h"
 

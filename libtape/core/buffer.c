@@ -1,4 +1,4 @@
-#include "containers/buffer.h"
+#include "core/buffer.h"
 
 #include "core/base.h"
 #include "core/error.h"

@@ -1,44 +1,16 @@
-/* What a container is made of, and how its reader hands files over. registry.c lists the containers. */
-#ifndef TK_CONTAINERS_CONTAINER_H
-#define TK_CONTAINERS_CONTAINER_H
+/* What containers share when they turn their bytes into files, and files into bytes. In this folder:
+ *
+ *     registry.c            the list of containers
+ *     raw.c, hex.c, z80.c   a container each; basic and text_file help to recognise what they hold
+ *     kc/                   those of the Z9001 and the KC 85, which keep the records of blocks
+ *     manifest/             tapekit's own, which keeps every block with its verdict
+ *     pulses/               pulse images, which are recordings and not files */
+#ifndef TK_FORMATS_CONTAINERS_IMPORT_H
+#define TK_FORMATS_CONTAINERS_IMPORT_H
 
-#include "containers/buffer.h"
+#include "core/container.h"
 #include "core/format.h"
 #include "framing/bytes.h"
-
-#include <tape/container.h>
-
-/* A container being read. Messages in `error` need not name the file. */
-typedef struct tk_import {
-    const uint8_t *bytes;
-    size_t size;
-    const char *path;
-    tape_file_spec wishes;
-    tape_error *error;
-
-    tape_file **files;
-    size_t file_count;
-    size_t file_capacity;
-    size_t block_count;
-} tk_import;
-
-struct tape_container {
-    tape_container_info info;
-    bool (*recognise)(const uint8_t *bytes, size_t size);
-    tape_result (*read)(tk_import *import);
-
-    /* `count` is 1 unless the container holds many. */
-    tape_result (*write)(const tape_file *const *files, size_t count, tk_buffer *out, tape_error *error);
-};
-
-extern const tape_container tk_container_hex;
-extern const tape_container tk_container_kcc;
-extern const tape_container tk_container_manifest;
-extern const tape_container tk_container_raw;
-extern const tape_container tk_container_sss;
-extern const tape_container tk_container_tap;
-extern const tape_container tk_container_z80;
-extern const tape_container tk_container_zbs;
 
 /* Adds a file made of `content`, with the wishes laid over it. `content` may lack a format and a name. */
 tape_result tk_import_content(tk_import *import, const tape_file_spec *content);

@@ -1,6 +1,6 @@
 /* A container being written. A failed allocation is remembered, and reported once by tk_buffer_finish. */
-#ifndef TK_CONTAINERS_BUFFER_H
-#define TK_CONTAINERS_BUFFER_H
+#ifndef TK_CORE_BUFFER_H
+#define TK_CORE_BUFFER_H
 
 #include <tape/base.h>
 

@@ -1,8 +1,8 @@
 /* TZX: a header, then blocks that each begin with an ID, timed in cycles of 3.5 MHz. Of its many blocks only
  * those that hold a plain signal are of use here; the others spell out the ZX Spectrum's own tape format. */
-#include "containers/buffer.h"
-#include "containers/pulses.h"
+#include "containers/pulses/pulses.h"
 #include "core/base.h"
+#include "core/buffer.h"
 #include "core/error.h"
 
 #include <stdlib.h>

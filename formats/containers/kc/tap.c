@@ -1,6 +1,6 @@
 /* KC-TAP: a signature, then each block's number and record. Several files follow one another, each with its
  * signature. Some programs write the same without a signature, and some of those keep the checksums. */
-#include "containers/records.h"
+#include "containers/kc/records.h"
 #include "core/base.h"
 #include "core/error.h"
 #include "framing/build.h"

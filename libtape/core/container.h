@@ -1,0 +1,36 @@
+/* What a container is made of. formats/containers/registry.c lists them. */
+#ifndef TK_CORE_CONTAINER_H
+#define TK_CORE_CONTAINER_H
+
+#include "core/buffer.h"
+
+#include <tape/container.h>
+
+/* A container being read. Messages in `error` need not name the file. */
+typedef struct tk_import {
+    const uint8_t *bytes;
+    size_t size;
+    const char *path;
+    tape_file_spec wishes;
+    tape_error *error;
+
+    tape_file **files;
+    size_t file_count;
+    size_t file_capacity;
+    size_t block_count;
+} tk_import;
+
+struct tape_container {
+    tape_container_info info;
+    bool (*recognise)(const uint8_t *bytes, size_t size);
+    tape_result (*read)(tk_import *import);
+
+    /* `count` is 1 unless the container holds many. */
+    tape_result (*write)(const tape_file *const *files, size_t count, tk_buffer *out, tape_error *error);
+};
+
+/* Every container, in the order of recognition. The last one takes what no other recognises. */
+extern const tape_container *const tk_containers[];
+extern const size_t tk_container_count;
+
+#endif
