@@ -16,17 +16,17 @@
 static const char *const formats[] = {"vtape", "supertape", "ac1", "z9001", "headersave"};
 #define FORMAT_COUNT ((int)(sizeof formats / sizeof *formats))
 
-/* One file, and a shelf to put its copies on. */
+/* One file, and a queue of pending files to put its copies in. */
 static dice d;
 static uint8_t payload[PAYLOAD_BYTES];
 static tape_file *truth;
-static tk_shelf shelf;
+static tk_pending pending;
 static double now;
 
 static void clear_scene(void)
 {
-    tk_groups_clear(&shelf.groups);
-    shelf = (tk_shelf){0};
+    tk_groups_clear(&pending.groups);
+    pending = (tk_pending){0};
     tape_file_destroy(truth);
     truth = NULL;
 }
@@ -95,23 +95,23 @@ static void shelve(tape_file *file)
     file->info.begin = now;
     file->info.end = now + (double)file->info.block_count;
     file->info.channel = 0;
-    file->info.recording = shelf.recording;
+    file->info.recording = pending.recording;
     tk_group *group = NULL;
     const tk_group *home = NULL;
     ck_assert_int_eq(tk_assess_file(file, NULL), TAPE_OK);
     ck_assert_int_eq(tk_group_create(file, &group, NULL), TAPE_OK);
-    ck_assert_int_eq(tk_shelf_add(&shelf, group, &home, NULL), TAPE_OK);
+    ck_assert_int_eq(tk_pending_add(&pending, group, &home, NULL), TAPE_OK);
 }
 
 static const tape_file *shelved(size_t index)
 {
-    ck_assert_uint_lt(index, shelf.groups.count);
-    return tk_group_file(shelf.groups.at[index]);
+    ck_assert_uint_lt(index, pending.groups.count);
+    return tk_group_file(pending.groups.at[index]);
 }
 
 static void expect_only_the_truth(tape_status status, uint32_t copies)
 {
-    ck_assert_uint_eq(shelf.groups.count, 1);
+    ck_assert_uint_eq(pending.groups.count, 1);
     ck_assert_int_eq(shelved(0)->info.status, status);
     ck_assert_uint_eq(shelved(0)->info.copies, copies);
     ck_assert(tk_files_mean_the_same(shelved(0), truth));
@@ -119,7 +119,7 @@ static void expect_only_the_truth(tape_status status, uint32_t copies)
 
 static void expect_two_damaged_files(void)
 {
-    ck_assert_uint_eq(shelf.groups.count, 2);
+    ck_assert_uint_eq(pending.groups.count, 2);
     ck_assert(!tape_status_is_whole(shelved(0)->info.status));
     ck_assert(!tape_status_is_whole(shelved(1)->info.status));
 }
@@ -176,7 +176,7 @@ START_TEST(noisy_copies_add_up)
     while (!tape_status_is_whole(shelved(0)->info.status)) {
         ck_assert_uint_lt(shelved(0)->info.copies, 5);
         shelve(receive(18.0));
-        ck_assert_uint_eq(shelf.groups.count, 1);
+        ck_assert_uint_eq(pending.groups.count, 1);
     }
     ck_assert(tk_files_mean_the_same(shelved(0), truth));
 }
@@ -189,9 +189,9 @@ START_TEST(one_reading_given_again_adds_nothing)
     for (int copy = 0; copy < 4; copy++) {
         d = same;
         shelve(receive(18.0));
-        tk_shelf_next_recording(&shelf);
+        tk_pending_next_recording(&pending);
     }
-    ck_assert_uint_eq(shelf.groups.count, 1);
+    ck_assert_uint_eq(pending.groups.count, 1);
     ck_assert(!tape_status_is_whole(shelved(0)->info.status));
 }
 END_TEST
@@ -258,8 +258,8 @@ START_TEST(whole_saves_are_listed_once_each_however_often_captured)
     for (int capture = 0; capture < 2; capture++) {
         shelve(receive(CLEAN));
         shelve(receive(CLEAN));
-        ck_assert_uint_eq(shelf.groups.count, 2);
-        tk_shelf_next_recording(&shelf);
+        ck_assert_uint_eq(pending.groups.count, 2);
+        tk_pending_next_recording(&pending);
     }
     ck_assert_uint_eq(shelved(0)->info.copies, 2);
     ck_assert_uint_eq(shelved(1)->info.copies, 2);
@@ -269,7 +269,7 @@ END_TEST
 START_TEST(keep_repeats_mends_nothing)
 {
     set_scene("vtape", 3);
-    shelf.keep_repeats = true;
+    pending.keep_repeats = true;
     shelve(holed(receive(CLEAN), 10, 8, 0));
     shelve(holed(receive(CLEAN), 900, 8, 0));
     expect_two_damaged_files();
@@ -281,16 +281,16 @@ START_TEST(a_second_capture_is_sorted_in)
     set_scene("vtape", 4);
     for (const char *seen = "BD ABCDE"; *seen != '\0'; seen++) {
         if (*seen == ' ') {
-            tk_shelf_next_recording(&shelf);
+            tk_pending_next_recording(&pending);
             continue;
         }
-        now = 2 * SECONDS_APART * (*seen - 'A') + 7 * shelf.recording;
+        now = 2 * SECONDS_APART * (*seen - 'A') + 7 * pending.recording;
         payload[0] = (uint8_t)*seen;
         set_truth("vtape");
         shelve(receive(CLEAN));
     }
-    ck_assert_uint_eq(shelf.groups.count, 5);
-    for (size_t i = 0; i < shelf.groups.count; i++) {
+    ck_assert_uint_eq(pending.groups.count, 5);
+    for (size_t i = 0; i < pending.groups.count; i++) {
         ck_assert_uint_eq(shelved(i)->info.payload[0], 'A' + i);
     }
 }
