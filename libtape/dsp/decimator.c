@@ -10,19 +10,19 @@
 /* Above any scale that audio is kept in, and low enough that no power overflows. */
 #define LOUDEST 1e10F
 
-void tk_intake_start(tk_intake *intake, size_t wanted_factor)
+void tk_decimator_start(tk_decimator *decimator, size_t wanted_factor)
 {
     const size_t factor = tk_min_size(tk_max_size(wanted_factor, 1), TK_MOST_DECIMATION);
     const size_t half = TK_TAPS_PER_DECIMATION * factor / 2;
-    memset(intake, 0, sizeof *intake);
-    intake->factor = factor;
-    intake->tap_count = 2 * half;
-    intake->waiting_count = half;
-    for (size_t i = 0; i < intake->tap_count; i++) {
+    memset(decimator, 0, sizeof *decimator);
+    decimator->factor = factor;
+    decimator->tap_count = 2 * half;
+    decimator->waiting_count = half;
+    for (size_t i = 0; i < decimator->tap_count; i++) {
         const double away = (double)i - (double)half;
         const double angle = M_PI * away / (double)factor;
         const double hann = (1 + cos(M_PI * away / (double)half)) / 2;
-        intake->taps[i] = (float)((i == half ? 1 : sin(angle) / angle) * hann / (double)factor);
+        decimator->taps[i] = (float)((i == half ? 1 : sin(angle) / angle) * hann / (double)factor);
     }
 }
 
@@ -45,20 +45,22 @@ TK_HOT static void pick(const float *restrict samples, size_t stride, size_t fra
     }
 }
 
-size_t tk_intake_run(tk_intake *intake, const float *samples, size_t stride, size_t frames, float *out)
+size_t tk_decimator_run(tk_decimator *decimator, const float *samples, size_t stride, size_t frames,
+                        float *out)
 {
-    if (intake->factor == 1) {
+    if (decimator->factor == 1) {
         pick(samples, stride, frames, out);
         return frames;
     }
-    pick(samples, stride, frames, intake->waiting + intake->waiting_count);
-    intake->waiting_count += frames;
+    pick(samples, stride, frames, decimator->waiting + decimator->waiting_count);
+    decimator->waiting_count += frames;
     size_t count = 0;
     size_t first = 0;
-    for (; first + intake->tap_count <= intake->waiting_count; first += intake->factor) {
-        out[count++] = tk_dot(intake->waiting + first, intake->taps, intake->tap_count);
+    for (; first + decimator->tap_count <= decimator->waiting_count; first += decimator->factor) {
+        out[count++] = tk_dot(decimator->waiting + first, decimator->taps, decimator->tap_count);
     }
-    intake->waiting_count -= first;
-    memmove(intake->waiting, intake->waiting + first, intake->waiting_count * sizeof *intake->waiting);
+    decimator->waiting_count -= first;
+    memmove(decimator->waiting, decimator->waiting + first,
+            decimator->waiting_count * sizeof *decimator->waiting);
     return count;
 }

@@ -1,5 +1,5 @@
-/* Takes one channel out of interleaved frames and brings it down to between 44.1 and 88.2 kHz if it is above:
- * tapes carry nothing that would need more. */
+/* Takes one channel out of interleaved frames, replaces samples that are not finite by 0, and decimates by
+ * a whole factor with a Hann-windowed sinc filter. The result does not depend on the size of the chunks. */
 #ifndef TK_DSP_DECIMATOR_H
 #define TK_DSP_DECIMATOR_H
 
@@ -10,21 +10,22 @@
 #define TK_MOST_DECIMATOR_TAPS (TK_TAPS_PER_DECIMATION * TK_MOST_DECIMATION)
 
 /* Frames that one call takes, at most. */
-#define TK_INTAKE_FRAMES ((size_t)2048)
+#define TK_DECIMATOR_FRAMES ((size_t)2048)
 
-typedef struct tk_intake {
+typedef struct tk_decimator {
     size_t factor;
     size_t tap_count;
     float taps[TK_MOST_DECIMATOR_TAPS];
-    float waiting[TK_MOST_DECIMATOR_TAPS + TK_INTAKE_FRAMES];
+    float waiting[TK_MOST_DECIMATOR_TAPS + TK_DECIMATOR_FRAMES];
     size_t waiting_count;
-} tk_intake;
+} tk_decimator;
 
 /* The factor is brought within 1 and TK_MOST_DECIMATION. */
-void tk_intake_start(tk_intake *intake, size_t wanted_factor);
+void tk_decimator_start(tk_decimator *decimator, size_t wanted_factor);
 
 /* Returns the number of samples given, at most frames / factor rounded up. The first sample of all stands for
  * the time of the first frame. */
-size_t tk_intake_run(tk_intake *intake, const float *samples, size_t stride, size_t frames, float *out);
+size_t tk_decimator_run(tk_decimator *decimator, const float *samples, size_t stride, size_t frames,
+                        float *out);
 
 #endif

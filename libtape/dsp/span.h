@@ -4,19 +4,19 @@
 
 #include <tape/base.h>
 
-typedef struct tk_stretch {
+typedef struct tk_span {
     const float *samples;
     size_t count;
     double rate; /* Hz */
     double time; /* seconds at the first sample */
-} tk_stretch;
+} tk_span;
 
-/* The part of a stretch between two times. */
-tk_stretch tk_stretch_between(const tk_stretch *stretch, double begin, double end);
+/* The part of a span between two times. */
+tk_span tk_span_between(const tk_span *span, double begin, double end);
 
-static inline double tk_stretch_end(const tk_stretch *stretch)
+static inline double tk_span_end(const tk_span *span)
 {
-    return stretch->time + (double)stretch->count / stretch->rate;
+    return span->time + (double)span->count / span->rate;
 }
 
 #endif

@@ -111,7 +111,7 @@ void tk_correlate(const float *in, const float *taps, size_t tap_count, float *o
     correlate(in, taps, tap_count, out, count);
 }
 
-/* Two running sums in a row. They are doubles so that a quiet stretch after a loud one stays exact. */
+/* Two running sums in a row. They are doubles so that a quiet part after a loud one stays exact. */
 void tk_smooth(const float *in, float *out, size_t count, size_t radius, float *scratch)
 {
     const size_t boxed = count + radius - 1;

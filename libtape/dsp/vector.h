@@ -1,4 +1,4 @@
-/* Arrays of floats and the loops over them that the receivers spend their time in. */
+/* Arrays of floats, and the loops over them that signal processing spends its time in. */
 #ifndef TK_DSP_VECTOR_H
 #define TK_DSP_VECTOR_H
 
@@ -80,6 +80,13 @@ static inline float tk_clamp(float value, float least, float most)
 static inline float tk_sinc(float x)
 {
     return x == 0 ? 1 : sinf((float)M_PI * x) / ((float)M_PI * x);
+}
+
+/* Standard deviations below the mean at which a normal distribution leaves `share`, within 1 %. */
+static inline float tk_deviations_below(float share)
+{
+    const float root = sqrtf(-2 * logf(share));
+    return root - (2.30753F + 0.27061F * root) / (1 + root * (0.99229F + 0.04481F * root));
 }
 
 /* Catmull-Rom weights of four samples for a point `part` of the way from the second to the third. */

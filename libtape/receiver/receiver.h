@@ -1,4 +1,8 @@
-/* Samples in, symbols out: finds the signals in each channel, their line code and rate, and reads them. */
+/* The receiver: samples in, symbols out. It finds the signals in each channel, acquires their line code
+ * and rate, and demodulates them. docs/receiver.md describes the stages and has a glossary.
+ *
+ * In: interleaved frames at any scale, in chunks of any size. Out: for each channel a stream of symbols
+ * with times in seconds and LLRs in nats. */
 #ifndef TK_RECEIVER_RECEIVER_H
 #define TK_RECEIVER_RECEIVER_H
 

@@ -1,28 +1,32 @@
-/* Reads a stretch with one model: conditions it, adapts to it, and gives the symbols where the model fits. */
+/* Demodulates a span with one signal model: conditioning, passes of Viterbi search and training with a
+ * stiffening clock, click blanking, LLRs, and click correction.
+ *
+ * In: a span and a hint. Out: the symbols wherever the model fits, with times in seconds and LLRs in nats. */
 #ifndef TK_RECEIVER_SEGMENT_H
 #define TK_RECEIVER_SEGMENT_H
 
 #include "receiver/demodulate/workspace.h"
 #include "receiver/model/reception.h"
 
-/* Knots that must fit well for a passage to be a signal. */
-#define TK_LEAST_PASSAGE ((size_t)32)
+/* Ticks that must fit well for the demodulator to count as locked. */
+#define TK_LEAST_LOCK_TICKS ((size_t)32)
 
-/* Holds until the workshop is used again. */
-typedef struct tk_attempt {
-    tk_workshop *workshop; /* its demodulator has the path and how well it fits */
-    double time;           /* seconds at the conditioned signal's start */
-    double rate;           /* Hz of the conditioned signal */
-} tk_attempt;
+/* Holds until the workspace is used again. */
+typedef struct tk_segment {
+    tk_workspace *workspace; /* its demodulator has the path and how well it fits */
+    double time;             /* seconds at the conditioned signal's start */
+    double rate;             /* Hz of the conditioned signal */
+} tk_segment;
 
 /* False if out of memory, as below. */
-bool tk_attempt_read(tk_attempt *attempt, tk_workshop *workshop, const tk_stretch *part, const tk_clue *clue);
+bool tk_segment_demodulate(tk_segment *segment, tk_workspace *workspace, const tk_span *part,
+                           const tk_hint *hint);
 
 /* Fills the list with the symbols wherever the model fits, and across dropouts. */
-bool tk_attempt_list(const tk_attempt *attempt, tk_symbols *list);
+bool tk_segment_symbols(const tk_segment *segment, tk_symbols *list);
 
-/* From the demodulator's knots to seconds, and back. */
-double tk_attempt_time(const tk_attempt *attempt, float knot);
-size_t tk_attempt_knot(const tk_attempt *attempt, double time);
+/* From the demodulator's ticks to seconds, and back. */
+double tk_segment_time(const tk_segment *segment, float tick);
+size_t tk_segment_tick(const tk_segment *segment, double time);
 
 #endif

@@ -1,10 +1,8 @@
 #include "receiver/splicer.h"
 
-#include <math.h>
+#include "receiver/tuning.h"
 
-/* An anchor lies this many seconds inside the window, clear of its fade, after so many sure symbols. */
-#define ANCHOR_DELAY 0.01
-#define ANCHOR_SYMBOLS 8
+#include <math.h>
 
 static double overlap_middle(const tk_splicer *splicer)
 {
@@ -24,15 +22,15 @@ static double sure_row_from(const tk_symbols *symbols, double time)
     return NAN;
 }
 
-bool tk_splicer_loses_signal(const tk_splicer *splicer, const tk_reading *reading, tk_clue *handover)
+bool tk_splicer_loses_signal(const tk_splicer *splicer, const tk_reception *reception, tk_hint *handover)
 {
     const double middle = overlap_middle(splicer);
     if (isnan(sure_row_from(&splicer->tail, middle)) ||
-        tk_symbols_seam(&splicer->tail, &reading->symbols, middle).matched) {
+        tk_symbols_seam(&splicer->tail, &reception->symbols, middle).matched) {
         return false;
     }
-    *handover =
-        (tk_clue){splicer->model, sure_row_from(&splicer->tail, splicer->tail_begin + ANCHOR_DELAY), true};
+    *handover = (tk_hint){splicer->model,
+                          sure_row_from(&splicer->tail, splicer->tail_begin + ANCHOR_DELAY_SECONDS), true};
     return true;
 }
 
@@ -50,16 +48,16 @@ static bool mark_beginning(tk_splicer *splicer, double time)
 }
 
 /* For a window whose symbols, if any, end before the next window begins. */
-static bool mark_rest(tk_splicer *splicer, const tk_reading *reading, double next_begin)
+static bool mark_rest(tk_splicer *splicer, const tk_reception *reception, double next_begin)
 {
-    const tk_symbols *symbols = &reading->symbols;
+    const tk_symbols *symbols = &reception->symbols;
     const bool tone_goes_on =
-        splicer->in_tone && symbols->count == 0 && reading->tone_begin < splicer->window_end;
+        splicer->in_tone && symbols->count == 0 && reception->tone_begin < splicer->window_end;
     if (tone_goes_on) {
         return true;
     }
-    splicer->in_tone = !isnan(reading->tone_begin);
-    double time = splicer->in_tone ? reading->tone_begin : next_begin;
+    splicer->in_tone = !isnan(reception->tone_begin);
+    double time = splicer->in_tone ? reception->tone_begin : next_begin;
     if (splicer->ready.count > 0) {
         time = fmax(time, splicer->ready.at[splicer->ready.count - 1].time);
     }
@@ -67,9 +65,9 @@ static bool mark_rest(tk_splicer *splicer, const tk_reading *reading, double nex
     return tk_symbols_add(&splicer->ready, TK_SYMBOL_BREAK, time);
 }
 
-bool tk_splicer_add(tk_splicer *splicer, tk_reading *reading, double next_begin, double end)
+bool tk_splicer_add(tk_splicer *splicer, tk_reception *reception, double next_begin, double end)
 {
-    tk_symbols *symbols = &reading->symbols;
+    tk_symbols *symbols = &reception->symbols;
     const tk_seam seam = tk_symbols_seam(&splicer->tail, symbols, overlap_middle(splicer));
     if (seam.inverted) {
         tk_symbols_invert(symbols);
@@ -85,11 +83,11 @@ bool tk_splicer_add(tk_splicer *splicer, tk_reading *reading, double next_begin,
     splicer->tail.count = 0;
     if (tail < symbols->count) {
         splicer->in_tone = false;
-        splicer->model = reading->model;
+        splicer->model = reception->model;
         if (!tk_symbols_append(&splicer->tail, symbols->at + tail, symbols->count - tail)) {
             return false;
         }
-    } else if (!mark_rest(splicer, reading, fmin(next_begin, end))) {
+    } else if (!mark_rest(splicer, reception, fmin(next_begin, end))) {
         return false;
     }
     splicer->tail_begin = next_begin;

@@ -1,5 +1,5 @@
-/* Decides a few cells in a row anew, by trying every reading of them against the signal and a model of
- * clicks. */
+/* Maximum a posteriori detection of a group of up to five cells: every hypothesis about their directions
+ * is passed through the channel estimate, and its residual is scored by the impulse noise model. */
 #ifndef TK_RECEIVER_CLICKS_CELL_DETECTOR_H
 #define TK_RECEIVER_CLICKS_CELL_DETECTOR_H
 
@@ -7,27 +7,29 @@
 #include "receiver/clicks/click_shape.h"
 #include "receiver/clicks/impulse_noise.h"
 
-/* The most cells to each side of a spot's middle. A click lasts no longer at the highest rate. */
-#define TK_SPOT_REACH ((size_t)2)
+/* The most cells to each side of a group's middle. A click lasts no longer at the highest rate. */
+#define TK_GROUP_REACH ((size_t)2)
 
 /* One of three clicks is nearly always clear enough, and each costs a search. */
 #define TK_MOST_SHAPES 3
 
-typedef struct tk_spot_judge {
-    tk_replica replica;
+typedef struct tk_cell_detector {
+    tk_channel_estimate channel;
     float skew; /* units, as in the line model */
-    tk_crackle crackle;
-    double belief; /* the share of the log odds from the model of clicks that counts */
+    tk_impulse_noise impulse_noise;
+    double llr_share; /* the share of the LLR from the model of clicks that counts */
     size_t shape_count;
     tk_click_shape shapes[TK_MOST_SHAPES];
     const tk_node *shape_sources[TK_MOST_SHAPES];
-} tk_spot_judge;
+} tk_cell_detector;
 
-/* Corrects the direction, place and odds of the cells within `reach` of `middle`, and the residual to suit.
- * They and their neighbours must be cells. The odds do not rise past `sureness`, that of their count. */
-void tk_spot_review(const tk_spot_judge *judge, tk_node *middle, size_t reach, float sureness);
+/* Corrects the direction, place and LLR of the cells within `reach` of `middle`, and the residual to suit.
+ * They and their neighbours must be cells. No LLR rises past `count_llr`, that of their number being right.
+ */
+void tk_cell_detector_decide(const tk_cell_detector *detector, tk_node *middle, size_t reach,
+                             float count_llr);
 
-/* Adds the shape of the click near a node whose spot has been reviewed. There must be room for it. */
-void tk_spot_learn_shape(tk_spot_judge *judge, tk_node *middle);
+/* Adds the shape of the click near a node whose group has been decided anew. There must be room for it. */
+void tk_cell_detector_add_shape(tk_cell_detector *detector, tk_node *middle);
 
 #endif

@@ -1,96 +1,68 @@
 #include "receiver/clicks/channel_estimate.h"
 
 #include "core/base.h"
+#include "receiver/clicks/tuning.h"
 #include "receiver/demodulate/equaliser.h"
 
 #include <math.h>
 #include <string.h>
 
-/* Knots over which the level is followed. */
-#define LEVEL_RADIUS ((size_t)12)
-
-/* The standard deviation of normal noise over its median size. */
-#define MEDIAN_TO_DEVIATION 1.48F
-
-/* A higher correlation is the model's own error, and cannot be relied on to predict a sample. */
-#define MOST_COLOUR 0.8F
-
-/* The noise at one place is taken from so many samples, this far apart. This share of them lies below
- * 1.65 deviations: high enough to take in the replica's errors at edges, but not a click. The ratio allows
- * for its scatter. */
-#define NEAR_SAMPLES ((size_t)96)
-#define NEAR_SPACING ((size_t)5)
-#define NEAR_SHARE 0.9F
-#define NEAR_TO_DEVIATION 0.55F
-
-/* Samples to each side of a node within which a click may have changed its reading. */
-#define CLICK_REACH 8
-
-/* A click must be this share of the rms signal to matter. */
-#define CLICK_SHARE 0.4F
-
-/* Samples by which an edge may be off without that being a click. */
-#define TIMING_SLACK 0.4F
-
-/* Standard deviations up to which it does not matter how the noise varies. */
-#define HARMLESS_DEVIATIONS 3.0F
-
-static void fit_taps(tk_replica *replica, const tk_demodulator *demodulator)
+static void fit_taps(tk_channel_estimate *channel, const tk_demodulator *demodulator)
 {
-    const size_t knots = demodulator->clock.knots;
-    const size_t count = knots * TK_KNOT_SAMPLES;
-    float *ideal = replica->spare + TK_TAP_REACH;
+    const size_t ticks = demodulator->clock.ticks;
+    const size_t count = ticks * TK_TICK_SAMPLES;
+    float *reference = channel->spare + TK_TAP_REACH;
     float weight = 0;
-    for (size_t knot = 0; knot < knots; knot++) {
-        const float counts = tk_demodulator_fits_well(demodulator, knot);
-        const float gain = counts * demodulator->gain.at[knot];
-        for (size_t i = knot * TK_KNOT_SAMPLES; i < (knot + 1) * TK_KNOT_SAMPLES; i++) {
-            ideal[i] = counts * demodulator->ideal.at[i];
-            replica->expected[i] = gain * replica->residual[i];
+    for (size_t tick = 0; tick < ticks; tick++) {
+        const float counts = tk_demodulator_fits_well(demodulator, tick);
+        const float gain = counts * demodulator->agc_gain.at[tick];
+        for (size_t i = tick * TK_TICK_SAMPLES; i < (tick + 1) * TK_TICK_SAMPLES; i++) {
+            reference[i] = counts * demodulator->reference.at[i];
+            channel->expected[i] = gain * channel->residual[i];
         }
-        weight += counts * TK_KNOT_SAMPLES;
+        weight += counts * TK_TICK_SAMPLES;
     }
-    memset(replica->spare, 0, TK_TAP_REACH * sizeof *ideal);
-    memset(ideal + count, 0, 2 * (size_t)TK_TAP_REACH * sizeof *ideal);
-    tk_equaliser_fit(ideal, replica->expected, count, weight, replica->taps);
-    memcpy(ideal, demodulator->ideal.at, count * sizeof *ideal);
-    tk_correlate(replica->spare, replica->taps, TK_TAPS, replica->expected, count);
+    memset(channel->spare, 0, TK_TAP_REACH * sizeof *reference);
+    memset(reference + count, 0, 2 * (size_t)TK_TAP_REACH * sizeof *reference);
+    tk_equaliser_fit(reference, channel->expected, count, weight, channel->taps);
+    memcpy(reference, demodulator->reference.at, count * sizeof *reference);
+    tk_correlate(channel->spare, channel->taps, TK_TAPS, channel->expected, count);
 }
 
 /* Takes the expected signal, at the level that it has, out of the residual. */
-static void subtract_expected(const tk_replica *replica, size_t knots, float *powers)
+static void subtract_expected(const tk_channel_estimate *channel, size_t ticks, float *powers)
 {
-    float *levels = replica->levels;
-    for (size_t knot = 0; knot < knots; knot++) {
-        levels[knot] = tk_knot_dot(replica->expected, replica->residual, knot);
-        powers[knot] = tk_knot_dot(replica->expected, replica->expected, knot);
+    float *levels = channel->levels;
+    for (size_t tick = 0; tick < ticks; tick++) {
+        levels[tick] = tk_tick_dot(channel->expected, channel->residual, tick);
+        powers[tick] = tk_tick_dot(channel->expected, channel->expected, tick);
     }
-    tk_smooth(levels, levels, knots, LEVEL_RADIUS, replica->spare);
-    tk_smooth(powers, powers, knots, LEVEL_RADIUS, replica->spare);
-    for (size_t knot = 0; knot < knots; knot++) {
-        levels[knot] /= powers[knot] + TK_TINY;
-        for (size_t i = knot * TK_KNOT_SAMPLES; i < (knot + 1) * TK_KNOT_SAMPLES; i++) {
-            replica->residual[i] -= levels[knot] * replica->expected[i];
+    tk_smooth(levels, levels, ticks, LEVEL_RADIUS_TICKS, channel->spare);
+    tk_smooth(powers, powers, ticks, LEVEL_RADIUS_TICKS, channel->spare);
+    for (size_t tick = 0; tick < ticks; tick++) {
+        levels[tick] /= powers[tick] + TK_TINY;
+        for (size_t i = tick * TK_TICK_SAMPLES; i < (tick + 1) * TK_TICK_SAMPLES; i++) {
+            channel->residual[i] -= levels[tick] * channel->expected[i];
         }
     }
 }
 
 /* Medians, so that clicks do not count. */
-static void measure_noise(tk_replica *replica, const tk_demodulator *demodulator)
+static void measure_noise(tk_channel_estimate *channel, const tk_demodulator *demodulator)
 {
-    const size_t knots = demodulator->clock.knots;
-    float *sizes = replica->spare;
-    float *changes = replica->spare + knots;
+    const size_t ticks = demodulator->clock.ticks;
+    float *sizes = channel->spare;
+    float *changes = channel->spare + ticks;
     size_t count = 0;
     float power = 0;
     float level = 0;
-    for (size_t knot = 1; knot < knots; knot++) {
-        if (tk_demodulator_fits_well(demodulator, knot)) {
-            const float *sample = replica->residual + knot * TK_KNOT_SAMPLES + knot % TK_KNOT_SAMPLES;
+    for (size_t tick = 1; tick < ticks; tick++) {
+        if (tk_demodulator_fits_well(demodulator, tick)) {
+            const float *sample = channel->residual + tick * TK_TICK_SAMPLES + tick % TK_TICK_SAMPLES;
             sizes[count] = fabsf(sample[0]);
             changes[count++] = fabsf(sample[0] - sample[-1]);
-            power += tk_knot_dot(replica->expected, replica->expected, knot);
-            level += fabsf(replica->levels[knot]);
+            power += tk_tick_dot(channel->expected, channel->expected, tick);
+            level += fabsf(channel->levels[tick]);
         }
     }
     if (count == 0) {
@@ -98,61 +70,63 @@ static void measure_noise(tk_replica *replica, const tk_demodulator *demodulator
     }
     const float median = tk_quantile(sizes, count, 0.5F);
     const float change = tk_quantile(changes, count, 0.5F) / (median + TK_TINY);
-    replica->rms = sqrtf(power / (float)(count * TK_KNOT_SAMPLES));
-    replica->size = replica->rms * level / (float)count;
-    replica->deviation = MEDIAN_TO_DEVIATION * median;
-    replica->colour = tk_clamp(1 - change * change / 2, 0, MOST_COLOUR);
+    channel->rms = sqrtf(power / (float)(count * TK_TICK_SAMPLES));
+    channel->size = channel->rms * level / (float)count;
+    channel->deviation = MEDIAN_TO_DEVIATION * median;
+    channel->correlation = tk_clamp(1 - change * change / 2, 0, MOST_NOISE_CORRELATION);
 }
 
-tk_replica tk_replica_make(tk_demodulator *demodulator, const float *signal)
+tk_channel_estimate tk_channel_estimate_make(tk_demodulator *demodulator, const float *signal)
 {
-    tk_replica replica = {.count = demodulator->clock.knots * TK_KNOT_SAMPLES,
-                          .expected = demodulator->equalised.at,
-                          .residual = demodulator->scratch.at,
-                          .levels = demodulator->work[0].at,
-                          .spare = demodulator->steady.at};
-    tk_clock_resample(&demodulator->clock, signal, replica.residual);
-    fit_taps(&replica, demodulator);
-    subtract_expected(&replica, demodulator->clock.knots, demodulator->work[1].at);
-    measure_noise(&replica, demodulator);
-    return replica;
+    tk_channel_estimate channel = {.count = demodulator->clock.ticks * TK_TICK_SAMPLES,
+                                   .expected = demodulator->equalised.at,
+                                   .residual = demodulator->scratch.at,
+                                   .levels = demodulator->work[0].at,
+                                   .spare = demodulator->resampled.at};
+    tk_clock_resample(&demodulator->clock, signal, channel.residual);
+    fit_taps(&channel, demodulator);
+    subtract_expected(&channel, demodulator->clock.ticks, demodulator->work[1].at);
+    measure_noise(&channel, demodulator);
+    return channel;
 }
 
-/* Where a long lead-in has set the usual deviation, the replica of the data is less exact than that. */
-float tk_replica_deviation_near(const tk_replica *replica, const tk_node *node)
+/* Where a long lead-in has set the typical deviation, the prediction of the data is less exact than that. */
+float tk_channel_deviation_near(const tk_channel_estimate *channel, const tk_node *node)
 {
-    const size_t span = NEAR_SAMPLES * NEAR_SPACING;
-    if (replica->count < span) {
-        return replica->deviation;
+    const size_t extent = LOCAL_NOISE_SAMPLES * LOCAL_NOISE_SPACING;
+    if (channel->count < extent) {
+        return channel->deviation;
     }
-    const size_t middle = tk_max_size((size_t)tk_sample_of(node), span / 2);
-    const float *residual = replica->residual + tk_min_size(middle - span / 2, replica->count - span);
-    float sizes[NEAR_SAMPLES];
-    for (size_t i = 0; i < NEAR_SAMPLES; i++) {
-        sizes[i] = fabsf(residual[i * NEAR_SPACING]);
+    const size_t middle = tk_max_size((size_t)tk_sample_of(node), extent / 2);
+    const float *residual = channel->residual + tk_min_size(middle - extent / 2, channel->count - extent);
+    float sizes[LOCAL_NOISE_SAMPLES];
+    for (size_t i = 0; i < LOCAL_NOISE_SAMPLES; i++) {
+        sizes[i] = fabsf(residual[i * LOCAL_NOISE_SPACING]);
     }
-    return tk_max(NEAR_TO_DEVIATION * tk_quantile(sizes, NEAR_SAMPLES, NEAR_SHARE), replica->deviation);
+    return tk_max(QUANTILE_TO_DEVIATION * tk_quantile(sizes, LOCAL_NOISE_SAMPLES, LOCAL_NOISE_QUANTILE),
+                  channel->deviation);
 }
 
-float tk_replica_disturbance(const tk_replica *replica, const tk_node *node)
+float tk_channel_disturbance(const tk_channel_estimate *channel, const tk_node *node)
 {
-    const float *residual = replica->residual + tk_sample_of(node);
-    const float *expected = replica->expected + tk_sample_of(node);
-    const float level = fabsf(replica->levels[tk_knot_of(node)]);
+    const float *residual = channel->residual + tk_sample_of(node);
+    const float *expected = channel->expected + tk_sample_of(node);
+    const float level = fabsf(channel->levels[tk_tick_of(node)]);
     float worst = 0;
 #pragma omp simd reduction(max : worst)
-    for (ptrdiff_t i = 1 - CLICK_REACH; i <= CLICK_REACH; i++) {
+    for (ptrdiff_t i = 1 - CLICK_REACH_SAMPLES; i <= CLICK_REACH_SAMPLES; i++) {
         const float slope = level * fabsf(expected[i + 1] - expected[i - 1]) / 2;
-        worst = tk_max(fabsf(residual[i]) - TIMING_SLACK * slope, worst);
+        worst = tk_max(fabsf(residual[i]) - TIMING_SLACK_SAMPLES * slope, worst);
     }
-    if (worst < CLICK_SHARE * level * replica->rms || worst < HARMLESS_DEVIATIONS * replica->deviation) {
+    if (worst < LEAST_CLICK_SHARE * level * channel->rms ||
+        worst < HARMLESS_DEVIATIONS * channel->deviation) {
         return 0;
     }
-    return worst / (tk_replica_deviation_near(replica, node) + TK_TINY);
+    return worst / (tk_channel_deviation_near(channel, node) + TK_TINY);
 }
 
-float tk_replica_height(const tk_replica *replica, const tk_node *node)
+float tk_channel_height(const tk_channel_estimate *channel, const tk_node *node)
 {
-    const float *near = replica->residual + tk_sample_of(node) + 1 - CLICK_REACH;
-    return tk_peak(near, 2 * (size_t)CLICK_REACH, 0) / replica->size;
+    const float *near = channel->residual + tk_sample_of(node) + 1 - CLICK_REACH_SAMPLES;
+    return tk_peak(near, 2 * TK_TICK_SAMPLES, 0) / channel->size;
 }

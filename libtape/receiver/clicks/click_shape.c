@@ -1,23 +1,20 @@
 #include "receiver/clicks/click_shape.h"
 
 #include "dsp/vector.h"
+#include "receiver/clicks/tuning.h"
 
 #include <math.h>
-
-/* Samples to each side for Lanczos's interpolation. A click fills the whole band, so a cubic would not do. */
-#define LOBES 6
-_Static_assert(2 * LOBES + TK_SHAPE_SAMPLES == 2 * TK_SHAPE_REACH, "the lobes must end at the reach");
 
 void tk_click_shape_take(tk_click_shape *shape, const float *peak, float baseline)
 {
     for (size_t phase = 0; phase < TK_SHAPE_PHASES; phase++) {
-        float taps[2 * LOBES];
-        for (int32_t k = 0; k < 2 * LOBES; k++) {
-            const float distance = (float)(k - LOBES + 1) - (float)phase / TK_SHAPE_PHASES;
-            taps[k] = tk_sinc(distance) * tk_sinc(distance / LOBES);
+        float taps[2 * LANCZOS_LOBES];
+        for (int32_t k = 0; k < 2 * LANCZOS_LOBES; k++) {
+            const float distance = (float)(k - LANCZOS_LOBES + 1) - (float)phase / TK_SHAPE_PHASES;
+            taps[k] = tk_sinc(distance) * tk_sinc(distance / LANCZOS_LOBES);
         }
         float *samples = shape->phases[phase];
-        tk_correlate(peak - TK_SHAPE_REACH + 1, taps, 2 * (size_t)LOBES, samples, TK_SHAPE_SAMPLES);
+        tk_correlate(peak - TK_SHAPE_REACH + 1, taps, 2 * (size_t)LANCZOS_LOBES, samples, TK_SHAPE_SAMPLES);
         for (size_t i = 0; i < TK_SHAPE_SAMPLES; i++) {
             samples[i] -= baseline;
         }

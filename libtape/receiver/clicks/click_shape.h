@@ -1,5 +1,6 @@
-/* Clicks of one recording often have one cause, and have all passed the same head and amplifier. So one that
- * was seen clearly may tell the shape of another, which then hides little of the signal below it. */
+/* Click templates. The clicks of one recording often have one cause, and have all passed the same head and
+ * amplifier. So one that was seen clearly can be subtracted from another, which uncovers the signal below
+ * it. */
 #ifndef TK_RECEIVER_CLICKS_CLICK_SHAPE_H
 #define TK_RECEIVER_CLICKS_CLICK_SHAPE_H
 
@@ -12,7 +13,7 @@
 /* Samples to each side of a click's peak that its shape is taken from. */
 #define TK_SHAPE_REACH 14
 
-/* The longest stretch in which a shape is sought. */
+/* The longest span in which a shape is sought. */
 #define TK_SHAPE_MOST_SEARCHED 96
 
 typedef struct tk_click_shape {

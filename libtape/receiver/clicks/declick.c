@@ -2,21 +2,12 @@
 
 #include "core/base.h"
 #include "dsp/vector.h"
+#include "receiver/clicks/tuning.h"
 
 #include <math.h>
 #include <string.h>
 
-/* Seconds per block: long enough for a peak of the slowest data, short enough that hum is a slope. */
-#define BLOCK_TIME 0.0015
-
-/* A click exceeds by this ratio the peaks of the blocks around it, all but the highest. Weaker ones cannot
- * turn a cell over, and do less harm than a hole would. */
-#define CLICK_RATIO 2.0F
-#define NEIGHBOURS ((size_t)4)
-#define KEPT_BLOCKS (2 * NEIGHBOURS + 1)
-
-/* Seconds that a click may reach beyond its peak, hidden by signal of the other sign. */
-#define HIDDEN_TIME 0.1e-3
+#define KEPT_BLOCKS (2 * NEIGHBOUR_BLOCKS + 1)
 
 /* A straight line takes hum and offset out. */
 typedef struct block {
@@ -45,7 +36,7 @@ static block measure(const float *samples, size_t count)
     return result;
 }
 
-static float usual_peak(const block blocks[KEPT_BLOCKS], size_t own)
+static float typical_peak(const block blocks[KEPT_BLOCKS], size_t own)
 {
     float highest = 0;
     float second = 0;
@@ -90,27 +81,26 @@ static ptrdiff_t silence(const float *samples, float *out, block own, ptrdiff_t 
     return last;
 }
 
-size_t tk_declick(const tk_stretch *stretch, tk_click_witness *witness, const void *context, float *out)
+size_t tk_declick(const tk_span *span, tk_click_test *is_click, const void *context, float *out)
 {
-    const float *samples = stretch->samples;
-    const size_t size = (size_t)(BLOCK_TIME * stretch->rate);
-    const ptrdiff_t reach = (ptrdiff_t)ceil(HIDDEN_TIME * stretch->rate);
-    memcpy(out, samples, stretch->count * sizeof *out);
+    const float *samples = span->samples;
+    const size_t size = (size_t)(PEAK_BLOCK_SECONDS * span->rate);
+    const ptrdiff_t reach = (ptrdiff_t)ceil(HIDDEN_CLICK_SECONDS * span->rate);
+    memcpy(out, samples, span->count * sizeof *out);
     block blocks[KEPT_BLOCKS] = {{0}};
     size_t clicks = 0;
-    for (size_t newest = 0; (newest + 1) * size <= stretch->count; newest++) {
+    for (size_t newest = 0; (newest + 1) * size <= span->count; newest++) {
         blocks[newest % KEPT_BLOCKS] = measure(samples + newest * size, size);
         if (newest + 1 < KEPT_BLOCKS) {
             continue;
         }
-        const size_t index = newest - NEIGHBOURS;
+        const size_t index = newest - NEIGHBOUR_BLOCKS;
         const block own = blocks[index % KEPT_BLOCKS];
-        const float limit = CLICK_RATIO * usual_peak(blocks, index % KEPT_BLOCKS);
+        const float limit = CLICK_PEAK_RATIO * typical_peak(blocks, index % KEPT_BLOCKS);
         const ptrdiff_t first = (ptrdiff_t)(index * size);
         for (ptrdiff_t i = 0; own.peak > limit && i < (ptrdiff_t)size; i++) {
             const float excess = samples[first + i] - baseline(own, i);
-            if (fabsf(excess) > limit &&
-                witness(context, stretch->time + (double)(first + i) / stretch->rate)) {
+            if (fabsf(excess) > limit && is_click(context, span->time + (double)(first + i) / span->rate)) {
                 i = silence(samples + first, out + first, own, i, (ptrdiff_t)size, limit, reach);
                 clicks++;
             }

@@ -14,12 +14,12 @@ enum {
     TK_CLICK_KINDS
 };
 
-typedef struct tk_crackle {
+typedef struct tk_impulse_noise {
     double onsets[TK_CLICK_KINDS]; /* the chance that a click begins at a sample */
     double stay;                   /* that it goes on for another */
     double memory;                 /* the share of its sample that is left in the next */
-    double colour;                 /* the same for the noise */
-} tk_crackle;
+    double correlation;            /* the same for the noise */
+} tk_impulse_noise;
 
 /* Probability densities. */
 typedef struct tk_likelihood {
@@ -28,10 +28,11 @@ typedef struct tk_likelihood {
 } tk_likelihood;
 
 /* `sample_time` is in seconds, and the signal has an rms of 1. */
-tk_crackle tk_crackle_model(double sample_time, const double onsets[TK_CLICK_KINDS], double colour);
+tk_impulse_noise tk_impulse_noise_model(double sample_time, const double onsets[TK_CLICK_KINDS],
+                                        double correlation);
 
 /* `deviations` are the noise's, sample by sample. A hundred samples keep the result within a double. */
-tk_likelihood tk_crackle_weigh(const tk_crackle *crackle, const float *samples, const float *deviations,
-                               size_t count);
+tk_likelihood tk_impulse_noise_likelihood(const tk_impulse_noise *impulse_noise, const float *samples,
+                                          const float *deviations, size_t count);
 
 #endif

@@ -1,39 +1,27 @@
 #include "receiver/demodulate/clock.h"
 
 #include "core/base.h"
+#include "receiver/demodulate/tuning.h"
 
 #include <math.h>
 #include <string.h>
 
-/* Wow and flutter together stay within these, even if the nominal rate was taken at an extreme of them. */
-#define LEAST_PACE 0.68F
-#define MOST_PACE 1.45F
-
-/* The pace is fitted from coarse to fine, over these radii in bins. Multiples of eight do not see the pattern
- * of writers that stretch one cell in each byte. */
-static const size_t radii[] = {512, 128, 32, 16, 8, 8, 4};
-#define WIDEST_RADIUS ((size_t)512)
-#define LEAST_WOW_RADIUS 32
-
-/* Where less than this weight was observed, as in a dropout, the coarser fit stands. */
-#define LEAST_WEIGHT 0.1F
-
-bool tk_clock_start(tk_clock *clock, size_t signal_count, float knot_samples)
+bool tk_clock_start(tk_clock *clock, size_t signal_count, float tick_samples)
 {
-    const size_t bins = (size_t)((float)signal_count / knot_samples) + 2;
+    const size_t bins = (size_t)((float)signal_count / tick_samples) + 2;
     clock->signal_count = signal_count;
-    clock->bin_samples = knot_samples;
+    clock->bin_samples = tick_samples;
     clock->bins = bins;
-    clock->mean_pace = 1;
+    clock->mean_time_scale = 1;
     clock->wow = clock->flutter = 0;
-    if (!tk_floats_fit(&clock->positions, (size_t)((float)bins / LEAST_PACE) + 2) ||
-        !tk_floats_fit(&clock->pace, bins) || !tk_floats_fit(&clock->trust, bins) ||
+    if (!tk_floats_fit(&clock->positions, (size_t)((float)bins / LEAST_TIME_SCALE) + 2) ||
+        !tk_floats_fit(&clock->time_scale, bins) || !tk_floats_fit(&clock->reliability, bins) ||
         !tk_floats_fit(&clock->seen, bins) || !tk_floats_fit(&clock->expected, bins) ||
-        !tk_floats_fit(&clock->work, 3 * bins + 2 * WIDEST_RADIUS)) {
+        !tk_floats_fit(&clock->work, 3 * bins + 2 * WIDEST_RADIUS_BINS)) {
         return false;
     }
     for (size_t bin = 0; bin < bins; bin++) {
-        clock->pace.at[bin] = clock->trust.at[bin] = 1;
+        clock->time_scale.at[bin] = clock->reliability.at[bin] = 1;
         clock->seen.at[bin] = clock->expected.at[bin] = 0;
     }
     return true;
@@ -42,8 +30,8 @@ bool tk_clock_start(tk_clock *clock, size_t signal_count, float knot_samples)
 void tk_clock_clear(tk_clock *clock)
 {
     tk_floats_clear(&clock->positions);
-    tk_floats_clear(&clock->pace);
-    tk_floats_clear(&clock->trust);
+    tk_floats_clear(&clock->time_scale);
+    tk_floats_clear(&clock->reliability);
     tk_floats_clear(&clock->seen);
     tk_floats_clear(&clock->expected);
     tk_floats_clear(&clock->work);
@@ -54,7 +42,7 @@ static size_t bin_of(const tk_clock *clock, float position)
     return tk_min_size((size_t)(int32_t)(position / clock->bin_samples), clock->bins - 1);
 }
 
-void tk_clock_lay_knots(tk_clock *clock)
+void tk_clock_lay_ticks(tk_clock *clock)
 {
     /* Counted in bins. Interpolation needs one sample before a position and two behind it. */
     const double end = ((double)clock->signal_count - 3) / clock->bin_samples;
@@ -62,21 +50,21 @@ void tk_clock_lay_knots(tk_clock *clock)
     size_t count = 0;
     while (at < end) {
         clock->positions.at[count++] = (float)(at * clock->bin_samples);
-        at += clock->pace.at[(int32_t)(at + 0.5)];
+        at += clock->time_scale.at[(int32_t)(at + 0.5)];
     }
-    clock->knots = count - 1;
+    clock->ticks = count - 1;
 }
 
-TK_HOT static void resample(const float *restrict positions, size_t knots, const float *restrict signal,
+TK_HOT static void resample(const float *restrict positions, size_t ticks, const float *restrict signal,
                             float *restrict out)
 {
-    for (size_t knot = 0; knot < knots; knot++) {
-        const int32_t base = (int32_t)positions[knot];
-        const float first = positions[knot] - (float)base;
-        const float step = (positions[knot + 1] - positions[knot]) / TK_KNOT_SAMPLES;
+    for (size_t tick = 0; tick < ticks; tick++) {
+        const int32_t base = (int32_t)positions[tick];
+        const float first = positions[tick] - (float)base;
+        const float step = (positions[tick + 1] - positions[tick]) / TK_TICK_SAMPLES;
         const float *near = signal + base - 1;
 #pragma omp simd
-        for (int32_t i = 0; i < (int32_t)TK_KNOT_SAMPLES; i++) {
+        for (int32_t i = 0; i < (int32_t)TK_TICK_SAMPLES; i++) {
             const float position = first + step * (float)i;
             const int32_t whole = (int32_t)position;
             const float part = position - (float)whole;
@@ -84,7 +72,7 @@ TK_HOT static void resample(const float *restrict positions, size_t knots, const
             const float b = near[whole + 1];
             const float c = near[whole + 2];
             const float d = near[whole + 3];
-            out[knot * TK_KNOT_SAMPLES + (size_t)i] =
+            out[tick * TK_TICK_SAMPLES + (size_t)i] =
                 b + 0.5F * part * (c - a + part * (2 * a - 5 * b + 4 * c - d + part * (3 * (b - c) + d - a)));
         }
     }
@@ -92,41 +80,42 @@ TK_HOT static void resample(const float *restrict positions, size_t knots, const
 
 void tk_clock_resample(const tk_clock *clock, const float *signal, float *out)
 {
-    resample(clock->positions.at, clock->knots, signal, out);
+    resample(clock->positions.at, clock->ticks, signal, out);
 }
 
-float tk_clock_position(const tk_clock *clock, float knot)
+float tk_clock_position(const tk_clock *clock, float tick)
 {
-    const size_t whole = tk_min_size((size_t)(int32_t)knot, clock->knots - 1);
+    const size_t whole = tk_min_size((size_t)(int32_t)tick, clock->ticks - 1);
     const float *at = clock->positions.at + whole;
-    return at[0] + (knot - (float)whole) * (at[1] - at[0]);
+    return at[0] + (tick - (float)whole) * (at[1] - at[0]);
 }
 
-float tk_clock_knot_at(const tk_clock *clock, float position)
+float tk_clock_tick_at(const tk_clock *clock, float position)
 {
     const float *positions = clock->positions.at;
-    size_t knot = 0;
-    for (size_t end = clock->knots; end - knot > 1;) {
-        const size_t middle = knot + (end - knot) / 2;
-        *(positions[middle] <= position ? &knot : &end) = middle;
+    size_t tick = 0;
+    for (size_t end = clock->ticks; end - tick > 1;) {
+        const size_t middle = tick + (end - tick) / 2;
+        *(positions[middle] <= position ? &tick : &end) = middle;
     }
-    return (float)knot + (position - positions[knot]) / (positions[knot + 1] - positions[knot]);
+    return (float)tick + (position - positions[tick]) / (positions[tick + 1] - positions[tick]);
 }
 
-float tk_clock_trust(const tk_clock *clock, size_t knot)
+float tk_clock_reliability(const tk_clock *clock, size_t tick)
 {
-    return clock->trust.at[bin_of(clock, (clock->positions.at[knot] + clock->positions.at[knot + 1]) / 2)];
+    return clock->reliability
+        .at[bin_of(clock, (clock->positions.at[tick] + clock->positions.at[tick + 1]) / 2)];
 }
 
-void tk_clock_set_trust(tk_clock *clock, const float *trust)
+void tk_clock_set_reliability(tk_clock *clock, const float *reliability)
 {
-    size_t knot = 0;
+    size_t tick = 0;
     for (size_t bin = 0; bin < clock->bins; bin++) {
         const float middle = ((float)bin + 0.5F) * clock->bin_samples;
-        while (knot + 1 < clock->knots && clock->positions.at[knot + 1] <= middle) {
-            knot++;
+        while (tick + 1 < clock->ticks && clock->positions.at[tick + 1] <= middle) {
+            tick++;
         }
-        clock->trust.at[bin] = trust[knot];
+        clock->reliability.at[bin] = reliability[tick];
     }
 }
 
@@ -151,19 +140,20 @@ static float refine(tk_clock *clock, size_t radius, float jitter)
     float *detail = clock->work.at;
     float *weight = detail + bins;
     for (size_t bin = 0; bin < bins; bin++) {
-        detail[bin] = clock->seen.at[bin] - clock->pace.at[bin] * clock->expected.at[bin];
+        detail[bin] = clock->seen.at[bin] - clock->time_scale.at[bin] * clock->expected.at[bin];
     }
     tk_smooth(detail, detail, bins, radius, weight + bins);
     tk_smooth(clock->expected.at, weight, bins, radius, weight + bins);
     for (size_t bin = 0; bin < bins; bin++) {
-        detail[bin] /= tk_max(weight[bin], LEAST_WEIGHT);
+        detail[bin] /= tk_max(weight[bin], LEAST_OBSERVED_WEIGHT);
         weight[bin] = clock->expected.at[bin] * detail[bin];
     }
     const float power = tk_dot(weight, detail, bins) / tk_sum(clock->expected.at, bins);
-    const float noise = jitter * jitter * powf((float)radius, -2.5F);
+    const float noise = jitter * jitter * powf((float)radius, JITTER_RADIUS_EXPONENT);
     const float gain = power > noise ? 1 - noise / power : 0;
     for (size_t bin = 0; bin < bins; bin++) {
-        clock->pace.at[bin] = tk_clamp(clock->pace.at[bin] + gain * detail[bin], LEAST_PACE, MOST_PACE);
+        clock->time_scale.at[bin] =
+            tk_clamp(clock->time_scale.at[bin] + gain * detail[bin], LEAST_TIME_SCALE, MOST_TIME_SCALE);
     }
     return gain * power;
 }
@@ -172,15 +162,16 @@ void tk_clock_fit(tk_clock *clock, float jitter, bool flutter)
 {
     const float expected = tk_sum(clock->expected.at, clock->bins);
     if (expected > 1) {
-        clock->mean_pace = tk_clamp(tk_sum(clock->seen.at, clock->bins) / expected, LEAST_PACE, MOST_PACE);
+        clock->mean_time_scale =
+            tk_clamp(tk_sum(clock->seen.at, clock->bins) / expected, LEAST_TIME_SCALE, MOST_TIME_SCALE);
         for (size_t bin = 0; bin < clock->bins; bin++) {
-            clock->pace.at[bin] = clock->mean_pace;
+            clock->time_scale.at[bin] = clock->mean_time_scale;
         }
         float powers[2] = {0};
-        for (size_t i = 0; i < TK_COUNT_OF(radii); i++) {
-            const bool fast = radii[i] < LEAST_WOW_RADIUS;
-            if (radii[i] < clock->bins && (flutter || !fast)) {
-                powers[fast] += refine(clock, radii[i], jitter);
+        for (size_t i = 0; i < TK_COUNT_OF(clock_radii); i++) {
+            const bool fast = clock_radii[i] < LEAST_WOW_RADIUS_BINS;
+            if (clock_radii[i] < clock->bins && (flutter || !fast)) {
+                powers[fast] += refine(clock, clock_radii[i], jitter);
             }
         }
         clock->wow = sqrtf(powers[0]);

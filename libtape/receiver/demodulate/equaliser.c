@@ -2,12 +2,7 @@
 
 #include "dsp/toeplitz.h"
 #include "dsp/vector.h"
-
-/* The taps so far count as much as this many samples of white signal. */
-#define PRIOR_SAMPLES 30.0
-
-/* Fewer samples than this teach nothing; a long tone, of which few count, thus leaves the taps alone. */
-#define LEAST_SAMPLES 300
+#include "receiver/demodulate/tuning.h"
 
 _Static_assert(TK_TAPS <= TK_TOEPLITZ_MOST_ORDER, "the solver must hold the taps");
 
@@ -15,7 +10,7 @@ void tk_equaliser_fit(const float *signal, const float *wanted, size_t count, fl
                       float taps[TK_TAPS])
 {
     const double power = tk_dot(signal, signal, count);
-    if (!(power > TK_TINY && weight > LEAST_SAMPLES)) {
+    if (!(power > TK_TINY && weight > LEAST_TRAINING_SAMPLES)) {
         return;
     }
     const double prior = power * PRIOR_SAMPLES / weight;

@@ -1,4 +1,8 @@
-/* Fits an equaliser by least squares. */
+/* Fits a linear equaliser by regularised least squares (the Wiener-Hopf equations). With its two signals
+ * exchanged, it estimates the channel instead.
+ *
+ * In: a signal and what it should have been, at TK_UNIT_SAMPLES per unit. Out: TK_TAPS taps for
+ * tk_correlate. */
 #ifndef TK_RECEIVER_DEMODULATE_EQUALISER_H
 #define TK_RECEIVER_DEMODULATE_EQUALISER_H
 

@@ -1,6 +1,6 @@
 /* Signal quality: draws the path as a reference waveform and correlates the equalised signal with it.
  *
- * In: a demodulator after a search. Out: its `ideal` waveform, and its SNR per knot as power ratios. */
+ * In: a demodulator after a search. Out: its `reference` waveform, and its SNR per tick as power ratios. */
 #ifndef TK_RECEIVER_DEMODULATE_MEASURE_H
 #define TK_RECEIVER_DEMODULATE_MEASURE_H
 
@@ -9,7 +9,7 @@
 void tk_demodulator_measure(tk_demodulator *demodulator);
 
 /* The residual's power within a unit of a step, as a share of the signal's. */
-float tk_demodulator_misfit(const tk_demodulator *demodulator, int32_t step);
+float tk_demodulator_residual_power(const tk_demodulator *demodulator, int32_t step);
 
 /* How unlike a tone the path is: the share of its symbols that break its best short repeating pattern, where
  * it fits well. A lead-in beside the shortest pulses always counts as varied, since it shows the rate. Once

@@ -9,6 +9,6 @@
 
 /* A path that may still have cycle slips must not train `flutter`, or the clock would bend to fit the slips.
  */
-void tk_demodulator_learn(tk_demodulator *demodulator, bool flutter);
+void tk_demodulator_train(tk_demodulator *demodulator, bool flutter);
 
 #endif

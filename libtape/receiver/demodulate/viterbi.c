@@ -1,51 +1,20 @@
 #include "receiver/demodulate/viterbi.h"
 
 #include "core/base.h"
+#include "receiver/demodulate/tuning.h"
 
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
-/* Steps before and after each row: more than the longest move. */
+/* Steps before and after each row: more than the longest branch. */
 #define PAD ((size_t)12 * TK_UNIT_STEPS)
 
 #define IMPOSSIBLE (-1e30F)
 
-/* Nats. A jump or a lead-in has to earn about what a clear cell does, or noise would begin one. */
-#define JUMP_COST 34.0F
-#define RARE_COST 20.0F
-
-/* Vectors, each a unit long, that a jump spans at least. No pause is shorter, and a short jump would be a
- * cheap way to slip by half a cell. */
-#define JUMP_VECTORS ((size_t)5)
-
-/* During a jump the wave is 0, so the edges at its ends are half as high. */
-#define JUMP_FORFEIT 0.5F
-
-/* Nats for passing the anchor, and the steps by which another equaliser may have moved it. */
-#define ANCHOR_BONUS TK_LLR_MAX
-#define ANCHOR_REACH 3
-
-/* Steps by which a cell's length scatters under a steady clock: one cell in twenty is a step off. */
-#define CELL_JITTER 0.41F
-
-/* A lead-in's first symbol takes in the time that the writer spends between blocks. */
-#define RARE_SLACK 3.0F
-
-/* Lengths are tried to this many standard deviations, but at least so many steps and at most this share of
- * the length, which keeps the lengths of a code apart and every move longer than a vector. */
-#define DEVIATIONS 3.0F
-#define LEAST_REACH 2.0F
-#define MOST_REACH 0.25F
-
-/* A node of the same direction is the same reading if it is off by less than this share of the symbols beside
- * it, and by so many steps at most. */
-#define SAME_NODE_SHARE 0.4F
-#define SAME_NODE_STEPS 9.0F
-
-/* Rows of one value per step: the rewards of edges inside symbols and of nodes, each by direction; zeros; the
+/* Rows of one value per step: the metrics of edges inside symbols and of nodes, each by direction; zeros; the
  * scores of each state, which is a node of the grammar and a direction; and last, for each symbol with
- * several inner edges, their summed rewards by the direction in which it ends. */
+ * several inner edges, their summed metrics by the direction in which it ends. */
 enum {
     MIDDLE_ROW = 0,
     NODE_ROW = 2,
@@ -54,7 +23,7 @@ enum {
 };
 
 /* One arc at one length. Offsets count from the step in question of the first row. */
-struct tk_move {
+struct tk_branch {
     int32_t score_offset;
     int32_t middle_offset;
     float cost;
@@ -99,9 +68,11 @@ static size_t inner_row(const tk_line_code *code, size_t symbol, bool ends_risin
     return code->symbols[symbol].intervals == 2 ? MIDDLE_ROW + (size_t)!ends_rising : ZERO_ROW;
 }
 
-/* A matched filter for the inner edges at their nominal spacing, so that every move costs the sweep the same.
+/* A matched filter for the inner edges at their nominal spacing, so that every branch costs the sweep the
+ * same.
  */
-static void sum_inner_edges(tk_trellis *trellis, const tk_line_model *model, size_t symbol, bool ends_rising)
+static void sum_inner_edges(tk_trellis *trellis, const tk_signal_model *model, size_t symbol,
+                            bool ends_rising)
 {
     const int32_t intervals = model->code->symbols[symbol].intervals;
     const float length = model->lengths[model->code->symbols[symbol].length] * TK_UNIT_STEPS;
@@ -109,10 +80,10 @@ static void sum_inner_edges(tk_trellis *trellis, const tk_line_model *model, siz
     fill(sums, trellis->steps, 0);
     for (int32_t edge = 1; edge < intervals; edge++) {
         const bool rising = ends_rising == ((intervals - edge) % 2 == 0);
-        const float *rewards = row(trellis, MIDDLE_ROW + (size_t)rising) +
+        const float *metrics = row(trellis, MIDDLE_ROW + (size_t)rising) +
                                lroundf(length * ((float)edge / (float)intervals - 0.5F));
         for (size_t step = 0; step < trellis->steps; step++) {
-            sums[step] += rewards[step];
+            sums[step] += metrics[step];
         }
     }
 }
@@ -137,7 +108,7 @@ bool tk_trellis_prepare(tk_trellis *trellis, const tk_line_code *code, size_t st
     return true;
 }
 
-float *tk_trellis_rewards(tk_trellis *trellis, bool rising)
+float *tk_trellis_metrics(tk_trellis *trellis, bool rising)
 {
     return row(trellis, MIDDLE_ROW + (size_t)rising);
 }
@@ -145,36 +116,40 @@ float *tk_trellis_rewards(tk_trellis *trellis, bool rising)
 void tk_trellis_clear(tk_trellis *trellis)
 {
     free(trellis->path);
-    free(trellis->moves);
+    free(trellis->branches);
     tk_floats_clear(&trellis->rows);
     tk_floats_clear(&trellis->jump_scores);
     *trellis = (tk_trellis){0};
 }
 
-/* Adds the moves of one arc that end in a state, or that begin in it for the backward pass. */
-static bool add_moves(tk_trellis *trellis, size_t *count, const tk_line_model *model, float wander,
-                      size_t arc_index, bool rising, bool backward)
+/* Adds the branches of one arc that end in a state, or that begin in it for the backward pass. */
+static bool add_branches(tk_trellis *trellis, size_t *count, const tk_signal_model *model, float rate_error,
+                         size_t arc_index, bool rising, bool backward)
 {
     const tk_arc *arc = &model->code->arcs[arc_index];
     const tk_code_symbol *symbol = tk_arc_symbol(model->code, arc_index);
     const float length = model->lengths[symbol->length] * TK_UNIT_STEPS;
-    const float jitter = CELL_JITTER * model->code->jitter[symbol->length] * (arc->rare ? RARE_SLACK : 1);
-    const float variance = jitter * jitter * length / (2 * TK_UNIT_STEPS) + wander * wander * length * length;
-    const float reach = tk_clamp(DEVIATIONS * sqrtf(variance), LEAST_REACH, MOST_REACH * length);
+    const float jitter =
+        CELL_JITTER_STEPS * model->code->jitter[symbol->length] * (arc->rare ? RARE_JITTER_RATIO : 1);
+    const float variance =
+        jitter * jitter * length / (2 * TK_UNIT_STEPS) + rate_error * rate_error * length * length;
+    const float reach = tk_clamp(LENGTH_REACH_DEVIATIONS * sqrtf(variance), LEAST_LENGTH_REACH_STEPS,
+                                 MOST_LENGTH_REACH_SHARE * length);
     const size_t other =
         2 * (size_t)(backward ? arc->to : arc->from) + ((symbol->intervals % 2 == 0) == rising);
     const size_t middle_row = inner_row(model->code, arc->symbol, backward ? other % 2 == 1 : rising);
 
     for (int32_t steps = (int32_t)(length - reach + 0.5F); (float)steps <= length + reach + 0.5F; steps++) {
-        if (!tk_reserve(&trellis->moves, &trellis->move_capacity, *count + 2, sizeof *trellis->moves)) {
+        if (!tk_reserve(&trellis->branches, &trellis->branch_capacity, *count + 2,
+                        sizeof *trellis->branches)) {
             return false;
         }
         const float off = (float)steps - length;
-        trellis->moves[(*count)++] = (tk_move){
+        trellis->branches[(*count)++] = (tk_branch){
             .score_offset = (int32_t)((STATE_ROW + other) * trellis->stride) + (backward ? steps : -steps),
             .middle_offset =
                 (int32_t)(middle_row * trellis->stride) + (backward ? steps - steps / 2 : -(steps / 2)),
-            .cost = off * off / (2 * variance) + (arc->rare ? RARE_COST : 0),
+            .cost = off * off / (2 * variance) + (arc->rare ? RARE_COST_NATS : 0),
             .arc = (uint8_t)arc_index,
             .other_state = (uint8_t)other,
             .steps = (int16_t)steps,
@@ -183,25 +158,25 @@ static bool add_moves(tk_trellis *trellis, size_t *count, const tk_line_model *m
     return true;
 }
 
-static bool list_moves(tk_trellis *trellis, const tk_line_model *model, float wander, bool backward)
+static bool list_branches(tk_trellis *trellis, const tk_signal_model *model, float rate_error, bool backward)
 {
     size_t count = 0;
     for (size_t state = 0; state < trellis->state_count; state++) {
-        trellis->first_move[state] = count;
+        trellis->first_branch[state] = count;
         for (size_t i = 0; i < model->code->arc_count; i++) {
             const tk_arc *arc = &model->code->arcs[i];
             if ((backward ? arc->from : arc->to) == state / 2 &&
-                !add_moves(trellis, &count, model, wander, i, state % 2 == 1, backward)) {
+                !add_branches(trellis, &count, model, rate_error, i, state % 2 == 1, backward)) {
                 return false;
             }
         }
-        /* The sweep takes moves in pairs. */
+        /* The sweep takes branches in pairs. */
         if (count % 2 == 1) {
-            trellis->moves[count] = trellis->moves[count - 1];
+            trellis->branches[count] = trellis->branches[count - 1];
             count++;
         }
     }
-    trellis->first_move[trellis->state_count] = count;
+    trellis->first_branch[trellis->state_count] = count;
     return true;
 }
 
@@ -221,19 +196,19 @@ TK_HOT static void sweep(tk_trellis *trellis, bool backward)
         float *origin = row(trellis, 0) + vector * TK_LANES;
         float stops[2][TK_LANES];
         for (size_t direction = 0; direction < 2; direction++) {
-            const tk_vector rewards = TK_VECTOR_AT(origin + (NODE_ROW + direction) * stride);
-            const tk_vector forfeit = rewards * JUMP_FORFEIT;
+            const tk_vector metrics = TK_VECTOR_AT(origin + (NODE_ROW + direction) * stride);
+            const tk_vector edge_loss = metrics * JUMP_EDGE_LOSS;
             tk_vector top = zeros + IMPOSSIBLE;
             tk_vector through = top;
             for (size_t state = direction; state < trellis->state_count; state += 2) {
-                tk_vector best = jump - forfeit;
-                const tk_move *end = trellis->moves + trellis->first_move[state + 1];
-                for (const tk_move *move = trellis->moves + trellis->first_move[state]; move < end;
-                     move += 2) {
-                    const tk_vector one = TK_VECTOR_AT(origin + move[0].score_offset) +
-                                          (TK_VECTOR_AT(origin + move[0].middle_offset) - move[0].cost);
-                    const tk_vector other = TK_VECTOR_AT(origin + move[1].score_offset) +
-                                            (TK_VECTOR_AT(origin + move[1].middle_offset) - move[1].cost);
+                tk_vector best = jump - edge_loss;
+                const tk_branch *end = trellis->branches + trellis->first_branch[state + 1];
+                for (const tk_branch *branch = trellis->branches + trellis->first_branch[state]; branch < end;
+                     branch += 2) {
+                    const tk_vector one = TK_VECTOR_AT(origin + branch[0].score_offset) +
+                                          (TK_VECTOR_AT(origin + branch[0].middle_offset) - branch[0].cost);
+                    const tk_vector other = TK_VECTOR_AT(origin + branch[1].score_offset) +
+                                            (TK_VECTOR_AT(origin + branch[1].middle_offset) - branch[1].cost);
                     const tk_vector score = TK_VECTOR_MAX(one, other);
                     best = TK_VECTOR_MAX(score, best);
                 }
@@ -242,11 +217,11 @@ TK_HOT static void sweep(tk_trellis *trellis, bool backward)
                     const tk_vector whole = TK_VECTOR_AT(scores) + best;
                     through = TK_VECTOR_MAX(whole, through);
                 }
-                best += rewards;
+                best += metrics;
                 TK_VECTOR_AT(scores) = best;
                 top = TK_VECTOR_MAX(best, top);
             }
-            TK_VECTOR_AT(stops[direction]) = top - forfeit;
+            TK_VECTOR_AT(stops[direction]) = top - edge_loss;
             if (backward) {
                 TK_VECTOR_AT(origin + (NODE_ROW + direction) * stride) = through;
             }
@@ -254,13 +229,13 @@ TK_HOT static void sweep(tk_trellis *trellis, bool backward)
         const tk_vector stop = TK_VECTOR_MAX(TK_VECTOR_AT(stops[0]), TK_VECTOR_AT(stops[1]));
         const float highest = tk_max(tk_max(tk_max(stop[0], stop[1]), tk_max(stop[2], stop[3])),
                                      tk_max(tk_max(stop[4], stop[5]), tk_max(stop[6], stop[7])));
-        jumps[done + JUMP_VECTORS] = tk_max(highest - JUMP_COST, jumps[done + JUMP_VECTORS - 1]);
+        jumps[done + JUMP_VECTORS] = tk_max(highest - JUMP_COST_NATS, jumps[done + JUMP_VECTORS - 1]);
     }
 }
 
-static float forfeit_at(const tk_trellis *trellis, size_t step, size_t state)
+static float edge_loss_at(const tk_trellis *trellis, size_t step, size_t state)
 {
-    return row(trellis, NODE_ROW + state % 2)[step] * JUMP_FORFEIT;
+    return row(trellis, NODE_ROW + state % 2)[step] * JUMP_EDGE_LOSS;
 }
 
 typedef struct place {
@@ -276,7 +251,7 @@ static place best_place(const tk_trellis *trellis, size_t first_step, size_t end
     for (size_t state = 0; state < trellis->state_count; state++) {
         const float *scores = row(trellis, STATE_ROW + state);
         for (size_t step = first_step; step < end_step; step++) {
-            const float score = scores[step] - forfeit_at(trellis, step, state);
+            const float score = scores[step] - edge_loss_at(trellis, step, state);
             if (score > best.score) {
                 best = (place){step, state, score};
             }
@@ -300,7 +275,7 @@ static place last_place(const tk_trellis *trellis)
     const size_t last_vector = trellis->steps / TK_LANES - 1;
     const place late = best_place(trellis, trellis->steps - tk_min_size(trellis->steps, PAD), trellis->steps);
     const float jump = trellis->jump_scores.at[last_vector];
-    return jump > 0 && jump + JUMP_COST > late.score ? jump_source(trellis, last_vector) : late;
+    return jump > 0 && jump + JUMP_COST_NATS > late.score ? jump_source(trellis, last_vector) : late;
 }
 
 static void trace_back(tk_trellis *trellis)
@@ -311,20 +286,20 @@ static void trace_back(tk_trellis *trellis)
     for (bool more = true; more;) {
         const float *origin = row(trellis, 0) + at.step;
         const float jump = trellis->jump_scores.at[at.step / TK_LANES];
-        float best = jump - forfeit_at(trellis, at.step, at.state);
+        float best = jump - edge_loss_at(trellis, at.step, at.state);
         size_t chosen = SIZE_MAX;
-        for (size_t i = trellis->first_move[at.state]; i < trellis->first_move[at.state + 1]; i++) {
-            const tk_move *move = &trellis->moves[i];
-            const float score = origin[move->score_offset] + (origin[move->middle_offset] - move->cost);
+        for (size_t i = trellis->first_branch[at.state]; i < trellis->first_branch[at.state + 1]; i++) {
+            const tk_branch *branch = &trellis->branches[i];
+            const float score = origin[branch->score_offset] + (origin[branch->middle_offset] - branch->cost);
             chosen = score > best ? i : chosen;
             best = tk_max(score, best);
         }
         tk_node *node = &trellis->path[count++];
         *node = (tk_node){.step = (int32_t)at.step, .arc = TK_ARC_JUMP, .rising = at.state % 2 == 1};
         if (chosen != SIZE_MAX) {
-            node->arc = trellis->moves[chosen].arc;
-            at.step -= (size_t)trellis->moves[chosen].steps;
-            at.state = trellis->moves[chosen].other_state;
+            node->arc = trellis->branches[chosen].arc;
+            at.step -= (size_t)trellis->branches[chosen].steps;
+            at.state = trellis->branches[chosen].other_state;
         } else if (jump > 0) {
             at = jump_source(trellis, at.step / TK_LANES);
         } else {
@@ -339,17 +314,17 @@ static void trace_back(tk_trellis *trellis)
     }
 }
 
-bool tk_trellis_search(tk_trellis *trellis, const tk_line_model *model, float wander, int32_t anchor)
+bool tk_viterbi_search(tk_trellis *trellis, const tk_signal_model *model, float rate_error, int32_t anchor)
 {
-    if (!list_moves(trellis, model, wander, false)) {
+    if (!list_branches(trellis, model, rate_error, false)) {
         return false;
     }
     for (size_t direction = 0; direction < 2; direction++) {
-        float *rewards = row(trellis, NODE_ROW + direction);
-        memcpy(rewards, row(trellis, MIDDLE_ROW + direction), trellis->steps * sizeof *rewards);
+        float *metrics = row(trellis, NODE_ROW + direction);
+        memcpy(metrics, row(trellis, MIDDLE_ROW + direction), trellis->steps * sizeof *metrics);
         if (anchor >= 0 && (size_t)anchor < trellis->steps) {
-            for (int32_t step = anchor - ANCHOR_REACH; step <= anchor + ANCHOR_REACH; step++) {
-                rewards[step] += ANCHOR_BONUS;
+            for (int32_t step = anchor - ANCHOR_REACH_STEPS; step <= anchor + ANCHOR_REACH_STEPS; step++) {
+                metrics[step] += ANCHOR_BONUS_NATS;
             }
         }
     }
@@ -365,7 +340,7 @@ bool tk_trellis_search(tk_trellis *trellis, const tk_line_model *model, float wa
 }
 
 /* The best whole path with a node that is nearer to node `index` than to its neighbours, yet is not it. */
-static float best_rival(const tk_trellis *trellis, size_t index, int32_t reach)
+static float best_competitor(const tk_trellis *trellis, size_t index, int32_t reach)
 {
     const tk_node *node = &trellis->path[index];
     const int32_t before = index > 0 ? (node[-1].step + node->step + 1) / 2 : 0;
@@ -377,7 +352,7 @@ static float best_rival(const tk_trellis *trellis, size_t index, int32_t reach)
     const float *opposite = row(trellis, NODE_ROW + (size_t)!node->rising);
     const float shorter = 2 * tk_min((float)(node->step - before), (float)(after - node->step));
     const int32_t tolerance =
-        (int32_t)tk_clamp(SAME_NODE_SHARE * shorter, TK_UNIT_STEPS - 2, SAME_NODE_STEPS);
+        (int32_t)tk_clamp(SAME_NODE_SHARE * shorter, LEAST_SAME_NODE_STEPS, MOST_SAME_NODE_STEPS);
     float best = IMPOSSIBLE;
     for (int32_t step = first; step <= last; step++) {
         best = tk_max(opposite[step], best);
@@ -386,9 +361,9 @@ static float best_rival(const tk_trellis *trellis, size_t index, int32_t reach)
     return best;
 }
 
-bool tk_trellis_weigh(tk_trellis *trellis, const tk_line_model *model, float wander)
+bool tk_viterbi_margins(tk_trellis *trellis, const tk_signal_model *model, float rate_error)
 {
-    if (!list_moves(trellis, model, wander, true)) {
+    if (!list_branches(trellis, model, rate_error, true)) {
         return false;
     }
     sweep(trellis, true);
@@ -397,7 +372,7 @@ bool tk_trellis_weigh(tk_trellis *trellis, const tk_line_model *model, float wan
         tk_node *node = &trellis->path[i];
         /* The path's own score is taken at the node, so that both sums have the same rounding behind them. */
         const float own = row(trellis, NODE_ROW + (size_t)node->rising)[node->step];
-        node->margin = tk_max(own - best_rival(trellis, i, reach), 0);
+        node->margin = tk_max(own - best_competitor(trellis, i, reach), 0);
     }
     return true;
 }

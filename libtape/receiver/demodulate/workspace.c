@@ -1,11 +1,11 @@
 #include "receiver/demodulate/workspace.h"
 
-void tk_workshop_clear(tk_workshop *workshop)
+void tk_workspace_clear(tk_workspace *workspace)
 {
-    tk_fft_destroy(workshop->fft);
-    tk_spectrum_clear(&workshop->spectrum);
-    tk_demodulator_clear(&workshop->demodulator);
-    tk_floats_clear(&workshop->signal);
-    tk_floats_clear(&workshop->turned[0]);
-    tk_floats_clear(&workshop->turned[1]);
+    tk_fft_destroy(workspace->fft);
+    tk_spectrum_clear(&workspace->spectrum);
+    tk_demodulator_clear(&workspace->demodulator);
+    tk_floats_clear(&workspace->signal);
+    tk_floats_clear(&workspace->quadrature[0]);
+    tk_floats_clear(&workspace->quadrature[1]);
 }

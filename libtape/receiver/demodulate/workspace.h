@@ -1,4 +1,4 @@
-/* The buffers that reading a worn signal needs, kept from window to window. */
+/* The buffers of the adaptive path, kept from window to window. */
 #ifndef TK_RECEIVER_DEMODULATE_WORKSPACE_H
 #define TK_RECEIVER_DEMODULATE_WORKSPACE_H
 
@@ -6,14 +6,14 @@
 #include "receiver/demodulate/demodulator.h"
 
 /* For one thread; starts as zeros. */
-typedef struct tk_workshop {
+typedef struct tk_workspace {
     tk_fft *fft;
     tk_spectrum spectrum;
     tk_demodulator demodulator;
     tk_floats signal;
-    tk_floats turned[2];
-} tk_workshop;
+    tk_floats quadrature[2];
+} tk_workspace;
 
-void tk_workshop_clear(tk_workshop *workshop);
+void tk_workspace_clear(tk_workspace *workspace);
 
 #endif

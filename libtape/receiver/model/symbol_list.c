@@ -3,21 +3,11 @@
 #include "core/base.h"
 #include "core/line_code.h"
 #include "dsp/vector.h"
+#include "receiver/model/tuning.h"
 
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
-
-/* Two readings match where this many sure symbols agree, each to this share of its distance from the last. */
-#define MATCH_SYMBOLS 12
-#define MATCH_TOLERANCE 0.25
-
-/* Below this many nats, the later reading must be half as sure as the earlier. It is not where it has had to
- * guess how a tone is paired. */
-#define AMPLE_LLR 20.0F
-
-/* Seconds by which readings of different signals overlap, since the border between them is not sharp. */
-#define BORDER_OVERLAP 0.02
 
 bool tk_symbols_make_room(tk_symbols *list, size_t more)
 {
@@ -81,14 +71,14 @@ void tk_symbols_invert(tk_symbols *list)
     }
 }
 
-/* Tries for a match that begins at symbol `index` of the earlier reading. */
+/* Tries for a match that begins at symbol `index` of the earlier list. */
 static bool match_at(const tk_symbols *earlier, const tk_symbols *later, size_t index, tk_seam *seam)
 {
     if (index == 0 || index + MATCH_SYMBOLS > earlier->count || !is_sure(&earlier->at[index])) {
         return false;
     }
     const tk_symbol *a = earlier->at + index;
-    const size_t partner = tk_symbols_find(later, a->time - MATCH_TOLERANCE * (a->time - a[-1].time));
+    const size_t partner = tk_symbols_find(later, a->time - MATCH_TIME_SHARE * (a->time - a[-1].time));
     if (partner + MATCH_SYMBOLS > later->count) {
         return false;
     }
@@ -96,9 +86,9 @@ static bool match_at(const tk_symbols *earlier, const tk_symbols *later, size_t 
     const bool inverted = (a->llr > 0) != (b->llr > 0) && is_among(tk_edge_coded_kinds(), a);
     for (size_t i = 0; i < MATCH_SYMBOLS; i++, a++, b++) {
         if (a->kind != b->kind || !is_sure(a) || !is_sure(b) ||
-            fabsf(b->llr) < tk_min(fabsf(a->llr) / 2, AMPLE_LLR) ||
+            fabsf(b->llr) < tk_min(MATCH_LLR_SHARE * fabsf(a->llr), AMPLE_LLR) ||
             ((a->llr > 0) != (b->llr > 0)) != inverted ||
-            fabs(a->time - b->time) > MATCH_TOLERANCE * (a->time - a[-1].time)) {
+            fabs(a->time - b->time) > MATCH_TIME_SHARE * (a->time - a[-1].time)) {
             return false;
         }
     }
@@ -106,7 +96,7 @@ static bool match_at(const tk_symbols *earlier, const tk_symbols *later, size_t 
     return true;
 }
 
-/* Without a match, each reading keeps what only it is sure of. */
+/* Without a match, each list keeps what only it is sure of. */
 static tk_seam broken_seam(const tk_symbols *earlier, const tk_symbols *later, double time)
 {
     size_t sure_end = earlier->count;
@@ -120,8 +110,8 @@ static tk_seam broken_seam(const tk_symbols *earlier, const tk_symbols *later, d
     const double last = sure_end > 0 ? earlier->at[sure_end - 1].time : -INFINITY;
     const double first = sure_begin < later->count ? later->at[sure_begin].time : INFINITY;
     const double cut = fmin(fmax(time, fmin(first, last)), fmax(first, last));
-    return (tk_seam){.keep = tk_symbols_find(earlier, cut + BORDER_OVERLAP),
-                     .resume = tk_symbols_find(later, cut - BORDER_OVERLAP)};
+    return (tk_seam){.keep = tk_symbols_find(earlier, cut + BORDER_OVERLAP_SECONDS),
+                     .resume = tk_symbols_find(later, cut - BORDER_OVERLAP_SECONDS)};
 }
 
 tk_seam tk_symbols_seam(const tk_symbols *earlier, const tk_symbols *later, double time)

@@ -1,10 +1,10 @@
-/* Lists of symbols, and how two readings that overlap in time are joined. */
+/* Lists of symbols, and how two that overlap in time are joined. */
 #ifndef TK_RECEIVER_MODEL_SYMBOL_LIST_H
 #define TK_RECEIVER_MODEL_SYMBOL_LIST_H
 
 #include "core/symbol.h"
 
-/* Nats from which a symbol is a reading rather than a guess. */
+/* Nats from which a symbol is a decision rather than a guess. */
 #define TK_SURE_LLR 7.0F
 
 typedef struct tk_symbols {
@@ -22,18 +22,18 @@ void tk_symbols_clear(tk_symbols *list);
 /* The index of the first symbol that is not before `time`. */
 size_t tk_symbols_find(const tk_symbols *list, double time);
 
-/* Where one reading hands over to another. */
+/* Where one list hands over to another. */
 typedef struct tk_seam {
-    size_t keep;   /* symbols of the earlier reading that stay */
+    size_t keep;   /* symbols of the earlier list that stay */
     size_t resume; /* first symbol of the later one that follows them */
     bool matched; /* both read the same there, so that the count goes on; otherwise a BREAK belongs between */
     bool inverted; /* the later one has the other polarity */
 } tk_seam;
 
-/* A seam as near to `time` as can be, from where the readings agree or else from where they are sure. */
+/* A seam as near to `time` as can be, from where the lists agree or else from where they are sure. */
 tk_seam tk_symbols_seam(const tk_symbols *earlier, const tk_symbols *later, double time);
 
-/* Turns the polarity of the symbols that have one. */
+/* Inverts the edge-coded symbols, as the other polarity would. */
 void tk_symbols_invert(tk_symbols *list);
 
 /* Appends `later` at its seam with `list`; it may be inverted on the way. */

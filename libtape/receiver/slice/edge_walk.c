@@ -1,24 +1,8 @@
 #include "receiver/slice/edge_walk.h"
 
+#include "receiver/slice/tuning.h"
+
 #include <math.h>
-
-/* All in units. A cell may be as long as writers make it that work between two bytes; an edge that is merely
- * late leaves the next cell too short. Lead-in intervals are longer where a writer works between blocks. */
-#define SPLIT_BELOW 1.5F
-#define SHORTEST_CELL 1.55F
-#define LONGEST_CELL 2.75F
-#define MOST_HALF_DIFFERENCE 0.6F
-#define SHORTEST_LEAD 3.4F
-#define LONGEST_LEAD 5.3F
-
-/* Shares of a symbol's length: how far that length may be off, which still leaves a wide space between a
- * code's lengths, and how far an edge inside the symbol may be off. */
-#define LENGTH_TOLERANCE 0.17F
-#define INNER_EDGE_TOLERANCE 0.125F
-
-/* The unit is measured anew after so many symbols, and follows by this share. */
-#define TRACKING_SYMBOLS 16
-#define TRACKING_GAIN 0.5F
 
 /* Edges in the direction of the walk: edge k ahead is at[k * way], and distances are positive. */
 typedef struct ahead {
@@ -40,18 +24,18 @@ static inline float distance(ahead next, ptrdiff_t from, ptrdiff_t to)
 
 static bool is_lead(ahead next, ptrdiff_t index, float unit)
 {
-    return index < next.room && distance(next, index, index + 1) > SHORTEST_LEAD * unit &&
-           distance(next, index, index + 1) < LONGEST_LEAD * unit;
+    return index < next.room && distance(next, index, index + 1) > SHORTEST_LEAD_UNITS * unit &&
+           distance(next, index, index + 1) < LONGEST_LEAD_UNITS * unit;
 }
 
 static inline stride next_cell(const tk_line_code *code, ahead next, float unit, bool in_lead)
 {
     const float first = distance(next, 0, 1);
-    const ptrdiff_t edges = 1 + (first < SPLIT_BELOW * unit);
+    const ptrdiff_t edges = 1 + (first < HALF_CELL_BELOW_UNITS * unit);
     const float samples = distance(next, 0, edges);
     const float imbalance = fabsf(2 * first - samples) * (float)(edges - 1);
-    if (samples > SHORTEST_CELL * unit && samples < LONGEST_CELL * unit &&
-        imbalance < MOST_HALF_DIFFERENCE * unit) {
+    if (samples > SHORTEST_CELL_UNITS * unit && samples < LONGEST_CELL_UNITS * unit &&
+        imbalance < MOST_HALF_DIFFERENCE_UNITS * unit) {
         return (stride){edges, (size_t)(2 - edges), samples};
     }
     for (ptrdiff_t i = 0; i < (in_lead ? 1 : (ptrdiff_t)code->shortest_lead); i++) {
@@ -120,16 +104,16 @@ static inline bool keeps_framing(framing *state, const tk_line_code *code, size_
 }
 
 static inline __attribute__((always_inline)) void walk_on(tk_walk *walk, bool edge_coded, ahead next,
-                                                          size_t most, const tk_stretch *stretch,
-                                                          const tk_edges *edges, tk_symbol *out)
+                                                          size_t most, const tk_span *span,
+                                                          const tk_crossings *edges, tk_symbol *out)
 {
     const tk_line_code *code = walk->code;
     const size_t longest = code->symbol_count - 1;
-    const double sample_time = out != NULL ? 1 / stretch->rate : 0;
+    const double sample_time = out != NULL ? 1 / span->rate : 0;
     float unit = walk->unit;
     float seen = 0;
     float expected = 0;
-    float unrest = 0;
+    float timing_error = 0;
     /* Most trial walks fail at their first symbol, and need no grammar. */
     if (!edge_coded && next_run(code, next, unit).edges == 0) {
         return;
@@ -154,12 +138,12 @@ static inline __attribute__((always_inline)) void walk_on(tk_walk *walk, bool ed
         if (out != NULL) {
             const bool positive =
                 edge_coded ? tk_edge_rises(edges, next.at - edges->positions.at) : symbol->bit;
-            out[count] = (tk_symbol){stretch->time + *next.at * sample_time,
+            out[count] = (tk_symbol){span->time + *next.at * sample_time,
                                      (float)(2 * positive - 1) * TK_LLR_MAX, symbol->kind};
         }
         const float off = step.samples - code->lengths[symbol->length] * unit;
         walk->longest_count += step.symbol == longest;
-        unrest += symbol->length == 0 ? off * off : 0;
+        timing_error += symbol->length == 0 ? off * off : 0;
         seen += step.samples;
         expected += code->lengths[symbol->length];
         if (++count % TRACKING_SYMBOLS == 0) {
@@ -170,21 +154,21 @@ static inline __attribute__((always_inline)) void walk_on(tk_walk *walk, bool ed
     walk->edge = next.at - edges->positions.at;
     walk->unit = unit;
     walk->count += count;
-    walk->unrest += unrest / (unit * unit);
+    walk->timing_error += timing_error / (unit * unit);
 }
 
-void tk_walk_forward(tk_walk *walk, const tk_stretch *stretch, const tk_edges *edges, size_t most,
+void tk_walk_forward(tk_walk *walk, const tk_span *span, const tk_crossings *edges, size_t most,
                      tk_symbol *out)
 {
     const ahead next = {edges->positions.at + walk->edge, 1, (ptrdiff_t)edges->count - 1 - walk->edge};
     if (walk->code->edge_coded) {
-        walk_on(walk, true, next, most, stretch, edges, out);
+        walk_on(walk, true, next, most, span, edges, out);
     } else {
-        walk_on(walk, false, next, most, stretch, edges, out);
+        walk_on(walk, false, next, most, span, edges, out);
     }
 }
 
-void tk_walk_back(tk_walk *walk, const tk_edges *edges, ptrdiff_t limit)
+void tk_walk_back(tk_walk *walk, const tk_crossings *edges, ptrdiff_t limit)
 {
     const ahead next = {edges->positions.at + walk->edge, -1, walk->edge - limit};
     walk_on(walk, walk->code->edge_coded, next, SIZE_MAX, NULL, edges, NULL);

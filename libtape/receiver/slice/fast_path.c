@@ -4,64 +4,14 @@
 #include "receiver/condition/spectrum.h"
 #include "receiver/detect/activity.h"
 #include "receiver/slice/edge_walk.h"
+#include "receiver/slice/tuning.h"
 
 #include <math.h>
 
-/* Symbols that must keep the rules before a code and rate are believed: more than two bytes of periods. */
-#define LOCK_SYMBOLS 28
-#define LOCK_LONGEST_SYMBOLS 3
-
-/* Biphase needs so many before the place too, or the stray interval with which a tone starts would seem to
- * show its rate. */
-#define LOCK_SYMBOLS_BEHIND 3
-
-/* Intervals are steady within this ratio, and so many of them are a tone. */
-#define STEADY_RATIO 1.45F
-#define TONE_INTERVALS 64
-#define TONE_TRACKING 0.125F
-
-/* Units, rms. With more timing noise than this, the tolerances of a walk no longer make it sure. */
-#define MOST_JITTER 0.19F
-
-/* A signal may end, or pause, within this many edges of its last symbol. A pause is at least so many units
- * and seconds long: more than a click can make by wiping out a short pulse. */
-#define LOOSE_EDGES 3
-#define LEAST_PAUSE_UNITS 4.4F
-#define LEAST_PAUSE_TIME 0.9e-3
-
-/* After a pause a coupling capacitor may take this many edges to settle. They belong to a lead-in or sync. */
-#define SETTLING_EDGES 32
-
-/* Shares of a run's level: below the first, its end is fading rather than stopping; below the second, over
- * so many units, the line is quiet. */
-#define FADED_SHARE 0.45F
-#define QUIET_SHARE 0.25F
-#define QUIET_UNITS 6
-
-/* Symbols at each end of a run whose level is looked at, and those that give the run's own. */
-#define END_SYMBOLS ((size_t)4)
-#define LEVEL_PROBES ((size_t)8)
-
-/* Peaks are taken over so many units. The tallest few of a run differ by less than this ratio. A click is too
- * short to stand for a whole cell with a unit of so many seconds. */
-#define PEAK_UNITS 64
-#define RIVAL_PEAKS 4
-#define CLICK_RATIO 1.2F
-#define CLICK_PROOF_UNIT 0.3e-3
-
-/* Leaves an unclosed cell a weak symbol, since it may be none at all. */
-#define UNCLOSED_SHARE 0.05F
-
-/* A level that is merely left to decay falls by less than this share of itself across a cell's end. */
-#define HIDDEN_EDGE_SHARE 0.4F
-
-/* About what the other receiver measures on a signal that this one can read. */
-#define CLEAN_SNR 50.0F
-
 typedef struct scan {
-    const tk_stretch *stretch;
-    const tk_edges *edges;
-    tk_reading *reading;
+    const tk_span *span;
+    const tk_crossings *edges;
+    tk_reception *reception;
     ptrdiff_t done;  /* the last edge that is explained */
     float open_unit; /* if not 0, the run before ended without a pause, and a faster one must follow */
     ptrdiff_t tone;  /* the first edge of a tone that no run has taken in, or TAPE_NONE */
@@ -80,18 +30,18 @@ static float interval(const scan *state, ptrdiff_t edge)
 
 static double time_of(const scan *state, float position)
 {
-    return state->stretch->time + position / state->stretch->rate;
+    return state->span->time + position / state->span->rate;
 }
 
 static float position_at(const scan *state, double time)
 {
-    return (float)((time - state->stretch->time) * state->stretch->rate);
+    return (float)((time - state->span->time) * state->span->rate);
 }
 
 static float sample_at(const scan *state, float position)
 {
-    const bool inside = position >= 0 && position + 1 < (float)state->stretch->count;
-    return inside ? state->stretch->samples[(size_t)(position + 0.5F)] - state->edges->mean : 0;
+    const bool inside = position >= 0 && position + 1 < (float)state->span->count;
+    return inside ? state->span->samples[(size_t)(position + 0.5F)] - state->edges->mean : 0;
 }
 
 /* Half the rise across the edge at a time. */
@@ -117,13 +67,13 @@ static bool is_quiet_beyond(const scan *state, ptrdiff_t edge, ptrdiff_t way, fl
         loudest =
             tk_max(fabsf(sample_at(state, position_of(state, edge) + (float)(way * i) * unit / 2)), loudest);
     }
-    return loudest < QUIET_SHARE * level;
+    return loudest < QUIET_LEVEL_SHARE * level;
 }
 
 /* Whether the signal pauses, falls quiet or leaves the window beyond an edge, in the direction `way`. */
 static bool stops_at(const scan *state, ptrdiff_t edge, ptrdiff_t way, float unit, float level)
 {
-    const float pause = tk_max(LEAST_PAUSE_UNITS * unit, (float)(LEAST_PAUSE_TIME * state->stretch->rate));
+    const float pause = tk_max(LEAST_PAUSE_UNITS * unit, (float)(LEAST_PAUSE_SECONDS * state->span->rate));
     const ptrdiff_t loose = way < 0 ? SETTLING_EDGES : LOOSE_EDGES;
     const ptrdiff_t beyond = edge + way * (loose + LOOSE_EDGES);
     bool stops = beyond < 0 || beyond >= (ptrdiff_t)state->edges->count;
@@ -134,10 +84,10 @@ static bool stops_at(const scan *state, ptrdiff_t edge, ptrdiff_t way, float uni
     return stops;
 }
 
-/* Sure from three quarters of the level up, and a guess below one quarter. */
 static float llr_for(float swing, float level)
 {
-    return TK_LLR_MAX * tk_clamp(2 * swing / level - 0.5F, 0, 1);
+    return TK_LLR_MAX *
+           tk_clamp((swing / level - GUESS_LEVEL_SHARE) / (SURE_LEVEL_SHARE - GUESS_LEVEL_SHARE), 0, 1);
 }
 
 /* Noise may have made the outermost symbols, so the level on their inner side decides how sure they are.
@@ -151,34 +101,34 @@ static bool weigh_ends(const scan *state, tk_symbol *symbols, size_t count, floa
             const float inside =
                 sample_at(state, position_at(state, symbol->time) + (i == 0 ? unit : -unit) / 2);
             symbol->llr = copysignf(llr_for(fabsf(inside), level), symbol->llr);
-        } else if (!(fabsf(swing_at(state, symbol->time, unit)) > FADED_SHARE * level)) {
+        } else if (!(fabsf(swing_at(state, symbol->time, unit)) > FADED_LEVEL_SHARE * level)) {
             return false;
         }
     }
     return true;
 }
 
-/* A click that rings can turn a cell over and keep all rules of timing. It still stands out by its height.
+/* A click that rings can flip a cell and keep all rules of timing. It still stands out by its height.
  * The first block is left out, as a signal may begin with an overshoot. */
 static bool has_click(const scan *state, ptrdiff_t first_edge, ptrdiff_t last_edge, float unit)
 {
-    if (unit > CLICK_PROOF_UNIT * state->stretch->rate) {
+    if (unit > CLICK_PROOF_UNIT_SECONDS * state->span->rate) {
         return false;
     }
     const size_t size = (size_t)(PEAK_UNITS * unit);
     const size_t end = (size_t)position_of(state, last_edge);
-    float tallest[RIVAL_PEAKS] = {0};
+    float tallest[COMPARED_PEAKS] = {0};
     size_t count = 0;
     for (size_t at = (size_t)tk_max(position_of(state, first_edge), 0) + size; at < end;
          at += size, count++) {
-        float peak = tk_peak(state->stretch->samples + at, tk_min_size(size, end - at), state->edges->mean);
-        for (size_t i = 0; i < RIVAL_PEAKS; i++) {
+        float peak = tk_peak(state->span->samples + at, tk_min_size(size, end - at), state->edges->mean);
+        for (size_t i = 0; i < COMPARED_PEAKS; i++) {
             const float lower = tk_min(peak, tallest[i]);
             tallest[i] = tk_max(peak, tallest[i]);
             peak = lower;
         }
     }
-    return count > RIVAL_PEAKS && tallest[0] > CLICK_RATIO * tallest[RIVAL_PEAKS - 1];
+    return count > COMPARED_PEAKS && tallest[0] > CLICK_PEAK_RATIO * tallest[COMPARED_PEAKS - 1];
 }
 
 /* A cell whose closing edge is missing still shows by the level that it holds before it. */
@@ -186,27 +136,28 @@ static tk_symbol unclosed_cell(const scan *state, const tk_walk *walk, float lev
 {
     const float end = position_of(state, walk->edge) + 2 * walk->unit;
     const float held = sample_at(state, end - walk->unit / 2);
-    return (tk_symbol){time_of(state, end), copysignf(llr_for(fabsf(held), level) * UNCLOSED_SHARE, -held),
+    return (tk_symbol){time_of(state, end),
+                       copysignf(llr_for(fabsf(held), level) * UNCLOSED_LLR_SHARE, -held),
                        walk->code->symbols[0].kind};
 }
 
-/* A phase turn makes a peak of the last edge, behind which the signal may never cross to the other side. */
+/* A phase shift makes a peak of the last edge, behind which the signal may never cross to the other side. */
 static bool hides_last_edge(const scan *state, const tk_walk *walk, float level)
 {
     const float end = position_of(state, walk->edge) + 2 * walk->unit;
     const float sign = copysignf(1, sample_at(state, end - walk->unit / 2));
     const float held =
         tk_max(sign * sample_at(state, end - walk->unit / 2), sign * sample_at(state, end - walk->unit / 4));
-    return end + walk->unit < (float)state->stretch->count &&
+    return end + walk->unit < (float)state->span->count &&
            held - fabsf(sample_at(state, end + walk->unit / 2)) > HIDDEN_EDGE_SHARE * level;
 }
 
 static bool blank_up_to(const scan *state, double end)
 {
     const double begin =
-        state->done > 0 ? time_of(state, position_of(state, state->done)) : state->stretch->time;
-    const tk_stretch between = tk_stretch_between(state->stretch, begin, end);
-    return tk_stretch_is_blank(&between);
+        state->done > 0 ? time_of(state, position_of(state, state->done)) : state->span->time;
+    const tk_span between = tk_span_between(state->span, begin, end);
+    return tk_span_is_blank(&between);
 }
 
 /* Whether a run may begin at the walk's edge, after what came before. */
@@ -214,7 +165,7 @@ static bool may_begin(const scan *state, const tk_walk *walk, float level)
 {
     if (state->open_unit > 0) {
         const float ratio = walk->unit / state->open_unit;
-        return walk->edge <= state->done + LOOSE_EDGES && walk->code == state->reading->model.code &&
+        return walk->edge <= state->done + LOOSE_EDGES && walk->code == state->reception->model.code &&
                ratio * STEADY_RATIO < 1;
     }
     return stops_at(state, walk->edge, -1, walk->unit, level) &&
@@ -222,27 +173,28 @@ static bool may_begin(const scan *state, const tk_walk *walk, float level)
 }
 
 /* Reads from the walk's edge to where the rules are broken. `known_begin` is for a signal handed over. */
-static tk_clean_result read_run(scan *state, tk_walk walk, bool known_begin)
+static tk_fast_result read_run(scan *state, tk_walk walk, bool known_begin)
 {
-    tk_symbols *list = &state->reading->symbols;
+    tk_symbols *list = &state->reception->symbols;
     const size_t most = state->edges->count - (size_t)walk.edge;
     if ((list->count > 0 && !tk_symbols_add(list, TK_SYMBOL_BREAK, list->at[list->count - 1].time)) ||
         !tk_symbols_make_room(list, most + 1)) {
-        return TK_CLEAN_OUT_OF_MEMORY;
+        return TK_FAST_OUT_OF_MEMORY;
     }
     const tk_walk begin = {.code = walk.code, .edge = walk.edge, .unit = walk.unit};
     tk_symbol *symbols = list->at + list->count;
     walk = begin;
-    tk_walk_forward(&walk, state->stretch, state->edges, most, symbols);
-    if (walk.count < LOCK_SYMBOLS || walk.unrest > MOST_JITTER * MOST_JITTER * (float)walk.count) {
-        return TK_CLEAN_TOO_WORN;
+    tk_walk_forward(&walk, state->span, state->edges, most, symbols);
+    if (walk.count < LOCK_SYMBOLS ||
+        walk.timing_error > MOST_JITTER_UNITS * MOST_JITTER_UNITS * (float)walk.count) {
+        return TK_FAST_DECLINED;
     }
     const float level = level_of(state, symbols, walk.count, walk.unit);
     if (!weigh_ends(state, symbols, walk.count, walk.unit, level) ||
         !(known_begin || may_begin(state, &begin, level)) ||
         (walk.code->edge_coded &&
          (has_click(state, begin.edge, walk.edge, walk.unit) || hides_last_edge(state, &walk, level)))) {
-        return TK_CLEAN_TOO_WORN;
+        return TK_FAST_DECLINED;
     }
     list->count += walk.count;
     if (walk.code->edge_coded) {
@@ -250,19 +202,19 @@ static tk_clean_result read_run(scan *state, tk_walk walk, bool known_begin)
     }
     state->done = walk.edge;
     state->open_unit = stops_at(state, walk.edge, 1, walk.unit, level) ? 0 : walk.unit;
-    state->reading->model = (tk_line_model){.code = walk.code, .unit = walk.unit / state->stretch->rate};
-    return TK_CLEAN_READ;
+    state->reception->model = (tk_signal_model){.code = walk.code, .unit = walk.unit / state->span->rate};
+    return TK_FAST_ACCEPTED;
 }
 
 /* Tries a code from a node on. If it holds, the walk is left where the signal begins. */
 static bool holds(const scan *state, tk_walk *walk)
 {
-    const double unit = walk->unit / state->stretch->rate;
+    const double unit = walk->unit / state->span->rate;
     if (unit < walk->code->shortest_unit || unit > walk->code->longest_unit) {
         return false;
     }
     tk_walk trial = *walk;
-    tk_walk_forward(&trial, state->stretch, state->edges, LOCK_SYMBOLS, NULL);
+    tk_walk_forward(&trial, state->span, state->edges, LOCK_SYMBOLS, NULL);
     if (trial.count < LOCK_SYMBOLS ||
         (!walk->code->edge_coded && trial.longest_count < LOCK_LONGEST_SYMBOLS)) {
         return false;
@@ -306,13 +258,13 @@ static bool lock_at(const scan *state, ptrdiff_t edge, tk_walk *walk)
 /* The first edge from `edge` on at which the interval changes. */
 static ptrdiff_t end_of_tone(const scan *state, ptrdiff_t edge)
 {
-    float usual = interval(state, edge);
+    float typical = interval(state, edge);
     for (edge++; edge + 1 < (ptrdiff_t)state->edges->count; edge++) {
         const float length = interval(state, edge);
-        if (length > STEADY_RATIO * usual || length * STEADY_RATIO < usual) {
+        if (length > STEADY_RATIO * typical || length * STEADY_RATIO < typical) {
             break;
         }
-        usual += TONE_TRACKING * (length - usual);
+        typical += TONE_TRACKING_GAIN * (length - typical);
     }
     return edge;
 }
@@ -330,11 +282,11 @@ static bool pass_tone(scan *state, ptrdiff_t limit)
     return blank;
 }
 
-static tk_clean_result read_runs(scan *state)
+static tk_fast_result read_runs(scan *state)
 {
     const ptrdiff_t last = (ptrdiff_t)state->edges->count - 1;
-    const float shortest = (float)(tk_shortest_unit() * state->stretch->rate) / STEADY_RATIO;
-    const float longest = (float)(state->stretch->rate / (2 * TK_HUM_EDGE));
+    const float shortest = (float)(tk_shortest_unit() * state->span->rate) / STEADY_RATIO;
+    const float longest = (float)(state->span->rate / (2 * TK_HUM_EDGE_HZ));
     for (ptrdiff_t edge = state->done; edge < last;) {
         const ptrdiff_t change = interval(state, edge) < shortest ? edge + 1 : end_of_tone(state, edge);
         if (change - edge >= TONE_INTERVALS && interval(state, edge) < longest) {
@@ -345,55 +297,54 @@ static tk_clean_result read_runs(scan *state)
         tk_walk walk;
         edge = change;
         if (change + 2 <= last && interval(state, change - 1) >= shortest && lock_at(state, change, &walk)) {
-            const tk_clean_result result =
-                pass_tone(state, walk.edge) ? read_run(state, walk, false) : TK_CLEAN_TOO_WORN;
-            if (result != TK_CLEAN_READ || state->done <= change) {
-                return result != TK_CLEAN_READ ? result : TK_CLEAN_TOO_WORN;
+            const tk_fast_result result =
+                pass_tone(state, walk.edge) ? read_run(state, walk, false) : TK_FAST_DECLINED;
+            if (result != TK_FAST_ACCEPTED || state->done <= change) {
+                return result != TK_FAST_ACCEPTED ? result : TK_FAST_DECLINED;
             }
             edge = state->done;
         }
     }
     if (state->tone != TAPE_NONE) {
-        state->reading->tone_begin = time_of(state, position_of(state, state->tone));
+        state->reception->tone_begin = time_of(state, position_of(state, state->tone));
     }
     const bool explained =
-        state->open_unit == 0 && pass_tone(state, last) && blank_up_to(state, tk_stretch_end(state->stretch));
-    return explained ? TK_CLEAN_READ : TK_CLEAN_TOO_WORN;
+        state->open_unit == 0 && pass_tone(state, last) && blank_up_to(state, tk_span_end(state->span));
+    return explained ? TK_FAST_ACCEPTED : TK_FAST_DECLINED;
 }
 
-static tk_clean_result resume(scan *state, const tk_clue *handover)
+static tk_fast_result resume(scan *state, const tk_hint *handover)
 {
     const float anchor = position_at(state, handover->time);
-    tk_walk walk = {.code = handover->model.code,
-                    .unit = (float)(handover->model.unit * state->stretch->rate)};
+    tk_walk walk = {.code = handover->model.code, .unit = (float)(handover->model.unit * state->span->rate)};
     const ptrdiff_t last = (ptrdiff_t)state->edges->count - 1;
     while (walk.edge < last && position_of(state, walk.edge) < anchor - walk.unit / 2) {
         walk.edge++;
     }
-    return walk.edge < last ? read_run(state, walk, true) : TK_CLEAN_TOO_WORN;
+    return walk.edge < last ? read_run(state, walk, true) : TK_FAST_DECLINED;
 }
 
-tk_clean_result tk_read_clean(tk_edges *edges, const tk_stretch *stretch, const tk_clue *handover,
-                              tk_reading *reading)
+tk_fast_result tk_fast_path_receive(tk_crossings *edges, const tk_span *span, const tk_hint *handover,
+                                    tk_reception *reception)
 {
-    reading->symbols.count = 0;
-    reading->snr = CLEAN_SNR;
-    reading->tone_begin = NAN;
-    if (handover == NULL && tk_stretch_is_blank(stretch)) {
-        return TK_CLEAN_READ;
+    reception->symbols.count = 0;
+    reception->snr = FAST_PATH_SNR;
+    reception->tone_begin = NAN;
+    if (handover == NULL && tk_span_is_blank(span)) {
+        return TK_FAST_ACCEPTED;
     }
-    if (!tk_slice(stretch, edges)) {
-        return TK_CLEAN_OUT_OF_MEMORY;
+    if (!tk_find_crossings(span, edges)) {
+        return TK_FAST_OUT_OF_MEMORY;
     }
-    scan state = {.stretch = stretch, .edges = edges, .reading = reading, .tone = TAPE_NONE};
+    scan state = {.span = span, .edges = edges, .reception = reception, .tone = TAPE_NONE};
     /* Other codes need no history: any byte shows their rate. */
     const bool handed_over = handover != NULL && handover->model.code->edge_coded;
-    tk_clean_result result = handed_over ? resume(&state, handover) : TK_CLEAN_READ;
-    if (result == TK_CLEAN_READ) {
+    tk_fast_result result = handed_over ? resume(&state, handover) : TK_FAST_ACCEPTED;
+    if (result == TK_FAST_ACCEPTED) {
         result = read_runs(&state);
     }
-    if (result == TK_CLEAN_READ && reading->symbols.count > 0) {
-        reading->model = tk_line_model_plain(reading->model.code, reading->model.unit);
+    if (result == TK_FAST_ACCEPTED && reception->symbols.count > 0) {
+        reception->model = tk_signal_model_plain(reception->model.code, reception->model.unit);
     }
     return result;
 }

@@ -1,19 +1,22 @@
-/* The receiver for clean signals: interpolated edges and a tracking clock. It gives up at the first fault, so
- * all that it reads is sure. */
+/* The fast path, for undistorted signals: zero crossings, sliced into symbols with a tracking clock. It
+ * declines the whole window at the first invalid interval, click, fade or unexplained sound, so all that
+ * it accepts is sure.
+ *
+ * In: a window of one channel. Out: its reception, with LLRs of TK_LLR_MAX except at the ends of a run. */
 #ifndef TK_RECEIVER_SLICE_FAST_PATH_H
 #define TK_RECEIVER_SLICE_FAST_PATH_H
 
 #include "receiver/model/reception.h"
 #include "receiver/slice/slicer.h"
 
-typedef enum tk_clean_result {
-    TK_CLEAN_READ,
-    TK_CLEAN_TOO_WORN,
-    TK_CLEAN_OUT_OF_MEMORY
-} tk_clean_result;
+typedef enum tk_fast_result {
+    TK_FAST_ACCEPTED,
+    TK_FAST_DECLINED,
+    TK_FAST_OUT_OF_MEMORY
+} tk_fast_result;
 
 /* `edges` is a buffer to work in. `handover` may be NULL. */
-tk_clean_result tk_read_clean(tk_edges *edges, const tk_stretch *stretch, const tk_clue *handover,
-                              tk_reading *reading);
+tk_fast_result tk_fast_path_receive(tk_crossings *edges, const tk_span *span, const tk_hint *handover,
+                                    tk_reception *reception);
 
 #endif

@@ -31,20 +31,20 @@ static uint64_t above(const float *samples, size_t count, float level)
     return bits;
 }
 
-bool tk_slice(const tk_stretch *stretch, tk_edges *edges)
+bool tk_find_crossings(const tk_span *span, tk_crossings *edges)
 {
-    const float *samples = stretch->samples;
-    if (!tk_floats_fit(&edges->positions, stretch->count)) {
+    const float *samples = span->samples;
+    if (!tk_floats_fit(&edges->positions, span->count)) {
         return false;
     }
-    const float mean = tk_sum(samples, stretch->count) / (float)stretch->count;
+    const float mean = tk_sum(samples, span->count) / (float)span->count;
     float *positions = edges->positions.at;
     size_t count = 0;
     uint64_t before = samples[0] > mean;
     edges->mean = mean;
     edges->first_rising = before == 0;
-    for (size_t first = 0; first < stretch->count; first += WORD_BITS) {
-        const size_t size = tk_min_size(WORD_BITS, stretch->count - first);
+    for (size_t first = 0; first < span->count; first += WORD_BITS) {
+        const size_t size = tk_min_size(WORD_BITS, span->count - first);
         const uint64_t bits = above(samples + first, size, mean);
         uint64_t changes = (bits ^ (bits << 1 | before)) & UINT64_MAX >> (WORD_BITS - size);
         before = bits >> (WORD_BITS - 1);

@@ -1,0 +1,209 @@
+/* Tuning constants of the demodulator. An SNR is a ratio of powers, not in dB.
+ * Only the sources of this folder include them. */
+#ifndef TK_RECEIVER_DEMODULATE_TUNING_H
+#define TK_RECEIVER_DEMODULATE_TUNING_H
+
+#include <tape/base.h>
+
+/* ---- AGC and matched filter (demodulator.c) ---- */
+
+/* Short enough to follow a dip of 10 ms at the lowest rate. */
+#define AGC_RADIUS_TICKS 4
+
+/* Of the mean power: the AGC raises a level by 55 dB at most, and so leaves silence silent. */
+#define AGC_LEAST_POWER_SHARE 3e-6F
+
+/* The running mean that is taken out of integrals and waveforms spans two periods of the lowest tone. */
+#define DC_RADIUS_TICKS 8
+
+/* ---- Viterbi search (viterbi.c) ---- */
+
+/* A jump or a lead-in has to earn about what a clear cell does, or noise would begin one. */
+#define JUMP_COST_NATS 34.0F
+#define RARE_COST_NATS 20.0F
+
+/* A jump spans at least so many vectors of steps, each a unit long. No pause is shorter, and a short jump
+ * would be a cheap way to slip by half a cell. */
+#define JUMP_VECTORS ((size_t)5)
+
+/* A share of the edge metric: during a jump the wave is 0, so the edges at its ends are half as high. */
+#define JUMP_EDGE_LOSS 0.5F
+
+/* A path earns this for passing the anchor, which another window's equaliser may have moved by so many
+ * steps. */
+#define ANCHOR_BONUS_NATS TK_LLR_MAX
+#define ANCHOR_REACH_STEPS 3
+
+/* The standard deviation of a cell's length under a steady clock: one cell in twenty is a step off. */
+#define CELL_JITTER_STEPS 0.41F
+
+/* A lead-in's first symbol varies more, as it includes the time that the writer spends between blocks. */
+#define RARE_JITTER_RATIO 3.0F
+
+/* The lengths that are tried around a nominal one. The bound, a share of that length, keeps the lengths of
+ * a code apart and every branch longer than a vector. */
+#define LENGTH_REACH_DEVIATIONS 3.0F
+#define LEAST_LENGTH_REACH_STEPS 2.0F
+#define MOST_LENGTH_REACH_SHARE 0.25F
+
+/* An edge of the same direction is the same decision, and no competitor, if it is off by less than this
+ * share of the symbols beside it, within these bounds. */
+#define SAME_NODE_SHARE 0.4F
+#define LEAST_SAME_NODE_STEPS (TK_UNIT_STEPS - 2)
+#define MOST_SAME_NODE_STEPS 9.0F
+
+/* ---- Timing recovery (clock.c) ---- */
+
+/* Wow and flutter together stay within these, even if the nominal rate was taken at an extreme of them. */
+#define LEAST_TIME_SCALE 0.68F
+#define MOST_TIME_SCALE 1.45F
+
+/* The time scale is fitted from coarse to fine, over these radii. Multiples of eight do not see the
+ * pattern of writers that lengthen one cell in each byte. */
+#define WIDEST_RADIUS_BINS ((size_t)512)
+static const size_t clock_radii[] = {WIDEST_RADIUS_BINS, 128, 32, 16, 8, 8, 4};
+
+/* What shows only at smaller radii is flutter. */
+#define LEAST_WOW_RADIUS_BINS 32
+
+/* Where less than this share of the bins was observed, as in a dropout, the coarser fit stands. */
+#define LEAST_OBSERVED_WEIGHT 0.1F
+
+/* The power that timing noise leaves in a fit falls with this power of the radius. */
+#define JITTER_RADIUS_EXPONENT (-2.5F)
+
+/* ---- SNR and variety (measure.c) ---- */
+
+/* The short-term SNR is taken over a few symbols, so that it shows dropouts. */
+#define SNR_RADIUS_TICKS 10
+
+/* Smoothed values that lie closer than this say nothing new. */
+#define QUANTILE_STRIDE_TICKS 4
+
+/* The SNR that the best path through pure noise shows. It is subtracted. */
+#define SNR_OF_NOISE 0.6F
+
+/* Of the power. It keeps the SNR finite, at 30 dB. */
+#define LEAST_UNEXPLAINED_SHARE 1e-3F
+
+/* A model fits well at this share of its typical SNR, or above this SNR. A signal of half the rate is
+ * followed nearly as closely, and must not pass. */
+#define GOOD_FIT_SHARE 0.55F
+#define GOOD_FIT_SNR 6.0F
+
+/* The better of two noisy estimates is too high, so only this share of it counts. */
+#define NEIGHBOUR_SNR_SHARE 0.7F
+
+/* The correlation that a jump or a rare branch takes from the fit: paths through noise have many. */
+#define RARE_BRANCH_TICKS 2.5F
+
+/* Above the median, which dropouts pull down. */
+#define TYPICAL_SNR_QUANTILE 0.7F
+
+/* Another signal may be longer than the model's own and fit it loosely. The typical SNR is therefore at
+ * least this share of that at the focus, as far as that decides what fits well. */
+#define FOCUS_SNR_SHARE 0.7F
+
+/* A pattern that repeats within so many symbols tells no more than a tone. */
+#define LONGEST_CYCLE_SYMBOLS ((size_t)6)
+
+/* A signal that is demodulated at twice its rate has every second symbol the same. That is tested in
+ * blocks of so many symbols, and the variety is at most this many times that of the less varied half. */
+#define PAIR_TEST_SYMBOLS 64
+#define PAIR_WEIGHT 3
+
+/* The variety granted to a lead-in beside the shortest pulses, which shows the rate whatever the data. */
+#define LEAD_VARIETY 0.2F
+
+/* ---- Least-squares fit (equaliser.c) ---- */
+
+/* Regularisation: the taps so far count as much as this many samples of white signal. */
+#define PRIOR_SAMPLES 30.0
+
+/* With fewer the taps stay as they are, as they do in a long tone, of which few samples count. */
+#define LEAST_TRAINING_SAMPLES 300
+
+/* ---- Decision-directed training (training.c) ---- */
+
+/* Training data is balanced over the patterns of so many symbols in a row. */
+#define PATTERN_SYMBOLS 5
+
+/* No pattern counts more than this many times the median one, or so many symbols. Otherwise a lead-in
+ * would narrow the equaliser to its own few frequencies. */
+#define PATTERN_EXCESS 3.0F
+#define LEAST_PATTERN_LIMIT 8.0F
+
+/* Training weights change slowly, so as not to smear the spectrum. */
+#define WEIGHT_RADIUS_TICKS 6
+
+/* Beyond this the short pulses of one polarity are gone. */
+#define MOST_SKEW_UNITS 0.32F
+
+/* Per pass and direction: a parabola through three steps says little beyond this. */
+#define MOST_SKEW_CHANGE_STEPS 2
+
+/* A length is estimated from so many symbols on, and within this share: writers differ by no more. */
+#define LEAST_LENGTH_SYMBOLS 12.0F
+#define LENGTH_RANGE_SHARE 0.12F
+
+/* A symbol trains the clock with full weight from this share of the typical SNR, or from this SNR, on. */
+#define FULL_WEIGHT_SNR_SHARE 0.5F
+#define FULL_WEIGHT_SNR 4
+
+/* Noise reaches this share of that SNR by chance, and must not train the clock. */
+#define CHANCE_SHARE 0.4F
+
+/* For all else the weight falls this fast below a good fit: it is 0 at two thirds of it. */
+#define STRICT_WEIGHT_SLOPE 3
+
+/* From 0 to 1. The search never ignores the signal entirely, or it could not find back to it. */
+#define LEAST_RELIABILITY 0.08F
+
+/* Where the level is normal, the SNR is taken to be at least this share of the typical one. */
+#define LEVEL_SNR_SHARE 0.7F
+
+/* The rms timing noise of a path: that of its steps, and that at an SNR of 1. */
+#define STEP_JITTER_TICKS 0.03F
+#define NOISE_JITTER_TICKS 0.16F
+
+/* ---- LLRs (soft_output.c) ---- */
+
+/* Fewer say nothing about their spread. */
+#define LEAST_SWINGS 100
+
+/* Relative to a clear cell. A lead-in is certain, although its tone may be paired into cells in two ways. */
+#define LEAST_LEAD_MARGIN 0.7F
+
+/* Noise alone seldom leaves this many times the typical residual. Past that, the LLR per relative margin
+ * is so many nats over the excess. */
+#define NOISE_RESIDUAL_RATIO 5.0F
+#define RESIDUAL_SLOPE_NATS 7.0F
+
+/* After so long the end of a signal shows in the SNR. */
+#define END_DELAY_TICKS 12
+
+/* Below this SNR the equalised signal is clipped at this share of its rms level, if the residual's
+ * kurtosis shows a bounded disturbance: a square wave has 1, a rounded one about 2, and hiss 3. */
+#define CLIPPING_BELOW_SNR 12.0F
+#define CLIP_LEVEL_SHARE 0.35F
+#define BOUNDED_KURTOSIS 2.45F
+
+/* The tail of the swings is fitted from this quantile down to this rank, if there are so many swings that
+ * the rank lies below the last quantile. Its slope rests on few values, so only a share of it counts. */
+#define TAIL_SHARE 0.1F
+#define TAIL_RANK 6.0F
+#define TAIL_END_SHARE (TAIL_SHARE / 10)
+#define TAIL_SLOPE_SHARE 0.8F
+
+/* Of the SNR that its level promises. Below the first a place gets LLRs by its own SNR, and above the
+ * second by the statistics of the whole segment. The SNR of a steady signal scatters about as far. */
+#define DISTURBED_SNR_SHARE 0.25F
+#define STEADY_SNR_SHARE 0.55F
+
+/* Nats. Bounds what a strong signal's statistics say about its weak places, where other errors come in. */
+#define MOST_SLOPE_PER_SNR 16.0F
+
+/* The power of a steady signal varies by this much, which is not yet fading. */
+#define POWER_SCATTER_RATIO 1.25F
+
+#endif

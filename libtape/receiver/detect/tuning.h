@@ -1,0 +1,153 @@
+/* Tuning constants of activity detection and acquisition.
+ * Only the sources of this folder include them. */
+#ifndef TK_RECEIVER_DETECT_TUNING_H
+#define TK_RECEIVER_DETECT_TUNING_H
+
+#include "platform/libc.h"
+#include <tape/base.h>
+
+/* ---- Activity (activity.c) ---- */
+
+/* The shortest signal, a sync with a few bytes at the highest rate, covers three frames. */
+#define FRAME_SECONDS 0.021
+
+/* Signals are looked for above the hum and up to the end of a cassette's band, in bands of equal ratio. */
+#define ACTIVITY_LOWEST_HZ 200.0
+#define ACTIVITY_HIGHEST_HZ 12000.0
+#define ACTIVITY_BANDS 36
+
+/* Standard deviations by which a frame's spectrum must be less flat than that of white hiss. */
+#define LEAST_UNEVENNESS 4.0F
+
+/* The noise floor is this many times the lowest density of any band with so many bins, which puts it above
+ * most of the hiss. */
+#define FLOOR_RATIO 2.5F
+#define FLOOR_BINS 10
+
+/* A frame is periodic if its autocorrelation reaches this. Data reaches about half of it. */
+#define PERIODIC_CORRELATION 0.8F
+
+/* Of a frame: the period of the slowest lead-in. */
+#define LONGEST_PERIOD_SHARE 0.22F
+
+/* The taper alone lowers the autocorrelation by about this times the square of the lag in frames. */
+#define TAPER_CURVATURE 5.2F
+
+/* Periodic frames within this ratio are of one tone, wow included. */
+#define SAME_PERIOD_RATIO 1.35F
+
+/* Granted even to a frame that repeats exactly: it may be a sync with little data behind it. */
+#define LEAST_APERIODICITY 0.05F
+
+/* On each side of a failed acquisition, whose excerpt has covered most of that. */
+#define RULED_OUT_SECONDS 0.12
+
+/* Frames within this ratio of a failed one's level, which is 6 dB, are probably the same sound. They keep
+ * only this share of their score, so that a quiet signal beside loud hiss is tried too. */
+#define SAME_LEVEL_RATIO 1.4F
+#define SAME_LEVEL_SCORE_SHARE 0.05F
+
+/* A dropout may hide a tone for the first number of frames. It must show in the second. */
+#define TONE_GAP_FRAMES 4
+#define LEAST_TONE_FRAMES 3
+
+/* The whiteness test works on blocks. So many in a row must fail it, which outlasts the thump at a
+ * signal's end. */
+#define BLANK_BLOCK_SECONDS 0.012
+#define SIGNAL_BLOCKS 6
+
+/* Box and Pierce's statistic, the sum of squared autocorrelations times the samples, averages 1 for each
+ * lag in white noise. */
+#define BLANK_LAGS ((size_t)3)
+#define BLANK_BOUND (4.0F * BLANK_LAGS)
+
+/* Below this share of a block's DC power, the rest is rounding error. */
+#define ROUNDING_POWER_SHARE 1e-5F
+
+/* ---- Acquisition (acquire.c). A quality is a path metric over that of a perfect signal ---- */
+
+/* 150 cells at the lowest rate, and less than a header at the highest. */
+#define EXCERPT_SECONDS 0.185
+
+/* Every candidate gets a short trial, and only the best ones are trained on more. A rate at which the
+ * excerpt has less than half a trial is left out. */
+#define TRIAL_TICKS 96
+#define REFINE_TICKS 400
+#define LEAST_TRIAL_TICKS (TRIAL_TICKS / 2)
+
+/* Each transform size of an octave is a candidate rate. They lie 11 to 14 % apart, which a search that
+ * allows this share of rate error bridges. */
+#define TRIAL_RATE_ERROR 0.045F
+static const size_t size_factors[] = {32, 36, 40, 44, 50, 56};
+
+/* Phase shifts in radians; the other half of the circle is the other polarity. The last two are mixed from
+ * the first two. They and the stricter codes are tried only from this quality on. */
+#define HOPEFUL_QUALITY 0.69F
+static const float trial_phases[] = {0, (float)M_PI_2, (float)M_PI_4, (float)-M_PI_4};
+
+/* So many are refined, if their trial's quality is this near to the best and above the least. */
+#define REFINED_CANDIDATES 4
+#define QUALITY_RANGE 0.1F
+#define LEAST_TRIAL_QUALITY 0.72F
+
+/* The rate error of each pass of refining, as a share: the clock stiffens as it is trained. */
+static const float refine_rate_errors[] = {TRIAL_RATE_ERROR, 0.035F, 0.025F, 0.015F};
+
+/* A candidate that stays below this after training is no signal. */
+#define LEAST_REFINED_QUALITY 0.76F
+
+/* Rates are tried from slow to fast. After a candidate this good, only units down to this share of its own
+ * are, which saves the costliest trials. */
+#define CONVINCING_QUALITY 0.89F
+#define CONVINCING_UNIT_SHARE 0.75
+
+/* A code that mimics another at half its rate shows less variety than this. */
+#define MIMICRY_VARIETY 0.35F
+
+/* A path with less is a tone, which fits many rates. */
+#define LEAST_VARIETY 0.06F
+
+/* Below this variety a trial needs so much more quality for what it lacks, since speech and music fit a
+ * narrow band easily. */
+#define FULL_VARIETY 0.35F
+#define QUALITY_PER_VARIETY 0.35F
+
+/* Variety times SNR, after training. The worst tapes that can be read have 1.3. */
+#define LEAST_EVIDENCE 1.0F
+
+/* At a wrong rate a tone looks like data, but falls short of its true quality by more than this. */
+#define TONE_QUALITY_RANGE 0.05F
+
+/* An equaliser can make two symbols of each that are valid at twice the rate, and then fits as well. So a
+ * candidate also earns this share of its trial's quality, and so much quality per octave that it is
+ * slower. */
+#define TRIAL_MERIT 0.25F
+#define OCTAVE_MERIT 0.025F
+
+/* Of its grammar: where two codes fit alike, the stricter one wins. */
+#define QUALITY_PER_NODE 0.003F
+
+/* The power spectrum is kept in bands of 6 % each, which reach from TK_HUM_EDGE_HZ to 17 kHz. */
+#define POWER_BANDS 80
+#define BAND_RATIO 1.06F
+
+/* Cycles per unit at which the power of undistorted data balances. */
+#define BALANCE_FREQUENCY 0.37F
+
+/* The tilt that restores that balance is found by bisection between these extremes. */
+#define LEAST_TILT_NEPERS (-3.0F)
+#define MOST_TILT_NEPERS 5.5F
+#define TILT_HALVINGS 5
+
+/* The data alone can cause this much, so that is left to the equaliser. */
+#define DATA_TILT_NEPERS 0.6F
+
+/* A rate is tried only if this share of the power lies in its main lobe, given in cycles per unit. */
+#define LEAST_BAND_SHARE 0.12F
+#define MAIN_BAND_LOW 0.11F
+#define MAIN_BAND_HIGH 0.62F
+
+/* Power below this may be hum, and does not count towards the whole. */
+#define CLEAR_OF_HUM_HZ (1.3F * TK_HUM_EDGE_HZ)
+
+#endif

@@ -1,0 +1,91 @@
+/* Tuning constants of windows, splicing, and the passes of the adaptive path.
+ * Only the sources of this folder include them. */
+#ifndef TK_RECEIVER_TUNING_H
+#define TK_RECEIVER_TUNING_H
+
+#include <tape/base.h>
+
+/* ---- Windows (receiver.c) ---- */
+
+/* Faster recordings are decimated to between this and twice this: no tape needs more. */
+#define LEAST_SAMPLE_RATE_HZ 44100
+
+/* Long enough to train an equaliser at the lowest rate, and short enough for a live display. */
+#define WINDOW_SECONDS 1.6
+
+/* Outlasts a bridged dropout, so that two windows always have symbols in common. */
+#define OVERLAP_SECONDS 0.26
+
+/* A shorter recording cannot hold a block. */
+#define LEAST_WINDOW_SECONDS 0.05
+
+/* Queued, so that one slow window does not leave the other threads idle. */
+#define WINDOWS_PER_THREAD 3
+
+/* ---- Handover between windows (splicer.c) ---- */
+
+/* The anchor lies this far inside the window, clear of its fade, and ends a row of so many sure symbols. */
+#define ANCHOR_DELAY_SECONDS 0.01
+#define ANCHOR_SYMBOLS 8
+
+/* ---- Several signals in one window (adaptive_path.c) ---- */
+
+/* A gap is searched for another signal from this length on: a little less than the shortest header. */
+#define LEAST_GAP_SECONDS 0.1
+
+/* Demodulated on each side of a gap, so that the symbols can be spliced. */
+#define GAP_MARGIN_SECONDS 0.12
+
+/* A gap above this share of the typical power is no dropout, and may be as brief as the shortest sync. */
+#define DROPOUT_POWER_SHARE 0.3F
+#define LEAST_LOUD_GAP_SECONDS 0.028
+
+/* The bit rates within one file differ by more than this. */
+#define FASTER_RATIO 1.6
+
+/* So much of each end of a gap still belongs to the signal beside it, as the fit blurs the border. */
+#define GAP_INSET_TICKS ((size_t)40)
+
+/* A second model takes a gap over only if its SNR there is clearly higher. */
+#define TAKEOVER_SNR_RATIO 1.2F
+
+/* Per window. They bound the time that music, or many short signals, can take. */
+#define MOST_FAILED_ACQUISITIONS 3
+#define MOST_GAPS 12
+
+/* ---- Passes over one segment (segment.c) ---- */
+
+/* Samples per unit, at least, so that cubic interpolation is exact enough. */
+#define CONDITIONED_UNIT_SAMPLES 4.6
+
+/* The share by which the rate may be off while the wow is unknown. Such passes repeat until one changes
+ * the clock by less than the second share. */
+#define LOOSE_RATE_ERROR 0.07F
+#define SETTLED_CLOCK_CHANGE 0.015F
+#define MOST_LOOSE_PASSES 4
+
+/* The rate error of the passes that estimate flutter is at first guessed from the wow, but is at least
+ * this share. */
+#define FLUTTER_PER_WOW 1.0F
+#define LEAST_FLUTTER_RATE_ERROR 0.03F
+#define MOST_FLUTTER_PASSES 2
+
+/* The rate error of the last pass: this share, plus so much of the flutter for what its fit leaves over. */
+#define STIFF_RATE_ERROR 0.008F
+#define RATE_ERROR_PER_FLUTTER 0.6F
+
+/* A peak is a click if the residual there exceeds so many times the typical one by this share of the
+ * power. */
+#define CLICK_RESIDUAL_SHARE 0.15F
+#define CLICK_TYPICAL_RESIDUALS 2
+
+/* Through a dropout of up to this length the clock coasts and the symbols are kept. See OVERLAP_SECONDS. */
+#define LONGEST_BRIDGE_SECONDS 0.25
+
+/* So many tell data from a tone with a fault or two. */
+#define LEAST_SYMBOL_CHANGES 8
+
+/* A locked run is extended by as much as the fit blurs its ends. */
+#define LOCK_MARGIN_TICKS ((size_t)TK_FIT_RADIUS)
+
+#endif
