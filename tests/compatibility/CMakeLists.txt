@@ -1,0 +1,21 @@
+file(GLOB archives CONFIGURE_DEPENDS */files.tar.gz)
+foreach(archive ${archives})
+    get_filename_component(folder ${archive} DIRECTORY)
+    get_filename_component(release ${folder} NAME)
+    set(unpacked ${CMAKE_CURRENT_BINARY_DIR}/${release})
+    file(ARCHIVE_EXTRACT INPUT ${archive} DESTINATION ${unpacked})
+    set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${archive})
+
+    # Linked by its file, since the target would bring today's headers with it.
+    add_executable(old_program_${release} old_program.c)
+    target_include_directories(old_program_${release} SYSTEM PRIVATE ${unpacked}/include)
+    target_link_libraries(old_program_${release} PRIVATE $<TARGET_LINKER_FILE:tape> PkgConfig::CHECK)
+    add_dependencies(old_program_${release} tape)
+    set_target_properties(old_program_${release} PROPERTIES BUILD_RPATH $<TARGET_FILE_DIR:tape>)
+    add_test(NAME compatibility/old_program_${release} COMMAND old_program_${release})
+endforeach()
+
+file(GLOB scripts CONFIGURE_DEPENDS test_*.py)
+foreach(script ${scripts})
+    tapekit_python_test(${script})
+endforeach()
