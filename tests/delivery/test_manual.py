@@ -32,12 +32,23 @@ def examples_in(page):
     return re.findall(rf"^{EXAMPLE}.*", fenced, re.M) + re.findall(rf"^    ({EXAMPLE}.*)", text, re.M)
 
 
+def anchors_in(page):
+    headings = re.findall(r"^#+ (.*)", page.read_text(), re.M)
+    return [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings]
+
+
 class Manual(Case):
+    recordings = {}  # most examples read the same few
+
     def make_recording(self, name, *options):
-        self.write("first", GAME)
-        self.tapekit("convert", "first", "-o", "first.tap", "-f", "z9001", "-n", "GAME.COM", "--load", "4000", "--force")
-        self.write("second", NOTES)
-        self.tapekit("encode", "first.tap", "second", "-o", name, "-f", "vtape", "--force", *options)
+        key = (Path(name).suffix, options)
+        if key not in self.recordings:
+            self.write("first", GAME)
+            self.tapekit("convert", "first", "-o", "first.tap", "-f", "z9001", "-n", "GAME.COM", "--load", "4000", "--force")
+            self.write("second", NOTES)
+            self.tapekit("encode", "first.tap", "second", "-o", name, "-f", "vtape", "--force", *options)
+            self.recordings[key] = self.read(name)
+        self.write(name, self.recordings[key])
 
     def make_program(self, name):
         self.tapekit("convert", "-", "-o", name, "-f", "headersave" if name.endswith("z80") else "z9001",
@@ -88,9 +99,10 @@ class Manual(Case):
                 self.make_input(word.replace("*", "one"), words)
         if words[1] == "record":
             self.make_recording("heard.wav")
-            mono = self.samples("heard.wav").tobytes()
-            stereo = b"".join(mono[at:at + 2] * 2 for at in range(0, len(mono), 2))
-            self.write("feed.raw", stereo.ljust(4 * RATE * 2 * HEARD_SECONDS, b"\0"))
+            mono = self.samples("heard.wav")
+            stereo = mono * 2
+            stereo[::2] = stereo[1::2] = mono
+            self.write("feed.raw", stereo.tobytes().ljust(4 * RATE * 2 * HEARD_SECONDS, b"\0"))
 
     def run_examples(self, examples):
         card = CONFIGURATION + f"pcm.USB {{ type asym playback.pcm {PLAYBACK % 'usb.raw'} capture.pcm {CAPTURE} }}\n"
@@ -131,9 +143,12 @@ class Manual(Case):
 
     def test_links_lead_somewhere(self):
         for page in PAGES:
-            for target in re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text()):
-                with self.subTest(page=page.name, target=target):
-                    self.assertTrue((page.parent / target).exists())
+            for target, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", page.read_text()):
+                with self.subTest(page=page.name, target=target, anchor=anchor):
+                    linked = page.parent / target if target else page
+                    self.assertTrue(linked.exists())
+                    if anchor:
+                        self.assertIn(anchor, anchors_in(linked))
 
     def test_the_readme_lists_every_page(self):
         readme = (ROOT / "README.md").read_text()
