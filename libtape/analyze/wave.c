@@ -241,6 +241,9 @@ bool tk_wave_trace(tk_wave *wave, const tk_window *window, const tk_symbol *symb
 
 bool tk_wave_is_varied(const tk_wave *wave)
 {
+    if (wave->count == 0) {
+        return false; /* and it may have no line code yet */
+    }
     size_t counts[TK_INTERVAL_KINDS] = {0};
     for (size_t i = 1; i < wave->count; i++) {
         counts[wave->edges[i].kind]++;
