@@ -39,6 +39,7 @@ def anchors_in(page):
 
 class Manual(Case):
     recordings = {}  # most examples read the same few
+    tried = set()  # examples that leave nothing for a later one need run only once
 
     def make_recording(self, name, *options):
         key = (Path(name).suffix, options)
@@ -117,6 +118,10 @@ class Manual(Case):
                     self.skipTest("needs a ROM")
                 if words[0].startswith("cpm") and not shutil.which(words[0]):
                     self.skipTest("needs cpmtools")
+                if words[0] == "tapekit" and not {"-o", ">", "decode"} & set(words):
+                    if tuple(words) in self.tried:
+                        continue
+                    self.tried.add(tuple(words))
                 self.prepare(words)
                 line = example.replace("/usr/share/tapekit", shlex.quote(str(ROOT / "share")))
                 run = subprocess.run(["bash", "-c", SHELL + line], cwd=self.folder, env=environment, timeout=TIMEOUT,
