@@ -1,6 +1,6 @@
-/* Reads the AC1's standard format. It follows a file from block to block, and where that fails it searches
- * bit by bit for a block that its checksum, its address or its neighbour confirms. */
-#include "ac1/extent.h"
+/* Reads the AC1's standard format. Wherever it cannot follow a file, it searches bit by bit for a header, or
+ * for a block that its checksum, its address or its neighbour confirms. */
+#include "ac1/follow.h"
 #include "framing/assemble.h"
 #include "framing/bytes.h"
 #include "framing/collect.h"
@@ -14,24 +14,8 @@
 #define GAP_SLACK_BYTES 8
 #define STRAY_BYTES 320 /* the loaders skip what is no marker; this much may come before a block */
 #define SCCH_RATE 1499.0
-#define CONTRADICTED (-4.5F) /* evidence: worse than erased bits and one wrong one */
-
 /* A full block's marker and length byte, for triggering in the middle of a file. */
 #define FULL_HEAD_CHANGES (((AC1_MARKS_BLOCK << 8) ^ (AC1_MARKS_BLOCK << 7)) & 0x7FFF)
-
-typedef struct ac1_reader {
-    tk_framer framer;
-    tk_ac1_zeros zeros;
-    float polarity;
-    bool following;   /* `at` is the marker of the block for `next_slot` */
-    bool marker_seen; /* rather than predicted */
-    int32_t next_slot;
-
-    /* Of the open file. */
-    int32_t next_address; /* after a full block; else TAPE_NONE */
-    int64_t end;          /* the cell after its last block */
-    int64_t gap_bytes;    /* zeros still to come after that */
-} ac1_reader;
 
 static size_t checks(const tk_block *block, tk_check found[TK_MAX_CHECKS])
 {
@@ -58,16 +42,6 @@ static size_t block_size(const tk_block *block)
     return (size_t)AC1_OVERHEAD + (length != 0 ? length : AC1_FULL);
 }
 
-static void add(ac1_reader *reader, tk_block *block, int64_t begin, int64_t end)
-{
-    tk_framer *framer = &reader->framer;
-    block->slot = block->info.number = reader->next_slot++;
-    reader->end = end;
-    reader->gap_bytes = 0;
-    tk_collect_add(framer, block,
-                   block->info.role != TAPE_BLOCK_TRAILER ? tk_track_cell(&framer->track, begin, end) : 0);
-}
-
 /* Whether a block begins at `marker` whose checksum holds and which a marker follows. */
 static bool is_valid_block(const tk_track *track, int64_t marker, float polarity)
 {
@@ -78,7 +52,7 @@ static bool is_valid_block(const tk_track *track, int64_t marker, float polarity
            tk_ac1_sum_holds(track, marker, head, polarity);
 }
 
-/* The shortest of the known sizes after which zeros, or at once a block, follow. */
+/* The shortest of the known sizes after which zeros, or at once a block, tk_ac1_follow. */
 static size_t name_size(const tk_track *track, int64_t name, float polarity)
 {
     const size_t sizes[] = {AC1_SHORT_NAME, AC1_USUAL_NAME};
@@ -98,7 +72,7 @@ static size_t name_size(const tk_track *track, int64_t name, float polarity)
     return AC1_LONG_NAME;
 }
 
-static void read_header(ac1_reader *reader, int64_t marker, float polarity)
+static void read_header(tk_ac1_state *reader, int64_t marker, float polarity)
 {
     tk_framer *framer = &reader->framer;
     const size_t size = name_size(&framer->track, marker + 8, polarity);
@@ -115,117 +89,29 @@ static void read_header(ac1_reader *reader, int64_t marker, float polarity)
     reader->polarity = polarity;
     reader->next_slot = 0;
     reader->next_address = TAPE_NONE;
-    add(reader, &block, marker, framer->at);
+    tk_ac1_add_block(reader, &block, marker, framer->at);
     reader->gap_bytes = tk_ac1_gap_bytes(size);
 }
 
-static void read_end(ac1_reader *reader, const tk_ac1_extent *after)
-{
-    tk_framer *framer = &reader->framer;
-    const tk_place place = {after->end, AC1_END_SIZE, reader->polarity, 0, TAPE_BLOCK_TRAILER};
-    tk_block block;
-    framer->at = after->end + 8 * (int64_t)AC1_END_SIZE;
-    if (framer->file == NULL || !tk_extract_block(framer, &place, &block)) {
-        return;
-    }
-    tk_extract_set_known(framer, &block, 0, AC1_MARKS_END, TK_LLR_MAX);
-    tk_extract_assess(framer, &block);
-    framer->file->end_seen = true;
-    add(reader, &block, after->end, framer->at);
-    tk_framer_close_file(framer);
-}
-
-/* Reads a block whose head is taken to be `head`. If that is `proven`, it overrules weak bits. */
-static bool extract(ac1_reader *reader, int64_t marker, tk_ac1_head head, int64_t slip, bool proven,
-                    tk_block *block)
-{
-    tk_framer *framer = &reader->framer;
-    const tk_place place = {marker, (size_t)(AC1_OVERHEAD + head.size), reader->polarity, slip,
-                            TAPE_BLOCK_DATA};
-    if (!tk_extract_block(framer, &place, block)) {
-        return false;
-    }
-    uint8_t bytes[AC1_DATA] = {AC1_MARKS_BLOCK, (uint8_t)head.size};
-    tk_store_word(bytes + AC1_ADDRESS, head.address);
-    uint8_t read[AC1_DATA];
-    for (size_t i = 0; i < AC1_DATA; i++) {
-        read[i] = block->info.bytes[i];
-        tk_extract_set_known(framer, block, i, bytes[i], i == 0 || proven ? TK_LLR_MAX : TK_CLEAR_LLR / 4);
-    }
-    tk_extract_assess_corrected(framer, block, read, sizeof read);
-    return true;
-}
-
-static bool follow(ac1_reader *reader)
-{
-    tk_framer *framer = &reader->framer;
-    const tk_track *track = &framer->track;
-    const int64_t marker = framer->at;
-    if (!tk_framer_has(framer, marker + AC1_LOOK_AHEAD)) {
-        return false;
-    }
-    tk_ac1_head head = tk_ac1_read_head(track, marker, reader->polarity);
-    const bool as_expected =
-        reader->next_address != TAPE_NONE &&
-        (head.address == reader->next_address ||
-         (tk_ac1_address_evidence(track, marker, reader->next_address, reader->polarity) > CONTRADICTED &&
-          (tk_track_clear_count(track, marker + 16, marker + 32) < 16 ||
-           tk_ac1_sum_holds(track, marker, (tk_ac1_head){head.size, reader->next_address},
-                            reader->polarity))));
-    head.address = as_expected ? reader->next_address : head.address;
-    const tk_ac1_extent extent = tk_ac1_measure(track, marker, head, reader->polarity);
-    const bool successor_seen = extent.evidence > AC1_BYTE_SEEN;
-    head.size = extent.size;
-    /* A slip in a block that is clear up to its checksum lies in the head of the next one. */
-    const bool clear = tk_track_clear_count(track, marker, extent.end - 16) == extent.end - 16 - marker;
-    const bool weak_after = tk_track_clear_count(track, extent.end - 16, extent.end + 16) < 32;
-    const int64_t slip = clear && weak_after ? 0 : extent.slip;
-    tk_block block;
-    reader->following = false;
-    framer->at++;
-    if (framer->file == NULL || !extract(reader, marker, head, slip, as_expected && successor_seen, &block)) {
-        return true;
-    }
-    const bool hollow = 8 * tk_track_clear_count(track, marker, extent.end) < extent.end - marker;
-    if (!reader->marker_seen && !tk_block_is_whole(&block) &&
-        (hollow || extent.evidence < 3 * AC1_BYTE_SEEN)) {
-        tk_block_clear(&block);
-        return true;
-    }
-    reader->next_address = head.size == AC1_FULL ? (head.address + AC1_FULL) % TK_ADDRESS_SPACE : TAPE_NONE;
-    framer->at =
-        successor_seen || tk_block_is_whole(&block) ? extent.end : marker + 8 * (int64_t)AC1_OVERHEAD;
-    const bool place_known = framer->at == extent.end;
-    add(reader, &block, marker, extent.end);
-    reader->zeros = (tk_ac1_zeros){0};
-    if (extent.at_end && successor_seen) {
-        read_end(reader, &extent);
-    } else {
-        reader->following = place_known && extent.evidence > CONTRADICTED;
-        reader->marker_seen = successor_seen;
-    }
-    return true;
-}
-
 /* A block whose head is lost lies just before the one that was found at `next`. */
-static void add_block_before(ac1_reader *reader, int64_t next, int32_t next_address)
+static void add_block_before(tk_ac1_state *reader, int64_t next, int32_t next_address)
 {
     const tk_track *track = &reader->framer.track;
     const int64_t marker = next - AC1_BLOCK_CELLS;
     const tk_ac1_head head = {AC1_FULL, next_address - AC1_FULL};
     tk_block block;
     if (head.address >= 0 && tk_track_clear_count(track, marker, next) > AC1_BLOCK_CELLS / 4 &&
-        tk_track_evidence(track, marker, AC1_MARKS_BLOCK, 8, reader->polarity) > 2 * CONTRADICTED &&
-        tk_ac1_address_evidence(track, marker, head.address, reader->polarity) > 2 * CONTRADICTED &&
-        extract(reader, marker, head, 0, true, &block)) {
+        tk_track_evidence(track, marker, AC1_MARKS_BLOCK, 8, reader->polarity) > 2 * AC1_CONTRADICTED &&
+        tk_ac1_address_evidence(track, marker, head.address, reader->polarity) > 2 * AC1_CONTRADICTED &&
+        tk_ac1_extract(reader, marker, head, 0, true, &block)) {
         reader->next_slot--;
         reader->framer.file->info.begin = fmin(reader->framer.file->info.begin, block.info.begin);
-        add(reader, &block, marker, next);
+        tk_ac1_add_block(reader, &block, marker, next);
     }
 }
 
 /* The bytes between the open file's last block, with its gap, and `index`. */
-static double bytes_since_last(const ac1_reader *reader, int64_t index)
+static double bytes_since_last(const tk_ac1_state *reader, int64_t index)
 {
     const tk_framer *framer = &reader->framer;
     const double seconds = tk_track_time(&framer->track, index) - framer->block_end;
@@ -235,7 +121,7 @@ static double bytes_since_last(const ac1_reader *reader, int64_t index)
 }
 
 /* The blocks between the last one and `address`, if the time bears that out; else TAPE_NONE. */
-static int32_t lost_by_address(const ac1_reader *reader, int64_t marker, int32_t address)
+static int32_t lost_by_address(const tk_ac1_state *reader, int64_t marker, int32_t address)
 {
     const int32_t distance = address - reader->next_address;
     const double by_time = bytes_since_last(reader, marker) / (AC1_OVERHEAD + AC1_FULL);
@@ -246,7 +132,7 @@ static int32_t lost_by_address(const ac1_reader *reader, int64_t marker, int32_t
     return fabs(by_time - lost) < 0.25 + lost / 8.0 ? lost : TAPE_NONE;
 }
 
-static int32_t slot_of_earlier_reading(ac1_reader *reader, int64_t marker, tk_ac1_head head)
+static int32_t slot_of_earlier_reading(tk_ac1_state *reader, int64_t marker, tk_ac1_head head)
 {
     const tape_file *file = reader->framer.file;
     int32_t slot = TAPE_NONE;
@@ -257,7 +143,7 @@ static int32_t slot_of_earlier_reading(ac1_reader *reader, int64_t marker, tk_ac
         }
     }
     tk_block block;
-    if (slot == TAPE_NONE || !extract(reader, marker, head, 0, false, &block)) {
+    if (slot == TAPE_NONE || !tk_ac1_extract(reader, marker, head, 0, false, &block)) {
         return TAPE_NONE;
     }
     const bool again = tk_collect_is_reread(&reader->framer, &block, slot);
@@ -267,7 +153,7 @@ static int32_t slot_of_earlier_reading(ac1_reader *reader, int64_t marker, tk_ac
 
 /* How many blocks were lost before the one at `marker`; TAPE_NONE if it cannot be of the open file. A jump in
  * the addresses is a real gap only if no time is unaccounted for. */
-static int32_t count_lost(const ac1_reader *reader, int64_t marker, int32_t address, int64_t zero_cells)
+static int32_t count_lost(const tk_ac1_state *reader, int64_t marker, int32_t address, int64_t zero_cells)
 {
     const double bytes = bytes_since_last(reader, marker);
     const int32_t by_address = lost_by_address(reader, marker, address);
@@ -286,7 +172,7 @@ static int32_t count_lost(const ac1_reader *reader, int64_t marker, int32_t addr
     return lost > 1 ? lost : 1;
 }
 
-static void resume_at(ac1_reader *reader, int64_t marker, float polarity, int64_t zero_cells)
+static void resume_at(tk_ac1_state *reader, int64_t marker, float polarity, int64_t zero_cells)
 {
     tk_framer *framer = &reader->framer;
     const tk_ac1_head head = tk_ac1_read_head(&framer->track, marker, polarity);
@@ -314,7 +200,7 @@ static void resume_at(ac1_reader *reader, int64_t marker, float polarity, int64_
 }
 
 /* Whether there is enough evidence for a block at a place that reads as its marker. */
-static bool is_block(const ac1_reader *reader, int64_t marker, float polarity, int64_t zero_cells)
+static bool is_block(const tk_ac1_state *reader, int64_t marker, float polarity, int64_t zero_cells)
 {
     const tk_track *track = &reader->framer.track;
     const tk_ac1_head head = tk_ac1_read_head(track, marker, polarity);
@@ -341,7 +227,7 @@ static bool is_block(const ac1_reader *reader, int64_t marker, float polarity, i
            is_valid_block(track, marker, polarity);
 }
 
-static bool is_header(const ac1_reader *reader, int64_t marker, float polarity)
+static bool is_header(const tk_ac1_state *reader, int64_t marker, float polarity)
 {
     const tk_track *track = &reader->framer.track;
     const float marks = tk_track_evidence(track, marker - 8, AC1_SYNC << 8 | AC1_MARKS_NAME, 16, polarity);
@@ -354,7 +240,7 @@ static bool is_header(const ac1_reader *reader, int64_t marker, float polarity)
     return marks > 3 * AC1_BYTE_SEEN && gap;
 }
 
-static bool search(ac1_reader *reader)
+static bool search(tk_ac1_state *reader)
 {
     tk_framer *framer = &reader->framer;
     const tk_track *track = &framer->track;
@@ -386,8 +272,8 @@ static bool search(ac1_reader *reader)
 
 static bool step(tk_framer *framer)
 {
-    ac1_reader *reader = (ac1_reader *)framer;
-    return reader->following ? follow(reader) : search(reader);
+    tk_ac1_state *reader = (tk_ac1_state *)framer;
+    return reader->following ? tk_ac1_follow(reader) : search(reader);
 }
 
 /* The monitors with the long name are a little quicker. */
@@ -412,7 +298,7 @@ static const tk_framer_rules rules = {
 
 const tk_reader tk_ac1_reader = {
     .coding = TK_BITS_MSB_FIRST,
-    .state_size = sizeof(ac1_reader),
+    .state_size = sizeof(tk_ac1_state),
     .rules = &rules,
     .read = tk_framer_read,
     .clear = tk_framer_clear,

@@ -2,10 +2,10 @@
  * byte, and then plain bytes. No further sync follows, so the readers confirm each length by what comes after
  * it. Turbo-Tape has the Z1013's blocks, and is in z1013/.
  *
- *     signal        what both share: finding the sync after the zeros, and writing bytes
- *     ac1.c         the standard format's layout and descriptor
- *     reader.c      its reader; extent finds where a block ends
- *     ac1_basic.c   the 8K BASIC's layout, descriptor and reader */
+ *     signal         what both share: finding the sync after the zeros, and writing bytes
+ *     ac1.c          the standard format's layout and descriptor
+ *     reader.c       searches for its blocks; follow goes from one to the next, and extent finds where one
+ * ends ac1_basic.c    the 8K BASIC's layout and descriptor basic_reader   its reader */
 #ifndef TK_FORMATS_AC1_SIGNAL_H
 #define TK_FORMATS_AC1_SIGNAL_H
 

@@ -33,8 +33,7 @@ bool tk_extract_assess(tk_framer *framer, tk_block *block);
  * correcting its weak bits could then meet the checksum by chance. */
 bool tk_extract_is_firm(const tk_framer *framer, const tk_block *block, int64_t begin);
 
-/* Sets a byte that is known from elsewhere, with LLRs of at least `confidence`. Not for differential coding.
- */
+/* Sets a byte that is known from elsewhere, with at least this |llr|. Not for differential coding. */
 void tk_extract_set_known(const tk_framer *framer, tk_block *block, size_t index, uint8_t value,
                           float confidence);
 

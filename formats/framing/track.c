@@ -18,8 +18,7 @@
 #define WOW_SHARE 5    /* a long hole, counted by time, may be off by one part in so many */
 #define MOST_SLACK 400
 
-/* Erased around a slip whose place the signal does not show: so many that the block cannot be called whole.
- */
+/* Erased around a slip whose place the signal does not show: too many for the block to be whole. */
 #define BLIND_SLIP_CELLS 24
 
 void tk_track_forget(tk_track *track, int64_t index)

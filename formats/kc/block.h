@@ -3,7 +3,8 @@
  * its time.
  *
  *     z9001.c, kc85.c, kc_basic.c   a format each: its header and descriptor
- *     block                         what they share: describing, building and writing
+ *     block                         what they share: describing and building
+ *     write.c                       blocks to edges
  *     reader.c                      numbers the blocks and groups them; byte_sync finds their bytes
  *
  * A block has 130 bytes:

@@ -7,8 +7,7 @@
 /* In nats, against a header that the neighbours call for. */
 #define VTAPE_CONTRADICTION (-40.0F)
 
-/* Sets up and assesses a frame with `size` bytes of data, which take up `slip` cells more than they should.
- */
+/* Extracts and assesses a frame with `size` bytes of data, which take up `slip` cells too many. */
 bool tk_vtape_extract(tk_framer *framer, const tk_vtape_place *place, size_t size, int64_t slip,
                       tk_block *block);
 

@@ -2,8 +2,9 @@
  * reader finds a frame by its sync bytes and either of its two markers, and infers a worn header from its
  * neighbours.
  *
- *     vtape.c    the layout of a frame, the descriptor, frames to a payload, and frames to edges
+ *     vtape.c    the layout of a frame, the descriptor, and frames to a payload
  *     build.c    a payload to frames
+ *     write.c    frames to edges
  *     reader.c   groups frames into files; locate finds them on the track, and extract takes them off it */
 #ifndef TK_FORMATS_VTAPE_FRAME_H
 #define TK_FORMATS_VTAPE_FRAME_H
@@ -56,12 +57,19 @@ enum {
     VTAPE_RECORD_BYTES = 128 /* CP/M keeps files in such records */
 };
 
+#define VTAPE_RATE_COUNT 4
+
+extern const uint32_t tk_vtape_rates[VTAPE_RATE_COUNT];
 extern const tk_reader tk_vtape_reader;
 extern const tk_name_field tk_vtape_name;
 extern const tk_check tk_vtape_header_check;
 
 tape_result tk_vtape_build(const tape_file_spec *spec, tape_file *file, tape_error *error);
 
+void tk_vtape_write(const tape_file *file, tk_edge_writer *writer);
+/* Whether the block's header holds and has this flag. */
+bool tk_vtape_has_flag(const tk_block *block, uint8_t flag);
+bool tk_vtape_is_disk_image(const tape_file *file);
 /* Whether the frames are as the copy program writes them. */
 bool tk_vtape_is_copied(const tape_file *file);
 

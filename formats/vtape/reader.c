@@ -23,8 +23,7 @@ typedef struct vtape_reader {
     uint32_t sync;   /* bytes before the last frame */
     int64_t overdue; /* where a further frame and the silence after it would have passed; 0 if none is due */
 
-    /* The latest valid header of the open file. The frames after it in time may still need theirs inferred.
-     */
+    /* The latest valid header of the open file. Later frames may still need theirs inferred. */
     bool has_model;
     uint8_t model[VTAPE_DATA_SYNC];
     double model_time;
@@ -67,8 +66,7 @@ static size_t block_size(const tk_block *block)
                                         : block->info.size;
 }
 
-/* Infers the headers of the frames since the last valid header, as far as they are in one part with `model`.
- */
+/* Infers the headers of the frames since the last valid header, within the part that `model` is of. */
 static void infer_headers(vtape_reader *reader, const uint8_t *model, bool model_is_later)
 {
     tape_file *file = reader->framer.file;

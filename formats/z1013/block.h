@@ -4,7 +4,8 @@
  *
  *     z1013.c, poly880.c          the formats without a header
  *     headersave.c, ac1_turbo.c   those with one
- *     block                       what they share: describing, building and writing
+ *     block                       what they share: describing and building
+ *     write.c                     blocks to edges
  *     reader.c                    groups the blocks into files; locate finds their exact place
  *
  * A block has 36 bytes:

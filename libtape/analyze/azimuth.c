@@ -81,19 +81,19 @@ static band measure_band(const tape_aligner *self, const float *samples, double 
 {
     const float complex pole =
         (float complex)cexp(2 * M_PI * (-BAND_WIDTH_HZ + I * centre_hz) / self->sample_rate);
-    resonator heard_filter = {0};
+    resonator received_filter = {0};
     resonator square_filter = {0};
     float complex previous = 0;
     double complex cross = 0;
     double complex advance = 0;
-    double heard_power = 0;
+    double received_power = 0;
     double square_power = 0;
     for (size_t i = 1; i < self->slice_samples; i++) {
-        const float complex received = resonate(&heard_filter, pole, samples[i + 1] - samples[i - 1]);
+        const float complex received = resonate(&received_filter, pole, samples[i + 1] - samples[i - 1]);
         const float complex square = resonate(&square_filter, pole, self->square[i] - self->square[i - 1]);
         cross += received * conjf(square);
         advance += square * conjf(previous);
-        heard_power += power_of(received);
+        received_power += power_of(received);
         square_power += power_of(square);
         previous = square;
     }
@@ -101,7 +101,7 @@ static band measure_band(const tape_aligner *self, const float *samples, double 
         return (band){0};
     }
     /* Noise does not correlate with the square wave, so it lowers a band's coherence and not its gain. */
-    const double coherence = power_of(cross) / (heard_power * square_power);
+    const double coherence = power_of(cross) / (received_power * square_power);
     const double wider_step =
         fabs(cos(carg(advance) / 2)); /* the received signal's difference spans two samples */
     return (band){.hz = carg(advance) * self->sample_rate / (2 * M_PI),

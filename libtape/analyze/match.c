@@ -17,7 +17,7 @@
 #define FLOAT_BUFFERS 7
 #define SPECTRA 4
 
-/* The first rounds hear only the low harmonics, so that an edge that is far off still finds its place. The
+/* The first rounds use only the low harmonics, so that an edge that is far off still finds its place. The
  * band ends at these cycles per short interval. */
 static const float round_bands[] = {0.8F, 1.6F, 4.0F, INFINITY, INFINITY};
 

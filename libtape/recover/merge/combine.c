@@ -10,9 +10,8 @@
 #define MAX_WORK 100000000U /* decisions compared for one block: some tenths of a second */
 #define FIRST_TRIES 4       /* hypotheses that are tried even if the readings are too weak for any */
 #define MIN_SHARED 16       /* decisions from which a correlation is estimated */
-#define HYPOTHESIS_OVERLOOKED                                                                                \
-    0.01                  /* chance that the true hypothesis is none of those tried, or fails all the same */
-#define UNTRIED_RISK 1e-5 /* that may be left to hypotheses which are not tried */
+#define OVERLOOKED 0.01     /* chance that the true hypothesis was not tried, or fails all the same */
+#define UNTRIED_RISK 1e-5   /* that may be left to hypotheses which are not tried */
 #define NO_HOST SIZE_MAX
 
 /* What the readings of a block are turned into, and how. */
@@ -173,8 +172,7 @@ static bool is_inconclusive(const tk_block *block)
 static void rank(ranking *state, tk_block *best, tk_block *rival, double weight)
 {
     if (!tk_block_passes(rival)) {
-        state->against +=
-            weight * state->misses_garbage * (is_inconclusive(rival) ? 1.0 : HYPOTHESIS_OVERLOOKED);
+        state->against += weight * state->misses_garbage * (is_inconclusive(rival) ? 1.0 : OVERLOOKED);
     } else if (state->best > 0.0 && tk_block_equals(best, rival)) {
         state->best += weight * (1.0 - rival->info.risk);
     } else {

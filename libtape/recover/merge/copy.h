@@ -36,8 +36,7 @@ bool tk_copy_is_sure(const tk_copy *copy, size_t index);
  * `reading->steps`. False if out of memory. */
 bool tk_copy_soft_block(const tk_copy *copy, size_t index, tk_soft_block *reading);
 
-/* The min-sum XOR: positive if two decisions differ, negative if they agree, and as strong as the weaker one.
- */
+/* The min-sum XOR: positive if two decisions differ, negative if they agree, as strong as the weaker. */
 static inline int tk_soft_xor(int a, int b)
 {
     const int weaker = abs(a) < abs(b) ? abs(a) : abs(b);

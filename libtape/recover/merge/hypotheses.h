@@ -7,8 +7,7 @@
 #define TK_MAX_DEVIATIONS 4
 #define TK_MAX_HYPOTHESES 128
 
-/* One way to line the readings up: the likeliest place for each run of decisions, except at its deviations.
- */
+/* One way to line the readings up: the likeliest place for each run, except at its deviations. */
 typedef struct tk_hypothesis {
     double log_weight; /* how likely it is, up to a constant */
     size_t deviation_count;
