@@ -2,6 +2,7 @@
 #include "console/heap.h"
 #include "console/message.h"
 #include "libtape/platform/io.h"
+#include "parser/arguments.h"
 #include "parser/help.h"
 #include "platform/process.h"
 

@@ -6,6 +6,7 @@
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 
 static _Noreturn void give_up(void)
 {
@@ -58,6 +59,14 @@ char *cli_format(const char *format, ...)
     char *text = format_list(format, arguments);
     va_end(arguments);
     return text;
+}
+
+char *cli_escaped(const char *text)
+{
+    size_t capacity = CLI_ESCAPE_LENGTH * strlen(text) + 1;
+    char *escaped = cli_allocate(capacity);
+    cli_escape(escaped, capacity, text);
+    return escaped;
 }
 
 void cli_append(char **list, const char *separator, const char *format, ...)

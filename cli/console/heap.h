@@ -18,6 +18,9 @@ void *cli_resize(void *memory, size_t count, size_t size);
 /* A new string, which the caller frees. */
 char *cli_format(const char *format, ...) CLI_PRINTF(1, 2);
 
+/* What cli_escape makes of `text`, as a new string. */
+char *cli_escaped(const char *text);
+
 /* Adds an item to a string that starts as NULL, with `separator` before all but the first. */
 void cli_append(char **list, const char *separator, const char *format, ...) CLI_PRINTF(3, 4);
 

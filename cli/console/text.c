@@ -1,6 +1,5 @@
 #include "console/text.h"
 
-#include "console/heap.h"
 #include "libtape/platform/libc.h"
 #include "platform/files.h"
 
@@ -11,8 +10,7 @@
 #include <string.h>
 
 enum {
-    ESCAPE_LENGTH = 4, /* \xNN */
-    LONGEST_WORD = 32  /* nothing longer is a command, option or format */
+    LONGEST_WORD = 32 /* nothing longer is a command, option or format */
 };
 
 cli_word cli_clock(double seconds)
@@ -97,7 +95,7 @@ static bool is_printable(uint32_t code)
 void cli_escape(char *target, size_t capacity, const char *text)
 {
     size_t used = 0;
-    while (*text != '\0' && used + ESCAPE_LENGTH < capacity) {
+    while (*text != '\0' && used + CLI_ESCAPE_LENGTH < capacity) {
         uint32_t code;
         size_t length = read_character(text, &code);
         if (length > 0 && is_printable(code)) {
@@ -106,18 +104,10 @@ void cli_escape(char *target, size_t capacity, const char *text)
             text += length;
         } else {
             snprintf(target + used, capacity - used, "\\x%02X", (uint8_t)*text++);
-            used += ESCAPE_LENGTH;
+            used += CLI_ESCAPE_LENGTH;
         }
     }
     target[used] = '\0';
-}
-
-char *cli_escaped(const char *text)
-{
-    size_t capacity = ESCAPE_LENGTH * strlen(text) + 1;
-    char *escaped = cli_allocate(capacity);
-    cli_escape(escaped, capacity, text);
-    return escaped;
 }
 
 bool cli_next_line(const char **rest, cli_line *line)

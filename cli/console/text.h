@@ -26,11 +26,10 @@ cli_word cli_count(size_t count, const char *noun);
 /* The length of the UTF-8 character at `text`, or 0 if the bytes are not one. */
 size_t cli_utf8_length(const char *text);
 
+#define CLI_ESCAPE_LENGTH 4 /* \xNN */
+
 /* Copies as much as fits, with \xNN for all that is not printable UTF-8. */
 void cli_escape(char *target, size_t capacity, const char *text);
-
-/* The same as a new string, which the caller frees. */
-char *cli_escaped(const char *text);
 
 typedef struct cli_line {
     const char *text;

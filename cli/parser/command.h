@@ -90,7 +90,10 @@ extern const cli_command *const cli_commands[];
 /* The command's options without repeats, --help last. NULL past the last one. */
 const cli_option *cli_command_option(const cli_command *command, size_t index);
 
-/* Parses the arguments, of which the first is the command's name, and runs it. */
-cli_status cli_command_run(const cli_command *command, int count, char **arguments);
+/* NULL if the group has none of that name. */
+const cli_option *cli_group_option(const cli_option_group *group, const char *name);
+
+/* Every command has it. */
+extern const cli_option cli_help_option;
 
 #endif
