@@ -4,12 +4,14 @@
 
 #include "audio/sniff.h"
 #include "audio/source.h"
+#include "core/pulse_image.h"
 
 /* Takes the input over, even when it fails. */
 tape_result tk_file_source_open(tk_input *input, const tk_content *content, tape_source **source,
                                 tape_error *error);
 
 /* Reads the whole input at once, and leaves it to the caller. */
-tape_result tk_pulse_source_open(tk_input *input, tape_source **source, tape_error *error);
+tape_result tk_pulse_source_open(tk_input *input, const tk_pulse_kind *kind, tape_source **source,
+                                 tape_error *error);
 
 #endif

@@ -35,8 +35,9 @@ static tape_result open_by_content(tk_input *input, tape_source **source, tape_e
     if (size == 0) {
         return TK_FAIL(error, TAPE_ERROR_UNRECOGNISED, "%s is empty", input->name);
     }
-    if (tk_pulse_image_recognise(head, size)) {
-        return tk_pulse_source_open(input, source, error);
+    const tk_pulse_kind *pulse_kind = tk_pulse_image_recognise(head, size);
+    if (pulse_kind != NULL) {
+        return tk_pulse_source_open(input, pulse_kind, source, error);
     }
     const tk_content content = tk_sniff(input);
     if (content.kind == TK_CONTENT_OTHER && (content.false_mpeg || tk_input_is_pipe(input))) {

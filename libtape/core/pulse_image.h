@@ -1,32 +1,53 @@
-/* Pulse images, which keep only the times of a recording's edges, played as mono samples.
- * formats/containers implements this. */
+/* What a kind of pulse image is made of. Such an image keeps only the times of a recording's edges. */
 #ifndef TK_CORE_PULSE_IMAGE_H
 #define TK_CORE_PULSE_IMAGE_H
 
 #include <tape/base.h>
 
-/* How much of a file's start tk_pulse_image_recognise needs. */
+/* How much of a file's start tells its kind. */
 #define TK_PULSE_IMAGE_HEAD_SIZE 32
 
-typedef struct tk_pulse_image tk_pulse_image;
+/* A stretch of constant level. */
+typedef struct tk_pulse {
+    uint64_t ticks;
+    bool high;
+} tk_pulse;
 
-typedef struct tk_pulse_image_info {
-    uint32_t sample_rate;
-    uint64_t frames;
-    const char *kind; /* such as "CSW" */
-    const char *note; /* a sentence on what is wrong with the image, or NULL */
-} tk_pulse_image_info;
+/* Room for what one kind of image has to remember between pulses. */
+typedef union tk_pulse_state {
+    max_align_t alignment;
+    unsigned char bytes[32];
+} tk_pulse_state;
 
-bool tk_pulse_image_recognise(const uint8_t *head, size_t size);
+/* A place in an image. A copy reads on independently. */
+typedef struct tk_pulse_cursor {
+    const uint8_t *bytes;
+    size_t size;
+    size_t at;
+    uint8_t *unpacked; /* what `bytes` points to if the image was compressed; freed with the image */
+    uint32_t clock;    /* ticks per second */
+    bool high;         /* the level of the next pulse */
+    bool cut_off;      /* the image ends too early */
+    bool measuring;    /* only the total length matters, so pulses may be joined */
+    tk_pulse_state state;
+} tk_pulse_cursor;
 
-/* `bytes` must outlive the image. Checks all limits. `path` is for messages. */
-tape_result tk_pulse_image_open(const uint8_t *bytes, size_t size, const char *path, tk_pulse_image **image,
-                                tape_error *error);
-void tk_pulse_image_destroy(tk_pulse_image *image);
+typedef struct tk_pulse_kind {
+    const char *name;
+    const char *signature;
+    size_t header_size; /* the least that `open` may read */
 
-const tk_pulse_image_info *tk_pulse_image_get_info(const tk_pulse_image *image);
+    /* Reads the header and leaves the cursor, which starts as zeros but for its bytes, at the first pulse. */
+    tape_result (*open)(tk_pulse_cursor *cursor, const char *path, tape_error *error);
 
-/* Returns the number of samples given, 0 at the end. */
-size_t tk_pulse_image_read(tk_pulse_image *image, float *samples, size_t capacity);
+    /* False at the end. */
+    bool (*next)(tk_pulse_cursor *cursor, tk_pulse *pulse);
+} tk_pulse_kind;
+
+/* Every kind, ending in NULL. */
+extern const tk_pulse_kind *const tk_pulse_kinds[];
+
+/* The kind that a file's start shows, or NULL. */
+const tk_pulse_kind *tk_pulse_image_recognise(const uint8_t *head, size_t size);
 
 #endif

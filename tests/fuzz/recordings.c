@@ -1,7 +1,6 @@
 /* A target for each kind of pulse image, and one for the headers of audio files. */
 #include "recipe.h"
 
-#include "containers/pulses/pulses.h"
 #include "core/pulse_image.h"
 
 #include <math.h>
@@ -14,6 +13,8 @@
 #define SEED_SIZE 600    /* bytes; the rest of an image is more of the same */
 #define FRAMES_READ 8192 /* likewise; opening an image has passed over all its pulses */
 #define SEED_FRAMES 64
+
+extern const tk_pulse_kind tk_pulse_kind_csw, tk_pulse_kind_tzx, tk_pulse_kind_c64_tap;
 
 static void sow_image(const tk_pulse_kind *kind, const uint8_t *bytes, size_t size)
 {
@@ -52,18 +53,19 @@ static void run_image(const void *subject, fuzz_input input)
     EXPECT(bytes != NULL);
     memcpy(bytes, kind->signature, skipped);
     memcpy(bytes + skipped, input.bytes, input.size);
-    tk_pulse_image *image = NULL;
-    if (tk_pulse_image_open(bytes, skipped + input.size, "image", &image, NULL) == TAPE_OK) {
-        const tk_pulse_image_info *info = tk_pulse_image_get_info(image);
+    tape_source *image = NULL;
+    if (tape_source_open_memory(bytes, skipped + input.size, "image", &image, NULL) == TAPE_OK) {
+        const tape_source_info *info = tape_source_get_info(image);
         EXPECT(info->sample_rate >= TAPE_MIN_SAMPLE_RATE && info->sample_rate <= TAPE_MAX_SAMPLE_RATE);
         EXPECT(info->frames / info->sample_rate <= TAPE_MAX_PULSE_IMAGE_SECONDS);
         float samples[FRAMES_READ];
-        const size_t count = tk_pulse_image_read(image, samples, FRAMES_READ);
+        size_t count = 0;
+        EXPECT(tape_source_read(image, samples, FRAMES_READ, &count, NULL) == TAPE_OK);
         for (size_t i = 0; i < count; i++) {
             EXPECT(fabsf(samples[i]) <= 1);
         }
     }
-    tk_pulse_image_destroy(image);
+    tape_source_destroy(image);
     free(bytes);
 }
 

@@ -1,12 +1,12 @@
 /* The containers' interface, and their readers on every cut and on seeded changes of valid files. */
 #include "core/base.h"
-#include "core/pulse_image.h"
 #include "support/dice.h"
 #include "support/suite.h"
 
 #include <jansson.h>
 #include <stdlib.h>
 #include <string.h>
+#include <tape/audio.h>
 #include <tape/tape.h>
 
 #define MUTATIONS 400
@@ -149,19 +149,20 @@ END_TEST
 
 static void play_some(const sample *image)
 {
-    tk_pulse_image *opened = NULL;
-    if (tk_pulse_image_open(image->bytes, image->size, "image", &opened, NULL) != TAPE_OK) {
+    tape_source *opened = NULL;
+    if (tape_source_open_memory(image->bytes, image->size, "image", &opened, NULL) != TAPE_OK) {
         ck_assert_ptr_null(opened);
         return;
     }
     float samples[2048];
-    const size_t count = tk_pulse_image_read(opened, samples, TK_COUNT_OF(samples));
+    size_t count = 0;
+    ck_assert_int_eq(tape_source_read(opened, samples, TK_COUNT_OF(samples), &count, NULL), TAPE_OK);
     bool in_range = count == TK_COUNT_OF(samples);
     for (size_t i = 0; i < count; i++) {
         in_range = in_range && samples[i] >= -1 && samples[i] <= 1;
     }
     ck_assert(in_range);
-    tk_pulse_image_destroy(opened);
+    tape_source_destroy(opened);
 }
 
 START_TEST(spoilt_pulse_images_are_played_or_refused)

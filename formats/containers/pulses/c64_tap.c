@@ -4,9 +4,9 @@
  * SuperTape needs the rising edges too, and they follow from its line code: a period is 2, 3 or 4 half cells,
  * and each half of it one or two. Only a period of 3 can be split in two ways, and since no cell spans a
  * border, it is 1 + 2 after a falling edge in mid-cell and 2 + 1 after one on a border. */
-#include "containers/pulses/pulses.h"
 #include "core/buffer.h"
 #include "core/error.h"
+#include "core/pulse_image.h"
 
 #include <math.h>
 
@@ -32,23 +32,39 @@ enum {
 
 #define TRACKING_GAIN 0.03 /* of each period on the half cell: follows wow, averages out rounding */
 
+typedef struct c64_state {
+    uint8_t version;
+    uint32_t rest;    /* ticks until the next falling edge */
+    double half_cell; /* ticks */
+    bool mid_cell;    /* the last falling edge was not on a cell's border */
+} c64_state;
+
+_Static_assert(sizeof(c64_state) <= sizeof(tk_pulse_state), "the cursor has too little room");
+
+static c64_state *state_of(tk_pulse_cursor *cursor)
+{
+    return (void *)&cursor->state;
+}
+
 static tape_result open_c64(tk_pulse_cursor *cursor, const char *path, tape_error *error)
 {
-    cursor->c64.version = cursor->bytes[VERSION_AT];
-    if (cursor->c64.version > HALF_WAVE_VERSION) {
+    c64_state *c64 = state_of(cursor);
+    c64->version = cursor->bytes[VERSION_AT];
+    if (c64->version > HALF_WAVE_VERSION) {
         return TK_FAIL(error, TAPE_ERROR_UNRECOGNISED,
-                       "%s: C64 TAP version %d is unknown; 0 to %d can be read", path, cursor->c64.version,
+                       "%s: C64 TAP version %d is unknown; 0 to %d can be read", path, c64->version,
                        HALF_WAVE_VERSION);
     }
     cursor->cut_off = tk_number_at(cursor->bytes + DATA_SIZE_AT, 4) > cursor->size - HEADER_SIZE;
     cursor->at = HEADER_SIZE;
     cursor->clock = CLOCK;
-    cursor->c64.half_cell = SLOW_HALF_CELL;
+    c64->half_cell = SLOW_HALF_CELL;
     return TAPE_OK;
 }
 
 static bool read_entry(tk_pulse_cursor *cursor, uint32_t *cycles)
 {
+    c64_state *c64 = state_of(cursor);
     if (cursor->at == cursor->size) {
         return false;
     }
@@ -56,7 +72,7 @@ static bool read_entry(tk_pulse_cursor *cursor, uint32_t *cycles)
     if (*cycles > 0) {
         return true;
     }
-    if (cursor->c64.version == 0) {
+    if (c64->version == 0) {
         *cycles = OVERFLOW_CYCLES;
         return true;
     }
@@ -89,31 +105,33 @@ static long count_half_cells(double *half_cell, uint32_t cycles)
 /* The cycles from a period's falling edge to its rising one. */
 static uint32_t low_part(tk_pulse_cursor *cursor, uint32_t cycles)
 {
-    const bool mid_cell = cursor->c64.mid_cell;
-    switch (count_half_cells(&cursor->c64.half_cell, cycles)) {
+    c64_state *c64 = state_of(cursor);
+    const bool mid_cell = c64->mid_cell;
+    switch (count_half_cells(&c64->half_cell, cycles)) {
     case 2:
         return cycles / 2;
     case 3:
-        cursor->c64.mid_cell = !mid_cell;
+        c64->mid_cell = !mid_cell;
         return cycles * (mid_cell ? 1 : 2) / 3;
     case 4: /* only whole cells make this, which corrects a wrong start within two sync bytes */
-        cursor->c64.mid_cell = false;
+        c64->mid_cell = false;
         return cycles / 2;
     default: /* the line rests high, after closing its cell */
-        cursor->c64.mid_cell = false;
-        return (uint32_t)(cursor->c64.half_cell * (mid_cell ? 1 : 2));
+        c64->mid_cell = false;
+        return (uint32_t)(c64->half_cell * (mid_cell ? 1 : 2));
     }
 }
 
 static bool next_c64(tk_pulse_cursor *cursor, tk_pulse *pulse)
 {
-    const bool both_edges = cursor->c64.version == HALF_WAVE_VERSION;
-    uint32_t cycles = cursor->c64.rest;
+    c64_state *c64 = state_of(cursor);
+    const bool both_edges = c64->version == HALF_WAVE_VERSION;
+    uint32_t cycles = c64->rest;
     if ((both_edges || !cursor->high) && !read_entry(cursor, &cycles)) {
         return false;
     }
     *pulse = (tk_pulse){both_edges || cursor->high ? cycles : low_part(cursor, cycles), cursor->high};
-    cursor->c64.rest = cycles - (uint32_t)pulse->ticks;
+    c64->rest = cycles - (uint32_t)pulse->ticks;
     cursor->high = !cursor->high;
     return true;
 }

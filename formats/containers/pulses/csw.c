@@ -1,9 +1,10 @@
 /* CSW, the Compressed Square Wave: a header, then the length of each pulse in samples. A length is one byte,
  * or 0 and four bytes. Version 2 may pack the lengths with zlib ("Z-RLE"). */
-#include "containers/pulses/pulses.h"
+#include "containers/pulses/train.h"
 #include "core/base.h"
 #include "core/buffer.h"
 #include "core/error.h"
+#include "core/pulse_image.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -1,9 +1,10 @@
 /* TZX: a header, then blocks that each begin with an ID, timed in cycles of 3.5 MHz. Of its many blocks only
  * those that hold a plain signal are of use here; the others spell out the ZX Spectrum's own tape format. */
-#include "containers/pulses/pulses.h"
+#include "containers/pulses/train.h"
 #include "core/base.h"
 #include "core/buffer.h"
 #include "core/error.h"
+#include "core/pulse_image.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -41,6 +42,22 @@ static const block_layout layouts[] = {
     {0x35, 20, 4, 1},                        /* custom information */
     {'Z', 9, 0, 0},                          /* the header of a second image joined on */
 };
+
+typedef struct tzx_state {
+    uint8_t block;
+    const uint8_t *data;
+    uint32_t ticks; /* of each step */
+    uint32_t step;
+    uint32_t step_count;
+    uint32_t pause; /* ticks after the block */
+} tzx_state;
+
+_Static_assert(sizeof(tzx_state) <= sizeof(tk_pulse_state), "the cursor has too little room");
+
+static tzx_state *state_of(tk_pulse_cursor *cursor)
+{
+    return (void *)&cursor->state;
+}
 
 /* Moves past the next block, and tells how many of its items are there. NULL at the end of the image, and
  * before an unknown block. */
@@ -90,67 +107,70 @@ static tape_result open_tzx(tk_pulse_cursor *cursor, const char *path, tape_erro
 
 static bool enter_block(tk_pulse_cursor *cursor)
 {
+    tzx_state *tzx = state_of(cursor);
     uint32_t items = 0;
     const uint8_t *block = pass_block(cursor, &items);
     if (block == NULL) {
         return false;
     }
-    cursor->tzx.block = *block++;
-    cursor->tzx.step = 0;
-    cursor->tzx.step_count = 0;
-    if (cursor->tzx.block == BLOCK_TONE) {
-        cursor->tzx.ticks = tk_number_at(block, 2);
-        cursor->tzx.step_count = cursor->tzx.ticks >= SHORTEST_TONE ? tk_number_at(block + 2, 2) : 0;
-    } else if (cursor->tzx.block == BLOCK_PULSES) {
-        cursor->tzx.data = block + 1;
-        cursor->tzx.step_count = items;
-    } else if (cursor->tzx.block == BLOCK_RECORDING) {
+    tzx->block = *block++;
+    tzx->step = 0;
+    tzx->step_count = 0;
+    if (tzx->block == BLOCK_TONE) {
+        tzx->ticks = tk_number_at(block, 2);
+        tzx->step_count = tzx->ticks >= SHORTEST_TONE ? tk_number_at(block + 2, 2) : 0;
+    } else if (tzx->block == BLOCK_PULSES) {
+        tzx->data = block + 1;
+        tzx->step_count = items;
+    } else if (tzx->block == BLOCK_RECORDING) {
         const uint32_t last_bits = block[4] >= 1 && block[4] <= 8 ? block[4] : 8;
-        cursor->tzx.ticks = tk_number_at(block, 2);
-        cursor->tzx.pause = tk_number_at(block + 2, 2) * TICKS_PER_MILLISECOND;
-        cursor->tzx.data = block + 8;
-        cursor->tzx.step_count = items > 0 ? 8 * (items - 1) + last_bits : 0;
-    } else if (cursor->tzx.block == BLOCK_PAUSE) {
-        cursor->tzx.pause = tk_number_at(block, 2) * TICKS_PER_MILLISECOND;
+        tzx->ticks = tk_number_at(block, 2);
+        tzx->pause = tk_number_at(block + 2, 2) * TICKS_PER_MILLISECOND;
+        tzx->data = block + 8;
+        tzx->step_count = items > 0 ? 8 * (items - 1) + last_bits : 0;
+    } else if (tzx->block == BLOCK_PAUSE) {
+        tzx->pause = tk_number_at(block, 2) * TICKS_PER_MILLISECOND;
     }
     return true;
 }
 
-static bool sample_is_high(const tk_pulse_cursor *cursor)
+static bool sample_is_high(const tzx_state *tzx)
 {
-    return (cursor->tzx.data[cursor->tzx.step / 8] & (0x80U >> (cursor->tzx.step % 8))) != 0;
+    return (tzx->data[tzx->step / 8] & (0x80U >> (tzx->step % 8))) != 0;
 }
 
 static tk_pulse take_steps(tk_pulse_cursor *cursor)
 {
-    const size_t first = cursor->tzx.step;
-    if (cursor->tzx.block == BLOCK_RECORDING) {
-        const bool high = sample_is_high(cursor);
-        while (cursor->tzx.step < cursor->tzx.step_count && sample_is_high(cursor) == high) {
-            cursor->tzx.step++;
+    tzx_state *tzx = state_of(cursor);
+    const size_t first = tzx->step;
+    if (tzx->block == BLOCK_RECORDING) {
+        const bool high = sample_is_high(tzx);
+        while (tzx->step < tzx->step_count && sample_is_high(tzx) == high) {
+            tzx->step++;
         }
-        return (tk_pulse){(uint64_t)cursor->tzx.ticks * (cursor->tzx.step - first), high};
+        return (tk_pulse){(uint64_t)tzx->ticks * (tzx->step - first), high};
     }
-    if (cursor->tzx.block == BLOCK_TONE) {
-        cursor->tzx.step = cursor->measuring ? cursor->tzx.step_count : cursor->tzx.step + 1;
-        return (tk_pulse){(uint64_t)cursor->tzx.ticks * (cursor->tzx.step - first), cursor->high};
+    if (tzx->block == BLOCK_TONE) {
+        tzx->step = cursor->measuring ? tzx->step_count : tzx->step + 1;
+        return (tk_pulse){(uint64_t)tzx->ticks * (tzx->step - first), cursor->high};
     }
-    cursor->tzx.step++;
-    return (tk_pulse){tk_number_at(cursor->tzx.data + 2 * first, 2), cursor->high};
+    tzx->step++;
+    return (tk_pulse){tk_number_at(tzx->data + 2 * first, 2), cursor->high};
 }
 
 static bool next_tzx(tk_pulse_cursor *cursor, tk_pulse *pulse)
 {
-    while (cursor->tzx.step == cursor->tzx.step_count && cursor->tzx.pause == 0) {
+    tzx_state *tzx = state_of(cursor);
+    while (tzx->step == tzx->step_count && tzx->pause == 0) {
         if (!enter_block(cursor)) {
             return false;
         }
     }
-    if (cursor->tzx.step < cursor->tzx.step_count) {
+    if (tzx->step < tzx->step_count) {
         *pulse = take_steps(cursor);
     } else {
-        *pulse = (tk_pulse){cursor->tzx.pause, cursor->high};
-        cursor->tzx.pause = 0;
+        *pulse = (tk_pulse){tzx->pause, cursor->high};
+        tzx->pause = 0;
     }
     cursor->high = !pulse->high;
     return true;

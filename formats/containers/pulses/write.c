@@ -1,6 +1,6 @@
 /* An encoder's side as a pulse image. Each edge goes to its nearest sample, so rounding errors do not add up.
  */
-#include "containers/pulses/pulses.h"
+#include "containers/pulses/train.h"
 #include "core/base.h"
 #include "core/error.h"
 
