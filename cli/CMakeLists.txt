@@ -17,7 +17,6 @@ tapekit_choose_platform(sources)
 add_library(tapekit_commands STATIC ${sources} ${CMAKE_CURRENT_BINARY_DIR}/commands.c)
 # The top folder is there for libtape/platform/, which the command shares with the library.
 target_include_directories(tapekit_commands PUBLIC . ${PROJECT_SOURCE_DIR})
-target_compile_definitions(tapekit_commands PUBLIC _GNU_SOURCE)
 target_link_libraries(tapekit_commands PUBLIC tape_static PkgConfig::JANSSON Threads::Threads m)
 
 add_executable(tapekit main.c)
