@@ -180,7 +180,7 @@ START_TEST(hum_is_no_lead_in)
 }
 
 /* The AC1's last edge is the middle of a bit that no checksum covers. */
-START_TEST(a_phase_turn_does_not_hide_the_last_edge)
+START_TEST(a_phase_shift_does_not_hide_the_last_edge)
 {
     wear_traits traits = WEAR_TRAITS_INIT;
     traits.phase = -70 + 20 * _i;
@@ -264,8 +264,8 @@ START_TEST(chunks_and_threads_change_no_symbol)
     free(audio.samples);
 }
 
-/* Under noise alone the number of wrong decisions must be about what their odds add up to. */
-START_TEST(odds_can_be_taken_at_their_word)
+/* Under noise alone the number of wrong decisions must be about what their LLRs predict. */
+START_TEST(llrs_predict_the_error_rate)
 {
     wear_traits traits = WEAR_TRAITS_INIT;
     const wear_audio clean = side_original("supertape-3600", &traits);
@@ -330,10 +330,10 @@ Suite *test_suite(void)
     tcase_add_loop_test(cases, quiet_clipped_and_offset_recordings_will_do, 0, 4);
     tcase_add_test(cases, a_recording_that_stops_between_blocks_is_not_complete);
     tcase_add_test(cases, hum_is_no_lead_in);
-    tcase_add_loop_test(cases, a_phase_turn_does_not_hide_the_last_edge, 0, 8);
+    tcase_add_loop_test(cases, a_phase_shift_does_not_hide_the_last_edge, 0, 8);
     tcase_add_test(cases, clicks_of_one_shape_are_seen_through);
     tcase_add_loop_test(cases, a_click_that_looks_like_a_cell_is_not_certain, 0, 6);
     tcase_add_loop_test(cases, chunks_and_threads_change_no_symbol, 0, 2);
-    tcase_add_test(cases, odds_can_be_taken_at_their_word);
+    tcase_add_test(cases, llrs_predict_the_error_rate);
     return suite;
 }
