@@ -4,11 +4,9 @@
 void *real_malloc(size_t size) __asm__("__real_malloc");
 void *real_calloc(size_t count, size_t size) __asm__("__real_calloc");
 void *real_realloc(void *memory, size_t size) __asm__("__real_realloc");
-char *real_strdup(const char *text) __asm__("__real_strdup");
 void *failing_malloc(size_t size) __asm__("__wrap_malloc");
 void *failing_calloc(size_t count, size_t size) __asm__("__wrap_calloc");
 void *failing_realloc(void *memory, size_t size) __asm__("__wrap_realloc");
-char *failing_strdup(const char *text) __asm__("__wrap_strdup");
 
 static bool armed;
 static size_t remaining;
@@ -46,9 +44,4 @@ void *failing_calloc(size_t count, size_t size)
 void *failing_realloc(void *memory, size_t size)
 {
     return fails() ? NULL : real_realloc(memory, size);
-}
-
-char *failing_strdup(const char *text)
-{
-    return fails() ? NULL : real_strdup(text);
 }

@@ -64,11 +64,6 @@ WRAP(void *, realloc, (void *memory, size_t size))
     return allocation_fails() ? NULL : __real_realloc(memory, size);
 }
 
-WRAP(void *, reallocarray, (void *memory, size_t count, size_t size))
-{
-    return allocation_fails() ? NULL : __real_reallocarray(memory, count, size);
-}
-
 WRAP(int, fsync, (int descriptor))
 {
     if (setting("FAULT_SIGNAL") > 0) {
