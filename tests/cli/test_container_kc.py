@@ -107,7 +107,8 @@ class Tap(ContainerCase):
 
     def test_other_machines(self):
         for format_name in ("kc85", "vtape", "headersave"):
-            self.check(tap(Z9001), DATA, "-f", format_name, format=format_name, name="GAME.COM", load=0x300, start=0x303)
+            self.check(tap(Z9001), DATA, "-f", format_name,
+                       format=format_name, name="GAME.COM", load=0x300, start=0x303)
         self.assertIn("z9001, kc85", self.refusal(tap(Z9001), "-f", "vtape", container="tap"))
 
     @unittest.skipUnless(shutil.which("castool"), "MAME's castool is not installed")

@@ -118,7 +118,8 @@ class Restore(Tapes):
     def test_kept_damage_still_fails_unless_sealed(self):
         self.tapekit("restore", "side.wav", "-o", "kept.wav", "--keep-damaged", status=1)
         self.assertEqual(self.statuses("kept.wav", 1)[1], ("GAME.COM", "damaged"))
-        self.assertIn("valid checksums", self.tapekit("restore", "side.wav", "-o", "sealed.wav", "--seal", status=1).err)
+        self.assertIn("valid checksums",
+                      self.tapekit("restore", "side.wav", "-o", "sealed.wav", "--seal", status=1).err)
         self.assertEqual(self.statuses("sealed.wav", 0)[1], ("GAME.COM", "ok"))
 
     def test_merge(self):

@@ -66,7 +66,8 @@ class Observer(Case):
         write_wav(self.folder / "hum.wav", array.array("h", (
             round(sample + 3000 * math.sin(2 * math.pi * 50 * at / RATE)) for at, sample in enumerate(good))))
         write_wav(self.folder / "silence.wav", silence(0.5))
-        unknown = [level for _ in range(1500) for half in [dice.choice((9, 31))] for level in [9000] * half + [-9000] * half]
+        unknown = [level for _ in range(1500) for half in [dice.choice((9, 31))]
+                   for level in [9000] * half + [-9000] * half]
         write_wav(self.folder / "unknown.wav", array.array("h", unknown))
         self.write("feed.raw", (good + silence(10)).tobytes())
         self.environment = {"ALSA_CONFIG_PATH": str(self.write("asound.conf", CONFIGURATION.encode())),

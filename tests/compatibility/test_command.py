@@ -31,7 +31,8 @@ class Command(Observer):
                 arguments = []
                 for option in options:
                     flags, has_value = without_value_name(option)
-                    self.assertTrue(any(set(flags) <= set(now) and has_value == valued for now, valued in today), option)
+                    self.assertTrue(any(set(flags) <= set(now) and has_value == valued for now, valued in today),
+                                    option)
                     value = next((VALUES[word] for word in option.split() if word in VALUES), "1")
                     for flag in flags:
                         arguments += [flag, value] if has_value else [flag]

@@ -89,7 +89,8 @@ class Library(Case):
         for release in RELEASES:
             checks = list(default_checks("".join(headers(release).values())))
             self.assertTrue(checks)
-            self.compile(["#include <stdio.h>", "#include <tape/tape.h>", "int main(void) {", *checks, "}"], "-o", "run")
+            self.compile(["#include <stdio.h>", "#include <tape/tape.h>", "int main(void) {", *checks, "}"],
+                         "-o", "run")
             self.assertEqual(self.output_of("./run"), "", release.name)
 
     def test_every_function_is_still_exported(self):

@@ -15,7 +15,8 @@ class All(unittest.TestCase):
     def test_card(self): pass
 '''
 TESTS = {"good": "true", "bad": "false", "roms": 'sh -c "echo skipped: no ROMs; exit 77"', "absent": "./absent",
-         "some": f"{sys.executable} -B -m unittest -v cases.Some", "all": f"{sys.executable} -B -m unittest -v cases.All"}
+         "some": f"{sys.executable} -B -m unittest -v cases.Some",
+         "all": f"{sys.executable} -B -m unittest -v cases.All"}
 
 
 class Summary(Delivered):

@@ -83,7 +83,8 @@ class Installed(Delivered):
     def test_every_function_links_from_cxx_through_one_header(self):
         uses = "".join(f"reinterpret_cast<void (*)()>({name})," for name in
                        self.symbols("--dynamic", self.libraries / "libtape.so"))
-        (self.folder / "all.cpp").write_text(f"#include <tape/tape.h>\nvoid (*all[])() = {{{uses}}};\nint main() {{}}\n")
+        (self.folder / "all.cpp").write_text(
+            f"#include <tape/tape.h>\nvoid (*all[])() = {{{uses}}};\nint main() {{}}\n")
         self.call("c++", "all.cpp", "-o", "all", "-I", self.prefix / "include", "-L", self.libraries, "-ltape")
 
     def test_no_struct_that_callers_allocate_could_grow_unnoticed(self):
@@ -100,7 +101,8 @@ class Installed(Delivered):
     def test_the_man_page_keeps_in_step_with_the_headers(self):
         page = (self.prefix / "share/man/man3/libtape.3").read_text()
         self.assertEqual(set(re.findall(r"Pa tape/(\S+)", page)), {header.name for header in self.headers})
-        self.assertEqual(set(re.findall(r"TAPE_ERROR_\w+", page)), set(re.findall(r"TAPE_ERROR_\w+", self.declarations)))
+        self.assertEqual(set(re.findall(r"TAPE_ERROR_\w+", page)),
+                         set(re.findall(r"TAPE_ERROR_\w+", self.declarations)))
         for function in re.findall(r"^\.Fn (\w+)", page, re.M):
             self.assertIn(f"{function}(", self.declarations)
 

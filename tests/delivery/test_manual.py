@@ -45,7 +45,8 @@ class Manual(Case):
         key = (Path(name).suffix, options)
         if key not in self.recordings:
             self.write("first", GAME)
-            self.tapekit("convert", "first", "-o", "first.tap", "-f", "z9001", "-n", "GAME.COM", "--load", "4000", "--force")
+            self.tapekit("convert", "first", "-o", "first.tap", "-f", "z9001", "-n", "GAME.COM",
+                         "--load", "4000", "--force")
             self.write("second", NOTES)
             self.tapekit("encode", "first.tap", "second", "-o", name, "-f", "vtape", "--force", *options)
             self.recordings[key] = self.read(name)
@@ -107,7 +108,8 @@ class Manual(Case):
 
     def run_examples(self, examples):
         card = CONFIGURATION + f"pcm.USB {{ type asym playback.pcm {PLAYBACK % 'usb.raw'} capture.pcm {CAPTURE} }}\n"
-        environment = {**os.environ, "TAPEKIT": TAPEKIT, "ALSA_CONFIG_PATH": str(self.write("asound.conf", card.encode())),
+        environment = {**os.environ, "TAPEKIT": TAPEKIT,
+                       "ALSA_CONFIG_PATH": str(self.write("asound.conf", card.encode())),
                        "JACK_DEFAULT_SERVER": "tapekit-test-none", "JACK_NO_START_SERVER": "1"}
         for example in examples:
             with self.subTest(example):

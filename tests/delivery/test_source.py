@@ -62,7 +62,8 @@ class Clone(Delivered):
     def test_the_first_run_builds_and_prints_only_the_report(self):
         files = json.loads(self.first.stdout)["files"]
         self.assertEqual([file["name"] for file in files], SIDE)
-        self.assertEqual((self.folder / "decoded/CLSNM.COM").read_bytes(), (SAMPLES / "expected/CLSNM.COM").read_bytes())
+        self.assertEqual((self.folder / "decoded/CLSNM.COM").read_bytes(),
+                         (SAMPLES / "expected/CLSNM.COM").read_bytes())
 
     def test_a_second_run_changes_nothing_and_prints_what_the_readme_shows(self):
         before = sorted((self.folder / "decoded").iterdir())

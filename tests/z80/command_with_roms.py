@@ -18,7 +18,8 @@ class WithRoms(CrosscheckCase):
         for name in names:
             self.record(name, path=f"{name}.wav")
         checks = self.checks(*(f"{name}.wav" for name in names))
-        self.assertEqual([(check["routines"], check["outcome"]) for check in checks], [("original", "agrees")] * len(names))
+        self.assertEqual([(check["routines"], check["outcome"]) for check in checks],
+                         [("original", "agrees")] * len(names))
 
     def test_a_rom_is_known_by_its_content(self):
         found = {rom["summary"]: rom["found"] for rom in self.report("crosscheck", "--roms")["roms"]}
