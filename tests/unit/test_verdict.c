@@ -282,6 +282,14 @@ static void weaken(probe *p, size_t decision, float llr)
     p->block.llr[decision] = copysignf(llr, p->block.llr[decision]);
 }
 
+static void expect_corrected(const probe *p, const uint32_t *bits, size_t count)
+{
+    ck_assert_uint_eq(p->block.info.corrected_count, count);
+    for (size_t i = 0; i < count; i++) {
+        ck_assert_uint_eq(p->block.info.corrected[i], bits[i]);
+    }
+}
+
 START_TEST(an_xor_corrects_one_weak_bit_in_each_column_of_a_long_block)
 {
     dice d = {20};
@@ -292,8 +300,7 @@ START_TEST(an_xor_corrects_one_weak_bit_in_each_column_of_a_long_block)
     }
     ck_assert_int_eq(assess(&p), TAPE_STATUS_REPAIRED);
     ck_assert(is_right(&p));
-    ck_assert_uint_eq(p.block.info.corrected_count, 3);
-    ck_assert_mem_eq(p.block.info.corrected, wrong, sizeof wrong);
+    expect_corrected(&p, wrong, 3);
     clear_probe(&p);
 }
 END_TEST
@@ -355,8 +362,7 @@ START_TEST(a_crc_finds_the_wrong_ones_among_equally_weak_decisions)
     ck_assert_int_eq(assess(&p), TAPE_STATUS_REPAIRED);
     ck_assert(is_right(&p));
     const uint32_t corrected[] = {399, 400, 1399, 1400};
-    ck_assert_uint_eq(p.block.info.corrected_count, 4);
-    ck_assert_mem_eq(p.block.info.corrected, corrected, sizeof corrected);
+    expect_corrected(&p, corrected, 4);
     clear_probe(&p);
 }
 END_TEST
