@@ -54,10 +54,10 @@ static void draw_files(FILE *page, const tape_analyzer *analyzer, range side)
         fprintf(page, "<a href=\"#file-%zu\"", i + 1);
         place(page, side, info->begin, info->end);
         fputs(" title=\"", page);
-        cli_html_text(page, cli_file_name(file));
+        cli_html_text(page, tape_file_title(file));
         fputs("\">", page);
         if (percent_of(side, info->end) - percent_of(side, info->begin) >= LEAST_LABELLED_PERCENT) {
-            cli_html_text(page, cli_file_name(file));
+            cli_html_text(page, tape_file_title(file));
         }
         fputs("</a>", page);
         const tape_block_info *block;

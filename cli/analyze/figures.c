@@ -82,5 +82,5 @@ char *cli_advice_place(const tape_analyzer *analyzer, const tape_advice_info *ad
         return NULL;
     }
     const tape_file *file = tape_analyzer_get_file(analyzer, (size_t)advice->file);
-    return cli_format("%s at %s", cli_file_name(file), cli_clock(tape_file_get_info(file)->begin).text);
+    return cli_format("%s at %s", tape_file_title(file), cli_clock(tape_file_get_info(file)->begin).text);
 }

@@ -102,7 +102,7 @@ void cli_print_findings(const tape_analyzer *analyzer)
     const tape_file *file;
     for (size_t i = 0; (file = tape_analyzer_get_file(analyzer, i)) != NULL; i++) {
         const tape_file_info *info = tape_file_get_info(file);
-        cli_print("%s, %s at %u bit/s, %s to %s: %s%s%s\n", cli_file_name(file),
+        cli_print("%s, %s at %u bit/s, %s to %s: %s%s%s\n", tape_file_title(file),
                   tape_format_get_info(info->format)->name, info->rate, cli_clock(info->begin).text,
                   cli_clock(info->end).text, cli_status_colour(info->status), tape_status_name(info->status),
                   cli_plain_colour());
@@ -185,8 +185,8 @@ bool cli_report_findings(cli_report *report, const tape_analyzer *analyzer, cons
             return false;
         }
     }
-    json_object_set_new(report->rest, "signal", measurements_json(analyzer, WHOLE_RECORDING));
-    json_object_set_new(report->rest, "undecoded", undecoded_json(analyzer));
-    json_object_set_new(report->rest, "advice", advice_json(analyzer));
+    cli_report_set(report, "signal", measurements_json(analyzer, WHOLE_RECORDING));
+    cli_report_set(report, "undecoded", undecoded_json(analyzer));
+    cli_report_set(report, "advice", advice_json(analyzer));
     return true;
 }

@@ -3,6 +3,7 @@
 #include "analyze/charts.h"
 #include "analyze/figures.h"
 #include "analyze/html.h"
+#include "console/heap.h"
 #include "console/message.h"
 #include "io/output.h"
 #include "platform/files.h"
@@ -31,7 +32,7 @@ static void put_owned(FILE *page, const char *before, char *text, const char *af
 static void put_name(FILE *page, const tape_file *file)
 {
     fputs("<b>", page);
-    cli_html_text(page, cli_file_name(file));
+    cli_html_text(page, tape_file_title(file));
     fputs("</b>", page);
 }
 
@@ -121,7 +122,7 @@ static void put_row(FILE *page, const tape_analyzer *analyzer, int32_t index,
     const int32_t read_from = file != NULL ? tape_file_get_info(file)->channel
                                            : (int32_t)tape_analyzer_get_info(analyzer)->best_channel;
     fputs("<tr><th>", page);
-    cli_html_text(page, file != NULL ? cli_file_name(file) : "The recording");
+    cli_html_text(page, file != NULL ? tape_file_title(file) : "The recording");
     fprintf(page, "<td>%u", measurement->channel + 1);
     const cli_figure *figure;
     for (size_t i = 0; (figure = cli_figure_at(i)) != NULL; i++) {
@@ -229,7 +230,9 @@ static void put_spot(FILE *page, const tape_file *file, const tape_block_info *b
     if (spot != NULL) {
         cli_chart_spot(page, spot);
     }
-    put_owned(page, "<p class=\"note\">", cli_describe_faults(block), "</p>");
+    char *faults = NULL;
+    cli_require(tape_block_explain(block, &faults, NULL));
+    put_owned(page, "<p class=\"note\">", faults, "</p>");
     fputs("</figure>\n", page);
 }
 

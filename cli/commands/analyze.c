@@ -2,7 +2,7 @@
 #include "analyze/page.h"
 #include "console/heap.h"
 #include "console/message.h"
-#include "input/pass.h"
+#include "input/source.h"
 #include "io/output.h"
 #include "parser/values.h"
 #include "results/listing.h"
@@ -10,65 +10,53 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum {
-    CHUNK_FRAMES = 32768 /* also how often the progress is drawn */
-};
-
 typedef struct analyze_settings {
     cli_search search;
     const char *html;
     bool force;
 } analyze_settings;
 
-/* After a failed read the analyzer is still finished: what came before is worth having. */
-static void feed(tape_analyzer *analyzer, tape_source *source, uint64_t limit, double from,
-                 cli_recording *recording)
+typedef struct analyze_run {
+    const cli_search *search;
+    cli_source source;
+} analyze_run;
+
+static bool show_progress(void *context, double done, double total)
 {
-    const tape_source_info *info = tape_source_get_info(source);
-    const double expected = fmin((double)limit, (double)info->frames - from * info->sample_rate);
-    float *samples = cli_resize(NULL, CHUNK_FRAMES, info->channels * sizeof *samples);
-    uint64_t done = 0;
-    size_t frames = 0;
-    tape_result result = TAPE_OK;
-    while (result == TAPE_OK && done < limit &&
-           tape_source_read(source, samples,
-                            limit - done < CHUNK_FRAMES ? (size_t)(limit - done) : CHUNK_FRAMES, &frames,
-                            &recording->error) == TAPE_OK &&
-           frames > 0) {
-        done += frames;
-        result = tape_analyzer_feed(analyzer, samples, frames, &recording->error);
-        cli_progress(cli_input_name(recording->path), expected > 0 ? fmin((double)done / expected, 1) : NAN,
-                     from + (double)done / info->sample_rate);
-    }
-    free(samples);
-    if (result == TAPE_OK) {
-        tape_analyzer_finish(analyzer, &recording->error);
-    }
-    cli_clear_status_line();
-    recording->facts = cli_recording_facts(info, done);
+    analyze_run *run = context;
+    run->source.begun = true;
+    run->source.seconds = done;
+    cli_progress(cli_input_name(run->source.path), done > total ? 1 : done / total, run->search->from + done);
+    return true;
 }
 
 /* NULL if it could not be started. */
-static tape_analyzer *study(const cli_search *search, cli_recording *recording)
+static tape_analyzer *study(analyze_run *run)
 {
-    tape_source *source = NULL;
-    uint64_t limit = 0;
-    if (cli_open_recording(search, recording->path, &source, &limit, &recording->error) != TAPE_OK) {
+    cli_source *source = &run->source;
+    if (!cli_source_open(source, run->search)) {
         return NULL;
     }
     tape_analyzer_options options = TAPE_ANALYZER_OPTIONS_INIT;
-    options.format = search->format;
-    options.pattern = search->pattern;
-    options.channel = search->channel;
-    options.threads = cli_thread_count(search);
-    options.start_time = search->from;
-    const tape_source_info *info = tape_source_get_info(source);
+    options.format = run->search->format;
+    options.pattern = run->search->pattern;
+    options.channel = run->search->channel;
+    options.threads = cli_thread_count(run->search);
+    options.start_time = run->search->from;
+    options.end_time = run->search->to;
+    options.context = run;
+    options.on_progress = show_progress;
+    const tape_source_info *info = tape_source_get_info(source->open);
     tape_analyzer *analyzer = NULL;
-    if (tape_analyzer_create(&options, info->sample_rate, info->channels, &analyzer, &recording->error) ==
-        TAPE_OK) {
-        feed(analyzer, source, limit, search->from, recording);
+    tape_result result =
+        tape_analyzer_create(&options, info->sample_rate, info->channels, &analyzer, &source->error);
+    result = result == TAPE_OK ? tape_analyzer_read(analyzer, source->open, &source->error) : result;
+    /* Also after a failed read: what came before it is worth having. */
+    if (source->begun) {
+        tape_analyzer_finish(analyzer, result == TAPE_OK ? &source->error : NULL);
     }
-    tape_source_destroy(source);
+    cli_clear_status_line();
+    cli_source_close(source);
     return analyzer;
 }
 
@@ -86,7 +74,7 @@ static bool present(const analyze_settings *settings, const tape_analyzer *analy
     const bool reported = cli_report_findings(report, analyzer, path) && cli_flush();
     const bool written =
         settings->html != NULL && cli_write_page(analyzer, path, settings->html, settings->force);
-    json_object_set_new(report->rest, "html", cli_json_text(written ? settings->html : NULL));
+    cli_report_set(report, "html", cli_json_text(written ? settings->html : NULL));
     return reported && (written || settings->html == NULL);
 }
 
@@ -104,15 +92,15 @@ static cli_status analyze(const void *given, cli_paths operands)
     if (settings->html != NULL && !cli_output_check(settings->html, settings->force)) {
         return cli_report_end(&report, CLI_FAILED);
     }
-    cli_recording recording = {.path = operands.items[0]};
-    tape_analyzer *analyzer = study(&settings->search, &recording);
-    cli_status status = cli_tell_of_recording(&report, &recording);
+    analyze_run run = {&settings->search, {.path = operands.items[0]}};
+    tape_analyzer *analyzer = study(&run);
+    cli_status status = cli_source_report(&run.source, &report);
     if (analyzer != NULL && tape_analyzer_get_info(analyzer) != NULL &&
-        !present(settings, analyzer, recording.path, &report)) {
+        !present(settings, analyzer, run.source.path, &report)) {
         status = CLI_FAILED;
     }
     tape_analyzer_destroy(analyzer);
-    json_decref(recording.facts);
+    cli_source_clear(&run.source);
     return cli_report_end(&report, cli_worst(status, cli_report_status(&report)));
 }
 

@@ -38,47 +38,18 @@ static const tape_container *container_for(const char *path)
     return NULL;
 }
 
-static bool names_no_machine(const cli_making *making, const uint8_t *bytes, size_t size)
-{
-    const tape_container *source =
-        making->container != NULL ? making->container : tape_container_identify(bytes, size);
-    tape_file_list *trial = NULL;
-    bool ambiguous =
-        tape_file_list_create(&trial, NULL) == TAPE_OK &&
-        tape_container_read(source, bytes, size, NULL, NULL, trial, NULL) == TAPE_ERROR_AMBIGUOUS;
-    tape_file_list_destroy(trial);
-    return ambiguous;
-}
-
-/* Where the target does not care about the machine, nobody should have to name one. */
-static bool load(cli_making making, const char *path, const tape_container *target, tape_file_list *list)
-{
-    uint8_t *bytes;
-    size_t size;
-    if (!cli_read_file(path, &bytes, &size)) {
-        return false;
-    }
-    const char *neutral = target != NULL ? tape_container_get_info(target)->neutral_format : NULL;
-    if (making.format == NULL && neutral != NULL && names_no_machine(&making, bytes, size)) {
-        making.format = tape_format_find(neutral);
-    }
-    bool loaded = cli_load_bytes(&making, path, bytes, size, list);
-    free(bytes);
-    return loaded;
-}
-
 static cli_status warn_of_losses(const tape_file *file, const tape_container *target)
 {
     const tape_file_info *info = tape_file_get_info(file);
     target = target != NULL ? target : tape_container_find(tape_format_get_info(info->format)->container);
     if (info->area_count > 1 && !tape_container_get_info(target)->holds_areas) {
-        cli_warn("%s has %zu memory areas, which only hex and manifest keep apart", cli_file_name(file),
+        cli_warn("%s has %zu memory areas, which only hex and manifest keep apart", tape_file_title(file),
                  info->area_count);
     }
     if (tape_status_is_whole(info->status)) {
         return CLI_WHOLE;
     }
-    cli_warn("%s is %s", cli_file_name(file), tape_status_name(info->status));
+    cli_warn("%s is %s", tape_file_title(file), tape_status_name(info->status));
     return CLI_FLAWED;
 }
 
@@ -143,7 +114,7 @@ static cli_status convert(const void *given, cli_paths paths)
     tape_file_list *list = cli_new_file_list();
     bool loaded = list != NULL;
     for (size_t i = 0; list != NULL && i < paths.count; i++) {
-        loaded &= load(settings->making, paths.items[i], target, list);
+        loaded &= cli_load_file(&settings->making, paths.items[i], target, list);
     }
     cli_status status = CLI_FAILED;
     if (loaded) {

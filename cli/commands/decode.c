@@ -1,5 +1,5 @@
 #include "console/message.h"
-#include "input/search.h"
+#include "input/jobs.h"
 #include "output/saving.h"
 #include "results/listing.h"
 
@@ -21,11 +21,11 @@ typedef struct decode_run {
     cli_status status;
 } decode_run;
 
-static bool save_part(decode_run *run, const char *recording, const cli_part *part)
+static bool save_part(decode_run *run, const char *recording, const tape_part *part)
 {
     const char *path = cli_saver_save_part(run->saver, part);
     if (path != NULL && !run->report.json && !run->piped) {
-        cli_list_part(&run->listing, part, recording, path);
+        cli_list_part(&run->listing, tape_part_get_info(part), recording, path);
     }
     cli_explain_later(&run->remarks, part);
     return cli_report_part(&run->report, part, recording, path, false) && path != NULL;
@@ -34,12 +34,12 @@ static bool save_part(decode_run *run, const char *recording, const cli_part *pa
 static bool save_file(void *context, const char *recording, const tape_file *file)
 {
     decode_run *run = context;
-    cli_part part;
-    if (!cli_choose_part(&run->settings->selection, file, &part, &run->status)) {
+    tape_part *part = cli_choose_part(&run->settings->selection, file, &run->status);
+    if (part == NULL) {
         return true;
     }
-    bool saved = save_part(run, recording, &part);
-    cli_part_clear(&part);
+    bool saved = save_part(run, recording, part);
+    tape_part_destroy(part);
     return saved;
 }
 
@@ -69,7 +69,7 @@ static cli_status decode(const void *given, cli_paths recordings)
         return cli_fail("-o - and --json both need standard output");
     }
     cli_report_begin(&run.report, search->json);
-    json_object_set_new(run.report.rest, "manifests", json_array());
+    cli_report_set(&run.report, "manifests", json_array());
     run.saver = cli_saver_create(&settings->saving);
     if (run.saver == NULL) {
         return cli_report_end(&run.report, CLI_FAILED);

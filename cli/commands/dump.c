@@ -1,6 +1,6 @@
 #include "console/heap.h"
 #include "console/message.h"
-#include "input/search.h"
+#include "input/jobs.h"
 #include "results/listing.h"
 
 #include <stdio.h>
@@ -57,10 +57,10 @@ static void print_rows(const tape_block_info *block, int64_t from, int64_t to, c
 }
 
 /* Data go by their addresses, and what frames them by its place in the block. */
-static void print_bytes(const cli_part *part, const tape_block_info *block)
+static void print_bytes(const tape_part *part, cli_range addresses, const tape_block_info *block)
 {
-    const cli_range addresses = part->selection.addresses;
-    const int64_t place = cli_block_place(block);
+
+    const int64_t place = block->address != TAPE_NONE ? block->address : (int64_t)block->payload_offset;
     const int64_t skipped = addresses.first > place ? addresses.first - place : 0;
     const int64_t wanted = addresses.last - place + 1;
     const int64_t data = block->data.size > 0 ? block->data.offset : 0;
@@ -68,45 +68,46 @@ static void print_bytes(const cli_part *part, const tape_block_info *block)
         print_rows(block, 0, data, '+', 0);
     }
     print_rows(block, data + skipped, data + (wanted < block->data.size ? wanted : block->data.size), ' ',
-               place + skipped + part->shift);
+               place + skipped + tape_part_get_info(part)->shift);
     if (!cli_range_is_given(addresses)) {
         print_rows(block, data + block->data.size, (int64_t)block->size, '+', data + block->data.size);
     }
 }
 
-static void print_block(const cli_part *part, const tape_block_info *block)
+static void print_block(const tape_part *part, cli_range addresses, const tape_block_info *block)
 {
-    char *faults = cli_describe_faults(block);
-    cli_print("\nBlock %d, %s%s%s: %s%s%s%s%s\n", block->number, cli_role_name(block->role),
+    char *faults = NULL;
+    cli_require(tape_block_explain(block, &faults, NULL));
+    cli_print("\nBlock %d, %s%s%s: %s%s%s%s%s\n", block->number, tape_block_role_name(block->role),
               isfinite(block->begin) ? ", at " : "",
               isfinite(block->begin) ? cli_clock(block->begin).text : "", cli_status_colour(block->status),
               tape_status_name(block->status), cli_plain_colour(), faults != NULL ? "; " : "",
               faults != NULL ? faults : "");
-    free(faults);
+    tape_free(faults);
     if (block->bytes != NULL) {
-        print_bytes(part, block);
+        print_bytes(part, addresses, block);
     }
 }
 
 static bool dump_file(void *context, const char *recording, const tape_file *file)
 {
     dump_run *run = context;
-    cli_part part;
-    if (!cli_choose_part(run->selection, file, &part, &run->status)) {
+    tape_part *part = cli_choose_part(run->selection, file, &run->status);
+    if (part == NULL) {
         return true;
     }
     if (!run->report.json) {
-        cli_print_fields(&part, run->report.files == 0);
+        cli_print_fields(tape_part_get_info(part), run->report.files == 0);
         const tape_block_info *block;
         for (size_t i = 0; (block = tape_file_get_block(file, i)) != NULL; i++) {
-            if (cli_part_has_block(&part, block)) {
-                print_block(&part, block);
+            if (tape_part_has_block(part, block)) {
+                print_block(part, run->selection->addresses, block);
                 run->marked |= block->doubtful_count + block->corrected_count > 0;
             }
         }
     }
-    bool reported = cli_report_part(&run->report, &part, recording, NULL, true);
-    cli_part_clear(&part);
+    bool reported = cli_report_part(&run->report, part, recording, NULL, true);
+    tape_part_destroy(part);
     return reported;
 }
 

@@ -64,11 +64,14 @@ static json_t *format_json(const tape_format_info *info)
     for (size_t i = 0; i < info->rate_count; i++) {
         json_array_append_new(rates, json_integer(info->rates[i]));
     }
+    json_t *variants = json_array();
+    for (size_t i = 0; i < variant_count(info); i++) {
+        json_array_append_new(variants, json_string(info->variants[i]));
+    }
     return json_pack("{sssssosisssosbsbsbsb}", "name", info->name, "summary", info->summary, "rates", rates,
                      "default_rate", (int)info->default_rate, "container", info->container, "variants",
-                     cli_json_sentences(info->variants, variant_count(info)), "has_name", info->has_name,
-                     "has_load", info->has_load, "has_start", info->has_start, "has_checksum",
-                     info->has_checksum);
+                     variants, "has_name", info->has_name, "has_load", info->has_load, "has_start",
+                     info->has_start, "has_checksum", info->has_checksum);
 }
 
 static json_t *tables_json(void)
@@ -84,7 +87,8 @@ static json_t *tables_json(void)
                               json_pack("{sssssssb}", "name", info->name, "summary", info->summary,
                                         "extension", info->extension, "holds_many", info->holds_many));
     }
-    return json_pack("{sisoso}", "version", CLI_REPORT_VERSION, "formats", formats, "containers", containers);
+    return json_pack("{sisoso}", "version", TAPE_REPORT_VERSION, "formats", formats, "containers",
+                     containers);
 }
 
 static cli_status show_formats(const void *given, cli_paths operands)

@@ -1,4 +1,4 @@
-#include "input/search.h"
+#include "input/jobs.h"
 #include "results/listing.h"
 
 typedef struct list_run {
@@ -14,8 +14,9 @@ static bool list_file(void *context, const char *recording, const tape_file *fil
         cli_list_file(&run->listing, file, recording, NULL);
     }
     if (!tape_status_is_whole(tape_file_get_info(file)->status)) {
-        const cli_part whole = cli_whole_file(file);
-        cli_explain_later(&run->remarks, &whole);
+        tape_part *whole = cli_whole_file(file);
+        cli_explain_later(&run->remarks, whole);
+        tape_part_destroy(whole);
     }
     return cli_report_file(&run->report, file, recording, NULL, NULL);
 }

@@ -1,7 +1,7 @@
 #include "console/heap.h"
 #include "console/message.h"
+#include "input/jobs.h"
 #include "input/loading.h"
-#include "input/search.h"
 #include "io/output.h"
 #include "output/side.h"
 #include "results/listing.h"
@@ -33,17 +33,17 @@ typedef struct restore_run {
     char *label_path; /* NULL if there is to be no label file */
 } restore_run;
 
-/* Without checksums nothing could tell the machine that the file is bad. */
-static bool is_kept(const restore_settings *settings, const tape_file_info *info)
+static tape_restoring allowed(const restore_settings *settings)
 {
-    return tape_status_is_whole(info->status) || settings->signal.seal ||
-           (settings->keep_damaged && tape_format_get_info(info->format)->has_checksum);
+    return settings->signal.seal    ? TAPE_RESTORE_SEALED
+           : settings->keep_damaged ? TAPE_RESTORE_DAMAGED
+                                    : TAPE_RESTORE_WHOLE;
 }
 
 static void add_label(restore_run *run, const tape_file *file, bool left_out)
 {
     const tape_file_info *info = tape_file_get_info(file);
-    char *text = cli_format("%s%s (%s", left_out ? "left out: " : "", cli_file_name(file),
+    char *text = cli_format("%s%s (%s", left_out ? "left out: " : "", tape_file_title(file),
                             tape_format_get_info(info->format)->name);
     if (!tape_status_is_whole(info->status)) {
         cli_append(&text, ", ", "%s%s", tape_status_name(info->status),
@@ -59,15 +59,15 @@ static void add_label(restore_run *run, const tape_file *file, bool left_out)
 static bool collect_file(void *context, const char *recording, const tape_file *file)
 {
     restore_run *run = context;
-    const tape_file_info *info = tape_file_get_info(file);
-    bool kept = is_kept(run->settings, info);
+    const tape_restoring needed = tape_file_restoring(file);
+    bool kept = needed <= allowed(run->settings);
     add_label(run, file, !kept);
     if (kept && !cli_keep_copy(run->kept, file)) {
         return false;
     }
     cli_explain_file(file);
     if (!kept) {
-        cli_note("  It is left out; %s.", tape_format_get_info(info->format)->has_checksum
+        cli_note("  It is left out; %s.", needed == TAPE_RESTORE_DAMAGED
                                               ? "--keep-damaged would write it with failing checksums"
                                               : "only --seal would write it, as it has no checksums");
     }
@@ -121,8 +121,8 @@ static cli_status write_kept_files(restore_run *run)
     tape_encoder *encoder = cli_make_side(&settings->signal, run->kept);
     cli_status status = CLI_FAILED;
     if (encoder != NULL && write_side_and_labels(run, encoder)) {
-        json_object_set_new(run->report.rest, "output", cli_json_text(settings->destination.path));
-        json_object_set_new(run->report.rest, "labels", cli_json_text(run->label_path));
+        cli_report_set(&run->report, "output", cli_json_text(settings->destination.path));
+        cli_report_set(&run->report, "labels", cli_json_text(run->label_path));
         status = cli_describe_side(encoder, run->kept, &settings->signal, &settings->destination,
                                    !run->report.json);
         if (run->label_path != NULL && !run->report.json) {
@@ -180,8 +180,8 @@ static cli_status restore(const void *given, cli_paths recordings)
     }
     restore_run run = {.settings = settings};
     cli_report_begin(&run.report, settings->search.json);
-    json_object_set_new(run.report.rest, "output", json_null());
-    json_object_set_new(run.report.rest, "labels", json_null());
+    cli_report_set(&run.report, "output", json_null());
+    cli_report_set(&run.report, "labels", json_null());
     cli_status status = CLI_FAILED;
     if (prepare(&run)) {
         const cli_listener listener = {&run, collect_file, NULL};

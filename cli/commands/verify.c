@@ -1,6 +1,7 @@
+#include "console/heap.h"
 #include "console/message.h"
-#include "input/original.h"
-#include "input/search.h"
+#include "input/jobs.h"
+#include "input/loading.h"
 #include "results/listing.h"
 
 #include <stdio.h>
@@ -19,30 +20,32 @@ typedef struct verify_settings {
 
 typedef struct verify_run {
     const cli_selection *selection;
-    cli_originals *originals;
+    tape_verifier *verifier;
     cli_report report;
     cli_remarks remarks;
     cli_status status;
 } verify_run;
 
-static void print_block(const cli_part *part, const tape_block_info *block)
+static void print_block(const tape_part *part, const tape_block_info *block)
 {
-    char *faults = cli_describe_faults(block);
+    char *faults = NULL;
+    cli_require(tape_block_explain(block, &faults, NULL));
     bool has_address = block->address != TAPE_NONE && block->role == TAPE_BLOCK_DATA;
-    cli_print(ROW, cli_decimal(block->number).text, cli_clock(block->begin).text, cli_role_name(block->role),
-              cli_hex(has_address ? block->address + part->shift : TAPE_NONE).text,
+    cli_print(ROW, cli_decimal(block->number).text, cli_clock(block->begin).text,
+              tape_block_role_name(block->role),
+              cli_hex(has_address ? block->address + tape_part_get_info(part)->shift : TAPE_NONE).text,
               block->data.size > 0 ? cli_decimal(block->data.size).text : "-",
               cli_status_colour(block->status), faults != NULL ? STATUS_COLUMNS : 0,
               tape_status_name(block->status), cli_plain_colour(), faults != NULL ? faults : "");
-    free(faults);
+    tape_free(faults);
 }
 
-static void print_blocks(const cli_part *part)
+static void print_blocks(const tape_part *part)
 {
     cli_print("\n" ROW, "Block", "Begin", "Role", "Address", "Bytes", "", 0, "Status", "", "");
     const tape_block_info *block;
-    for (size_t i = 0; (block = tape_file_get_block(part->file, i)) != NULL; i++) {
-        if (cli_part_has_block(part, block)) {
+    for (size_t i = 0; (block = tape_file_get_block(tape_part_get_info(part)->file, i)) != NULL; i++) {
+        if (tape_part_has_block(part, block)) {
             print_block(part, block);
         }
     }
@@ -51,21 +54,78 @@ static void print_blocks(const cli_part *part)
 static bool verify_file(void *context, const char *recording, const tape_file *file)
 {
     verify_run *run = context;
-    cli_part part;
-    if (!cli_choose_part(run->selection, file, &part, &run->status)) {
+    tape_part *part = cli_choose_part(run->selection, file, &run->status);
+    if (part == NULL) {
         return true;
     }
     if (!run->report.json) {
-        cli_print_fields(&part, run->report.files == 0);
-        print_blocks(&part);
+        cli_print_fields(tape_part_get_info(part), run->report.files == 0);
+        print_blocks(part);
     }
-    if (!tape_status_is_whole(part.status)) {
-        cli_explain_later(&run->remarks, &part);
+    if (!tape_status_is_whole(tape_part_get_info(part)->status)) {
+        cli_explain_later(&run->remarks, part);
     }
-    bool verified = cli_originals_compare(run->originals, &part) &&
-                    cli_report_part(&run->report, &part, recording, NULL, false);
-    cli_part_clear(&part);
+    cli_require(tape_verifier_compare(run->verifier, part, NULL));
+    bool verified = cli_report_part(&run->report, part, recording, NULL, false);
+    tape_part_destroy(part);
     return verified;
+}
+
+/* NULL after a message. */
+static tape_verifier *load_originals(cli_paths paths)
+{
+    tape_verifier *verifier = NULL;
+    cli_require(tape_verifier_create(&verifier, NULL));
+    bool all_loaded = true;
+    for (size_t i = 0; i < paths.count; i++) {
+        uint8_t *bytes;
+        size_t size;
+        tape_error error;
+        if (!cli_read_file(paths.items[i], &bytes, &size)) {
+            all_loaded = false;
+        } else if (tape_verifier_add(verifier, bytes, size, paths.items[i], &error) != TAPE_OK) {
+            cli_fail_with(paths.items[i], &error);
+            all_loaded = false;
+        }
+        free(bytes);
+    }
+    if (!all_loaded) {
+        tape_verifier_destroy(verifier);
+        return NULL;
+    }
+    return verifier;
+}
+
+static void print_match(const tape_match_info *match)
+{
+    char *line = cli_format("%s", cli_input_name(match->path));
+    if (match->has_siblings) {
+        cli_append(&line, " ", "(%s)", tape_file_title(match->original));
+    }
+    cli_append(&line, " ", "%s", match->result == TAPE_MATCH_ABSENT ? "is not on the tape" : match->verdict);
+    char *safe = cli_escaped(line);
+    if (match->result == TAPE_MATCH_ABSENT) {
+        cli_print("%s\n", safe);
+    } else {
+        cli_print(match->result == TAPE_MATCH_SAME ? "%s (%s)\n" : "%s:\n  %s\n", safe, match->details);
+    }
+    free(safe);
+    free(line);
+}
+
+static void report_matches(verify_run *run)
+{
+    cli_require(tape_report_add_matches(run->report.tape, run->verifier, NULL));
+    const tape_match_info *match;
+    for (size_t i = 0; (match = tape_verifier_get_match(run->verifier, i)) != NULL; i++) {
+        if (!run->report.json) {
+            cli_print("%s", i == 0 && run->report.files > 0 ? "\n" : "");
+            print_match(match);
+        }
+        if (match->result != TAPE_MATCH_SAME && match->unreadable != NULL) {
+            cli_warn("%s was compared as plain bytes: %s", cli_input_name(match->path), match->unreadable);
+        }
+    }
 }
 
 static cli_status verify(const void *given, cli_paths operands)
@@ -73,17 +133,17 @@ static cli_status verify(const void *given, cli_paths operands)
     const verify_settings *settings = given;
     verify_run run = {.selection = &settings->selection};
     cli_report_begin(&run.report, settings->search.json);
-    run.originals = cli_originals_load((cli_paths){operands.items + 1, operands.count - 1});
-    if (run.originals == NULL) {
+    run.verifier = load_originals((cli_paths){operands.items + 1, operands.count - 1});
+    if (run.verifier == NULL) {
         return cli_report_end(&run.report, CLI_FAILED);
     }
     const cli_listener listener = {&run, verify_file, NULL};
     cli_status status =
         cli_find_files(&settings->search, (cli_paths){operands.items, 1}, &listener, &run.report);
     if (status != CLI_FAILED || run.report.files > 0) {
-        run.status = cli_worst(run.status, cli_originals_report(run.originals, &run.report));
+        report_matches(&run);
     }
-    cli_originals_destroy(run.originals);
+    tape_verifier_destroy(run.verifier);
     if (!run.report.json && run.report.files > 0) {
         cli_print("\n");
     }

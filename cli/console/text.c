@@ -4,10 +4,10 @@
 #include "platform/files.h"
 
 #include <ctype.h>
-#include <math.h>
 #include <stdint.h>
 #include <stdio.h>
 #include <string.h>
+#include <tape/part.h>
 
 enum {
     LONGEST_WORD = 32 /* nothing longer is a command, option or format */
@@ -15,18 +15,8 @@ enum {
 
 cli_word cli_clock(double seconds)
 {
-    cli_word word = {"-"};
-    if (!isfinite(seconds)) {
-        return word;
-    }
-    unsigned tenths = (unsigned)fmin(fmax(seconds, 0) * 10 + 0.5, UINT32_MAX);
-    unsigned minutes = tenths / 600;
-    if (minutes < 60) {
-        snprintf(word.text, sizeof word.text, "%u:%02u.%u", minutes, tenths / 10 % 60, tenths % 10);
-    } else {
-        snprintf(word.text, sizeof word.text, "%u:%02u:%02u.%u", minutes / 60, minutes % 60, tenths / 10 % 60,
-                 tenths % 10);
-    }
+    cli_word word;
+    snprintf(word.text, sizeof word.text, "%s", tape_time_format(seconds).text);
     return word;
 }
 

@@ -2,8 +2,8 @@
 #ifndef CLI_CROSSCHECK_CROSSCHECK_H
 #define CLI_CROSSCHECK_CROSSCHECK_H
 
+#include "input/jobs.h"
 #include "input/loading.h"
-#include "input/search.h"
 
 #include <tape/crosscheck.h>
 

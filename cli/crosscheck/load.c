@@ -58,7 +58,7 @@ static void print_heading(const session *run, const tape_file *file)
         cli_print("%s  ", recording);
         free(recording);
     }
-    cli_print("%s  %s  (%s, %u bit/s, %s, decoded %s)\n", cli_clock(info->begin).text, cli_file_name(file),
+    cli_print("%s  %s  (%s, %u bit/s, %s, decoded %s)\n", cli_clock(info->begin).text, tape_file_title(file),
               tape_format_get_info(info->format)->name, info->rate, cli_count(info->size, "byte").text,
               tape_status_name(info->status));
 }
@@ -137,7 +137,7 @@ static bool check_file(void *context, const char *recording, const tape_file *fi
 {
     (void)recording; /* the replay knows the name of a pipe too */
     session *run = context;
-    cli_status_line("loading %s", cli_file_name(file));
+    cli_status_line("loading %s", tape_file_title(file));
     tape_playback *playback = cli_replay_file(&run->replay, file);
     if (playback == NULL) {
         return false;

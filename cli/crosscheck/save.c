@@ -6,6 +6,7 @@
 #include "results/listing.h"
 
 #include <stdlib.h>
+#include <tape/audio.h>
 
 #define MICROSECONDS 1e6
 
@@ -69,7 +70,7 @@ static void print_timing(const tape_file *file, const tape_save_check *check)
     const tape_save_info *info = tape_save_check_get_info(check);
     const char *whose = cli_machine_kind(info->machine);
     char *saver = cli_routine_title(info->machine, "saver");
-    cli_print("%s  (%s, %u bit/s, %s)\n  written by %s at %.7g MHz, and by encode\n\n", cli_file_name(file),
+    cli_print("%s  (%s, %u bit/s, %s)\n  written by %s at %.7g MHz, and by encode\n\n", tape_file_title(file),
               tape_format_get_info(about->format)->name, about->rate, cli_count(about->size, "byte").text,
               saver, info->clock / MICROSECONDS);
     free(saver);
@@ -158,7 +159,7 @@ static bool check_file(const cli_crosscheck *settings, const tape_check_options 
     tape_save_check *check = NULL;
     tape_error error;
     if (tape_save_check_run(file, options, &check, &error) != TAPE_OK) {
-        cli_fail("%s: %s", cli_file_name(file), error.message);
+        cli_fail("%s: %s", tape_file_title(file), error.message);
         return false;
     }
     const bool written = settings->output == NULL || write_signal(settings, type, check);

@@ -1,47 +1,54 @@
-/* cli_find_files. Worker threads take the tapes in turn, and the calling thread hands out their files in
- * order, so that the output is the same for any number of threads. */
+/* Worker threads take the tapes in turn, and the calling thread hands out their files in order, so that the
+ * output is the same for any number of threads. */
+#include "input/jobs.h"
+
 #include "console/heap.h"
 #include "console/message.h"
-#include "input/pass.h"
+#include "input/source.h"
 #include "libtape/platform/io.h"
 #include "libtape/platform/thread.h"
 
 #include <stdlib.h>
 #include <string.h>
+#include <tape/decoder.h>
 #include <tape/limits.h>
 
-enum {
-    MAX_WAITING_FILES = 64, /* bounds the memory of workers that are ahead */
-    REDRAWS_PER_SECOND = 8
-};
+#define MAX_WAITING_FILES 64 /* bounds the memory of workers that are ahead */
+#define REDRAW_SECONDS 0.125
 
 typedef struct found_file {
     struct found_file *next;
-    const cli_recording *recording;
+    const cli_source *recording;
     tape_file *file;
 } found_file;
 
-typedef struct scan_state scan_state;
+typedef struct job_queue job_queue;
 
 /* One tape: a recording, or with --merge all of them. */
 typedef struct tape_job {
-    scan_state *scan;
-    cli_pass pass;
+    job_queue *queue;
+    cli_source *recordings;
+    size_t recording_count;
+    uint32_t threads;
 
-    /* Under the scan's lock. */
+    /* The worker's, until it is done. */
+    cli_source *current;
+    size_t passed_over;
+
+    /* Under the queue's lock. */
     found_file *first;
     found_file **end;
-    const cli_recording *playing;
+    const cli_source *playing;
     double share;
     double seconds;
     bool done;
 } tape_job;
 
-struct scan_state {
+struct job_queue {
     const cli_search *search;
     const cli_listener *listener;
     cli_report *report;
-    cli_recording *recordings;
+    cli_source *recordings;
     size_t recording_count;
     tape_job *jobs;
     size_t job_count;
@@ -54,122 +61,144 @@ struct scan_state {
     bool cancelled;
 };
 
-static bool queue_file(void *context, const cli_recording *recording, tape_file *file)
+/* The decoder counts only the recordings that it has begun. */
+static const cli_source *recording_of(const tape_job *job, const tape_file *file)
+{
+    uint32_t before = tape_file_get_info(file)->recording;
+    for (size_t i = 0; i < job->recording_count; i++) {
+        if (job->recordings[i].begun && before-- == 0) {
+            return &job->recordings[i];
+        }
+    }
+    return job->recordings;
+}
+
+static bool queue_file(void *context, tape_file *file)
 {
     tape_job *job = context;
-    scan_state *scan = job->scan;
+    job_queue *queue = job->queue;
     found_file *found = cli_allocate(sizeof *found);
-    *found = (found_file){NULL, recording, file};
-    tk_mutex_lock(&scan->lock);
-    while (!scan->cancelled && scan->waiting_files >= MAX_WAITING_FILES &&
-           (job != scan->shown || job->first != NULL)) {
-        tk_condition_wait(&scan->changed, &scan->lock);
+    *found = (found_file){NULL, recording_of(job, file), file};
+    tk_mutex_lock(&queue->lock);
+    while (!queue->cancelled && queue->waiting_files >= MAX_WAITING_FILES &&
+           (job != queue->shown || job->first != NULL)) {
+        tk_condition_wait(&queue->changed, &queue->lock);
     }
     *job->end = found;
     job->end = &found->next;
-    scan->waiting_files++;
-    bool wanted = !scan->cancelled;
-    tk_condition_broadcast(&scan->changed);
-    tk_mutex_unlock(&scan->lock);
+    queue->waiting_files++;
+    bool wanted = !queue->cancelled;
+    tk_condition_broadcast(&queue->changed);
+    tk_mutex_unlock(&queue->lock);
     return wanted;
 }
 
-static bool note_progress(void *context, const cli_recording *recording, double share, double seconds)
+static bool note_progress(void *context, double done, double total)
 {
     tape_job *job = context;
-    tk_mutex_lock(&job->scan->lock);
-    job->playing = recording;
-    job->share = share;
-    job->seconds = seconds;
-    bool wanted = !job->scan->cancelled;
-    tk_mutex_unlock(&job->scan->lock);
+    job->current->begun = true;
+    job->current->seconds = done;
+    tk_mutex_lock(&job->queue->lock);
+    job->playing = job->current;
+    job->share = done / total;
+    job->seconds = job->queue->search->from + done;
+    bool wanted = !job->queue->cancelled;
+    tk_mutex_unlock(&job->queue->lock);
     return wanted;
+}
+
+/* Prints nothing, since it runs in a worker. */
+static void decode_tape(tape_job *job)
+{
+    const cli_search *search = job->queue->search;
+    tape_decoder_options options = TAPE_DECODER_OPTIONS_INIT;
+    options.format = search->format;
+    options.pattern = search->pattern;
+    options.channel = search->channel;
+    options.from = search->from;
+    options.to = search->to;
+    options.threads = job->threads;
+    options.keep_repeats = search->keep_repeats;
+    options.more_recordings = job->recording_count > 1;
+    options.context = job;
+    options.on_file = queue_file;
+    options.on_progress = note_progress;
+    tape_decoder *decoder = NULL;
+    bool goes_on = tape_decoder_create(&options, &decoder, &job->recordings->error) == TAPE_OK;
+    cli_source *last = NULL;
+    for (size_t i = 0; goes_on && i < job->recording_count; i++) {
+        cli_source *source = job->current = &job->recordings[i];
+        if (cli_source_open(source, search)) {
+            goes_on = tape_decoder_read(decoder, source->open, &source->error) != TAPE_ERROR_CANCELLED &&
+                      !tape_decoder_get_info(decoder)->failed;
+            cli_source_close(source);
+        }
+        last = source->begun ? source : last;
+    }
+    /* Also after a failed read: what came before it is worth having. */
+    if (goes_on && last != NULL) {
+        tape_decoder_finish(decoder, &last->error);
+        job->passed_over = tape_decoder_get_info(decoder)->passed_over;
+    }
+    tape_decoder_destroy(decoder);
 }
 
 static void work(void *context)
 {
-    scan_state *scan = context;
-    tk_mutex_lock(&scan->lock);
-    while (!scan->cancelled && scan->next_job < scan->job_count) {
-        tape_job *job = &scan->jobs[scan->next_job++];
-        tk_mutex_unlock(&scan->lock);
-        cli_pass_run(&job->pass);
-        tk_mutex_lock(&scan->lock);
+    job_queue *queue = context;
+    tk_mutex_lock(&queue->lock);
+    while (!queue->cancelled && queue->next_job < queue->job_count) {
+        tape_job *job = &queue->jobs[queue->next_job++];
+        tk_mutex_unlock(&queue->lock);
+        decode_tape(job);
+        tk_mutex_lock(&queue->lock);
         job->done = true;
-        tk_condition_broadcast(&scan->changed);
+        tk_condition_broadcast(&queue->changed);
     }
-    tk_mutex_unlock(&scan->lock);
+    tk_mutex_unlock(&queue->lock);
 }
 
-static void draw_progress(const scan_state *scan, const tape_job *job)
+static void draw_progress(const job_queue *queue, const tape_job *job)
 {
     if (job->playing == NULL) {
         return;
     }
-    double share = ((double)(job->playing - scan->recordings) + (job->share > 1 ? 1 : job->share)) /
-                   (double)scan->recording_count;
+    double share = ((double)(job->playing - queue->recordings) + (job->share > 1 ? 1 : job->share)) /
+                   (double)queue->recording_count;
     cli_progress(cli_input_name(job->playing->path), share, job->seconds);
 }
 
-static double next_redraw(void)
-{
-    return tk_monotonic_seconds() + 1.0 / REDRAWS_PER_SECOND;
-}
-
 /* NULL once the job has ended. */
-static found_file *await_file(scan_state *scan, tape_job *job)
+static found_file *await_file(job_queue *queue, tape_job *job)
 {
-    double redraw = next_redraw();
-    tk_mutex_lock(&scan->lock);
-    scan->shown = job;
-    tk_condition_broadcast(&scan->changed);
+    double redraw = tk_monotonic_seconds() + REDRAW_SECONDS;
+    tk_mutex_lock(&queue->lock);
+    queue->shown = job;
+    tk_condition_broadcast(&queue->changed);
     while (job->first == NULL && !job->done) {
-        if (!tk_condition_wait_until(&scan->changed, &scan->lock, redraw)) {
-            draw_progress(scan, job);
-            redraw = next_redraw();
+        if (!tk_condition_wait_until(&queue->changed, &queue->lock, redraw)) {
+            draw_progress(queue, job);
+            redraw = tk_monotonic_seconds() + REDRAW_SECONDS;
         }
     }
     found_file *found = job->first;
     if (found != NULL) {
         job->first = found->next;
         job->end = job->first != NULL ? job->end : &job->first;
-        scan->waiting_files--;
-        tk_condition_broadcast(&scan->changed);
+        queue->waiting_files--;
+        tk_condition_broadcast(&queue->changed);
     }
-    tk_mutex_unlock(&scan->lock);
+    tk_mutex_unlock(&queue->lock);
     return found;
 }
 
-cli_status cli_tell_of_recording(cli_report *report, const cli_recording *recording)
+static void tell_of_empty_tape(const tape_job *job)
 {
-    const json_t *notes = json_object_get(recording->facts, "notes");
-    for (size_t i = 0; i < json_array_size(notes); i++) {
-        cli_warn("%s: %s", cli_input_name(recording->path), json_string_value(json_array_get(notes, i)));
-    }
-    bool failed = recording->error.code != TAPE_OK;
-    json_t *entry = json_pack("{soso}", "path", cli_json_text(recording->path), "error",
-                              cli_json_text(failed ? recording->error.message : NULL));
-    if (recording->facts != NULL) {
-        json_object_update(entry, recording->facts);
-    }
-    cli_report_append(report, "recordings", entry);
-    if (!failed) {
-        return CLI_WHOLE;
-    }
-    cli_fail_with(recording->path, &recording->error);
-    if (tk_io_is_folder(recording->path)) {
-        cli_note("Name the recordings in it, such as %s/*.wav.", recording->path);
-    }
-    return CLI_FAILED;
-}
-
-static void tell_of_empty_tape(const cli_pass *pass, size_t passed_over)
-{
-    const cli_search *search = pass->search;
-    const char *name = pass->recording_count == 1 ? cli_input_name(pass->recordings->path) : "the recordings";
-    if (passed_over > 0) {
+    const cli_search *search = job->queue->search;
+    const char *name = job->recording_count == 1 ? cli_input_name(job->recordings->path) : "the recordings";
+    if (job->passed_over > 0) {
         cli_note("%s: %s found, but none is named '%s'; 'tapekit list' shows the names", name,
-                 cli_count(passed_over, "file").text, search->pattern);
+                 cli_count(job->passed_over, "file").text, search->pattern);
     } else if (search->format != NULL || search->channel != TAPE_NONE || search->from > 0 ||
                isfinite(search->to)) {
         cli_note("%s: no files found; try without --format, --channel, --from and --to", name);
@@ -179,39 +208,34 @@ static void tell_of_empty_tape(const cli_pass *pass, size_t passed_over)
 }
 
 /* False if the listener has had enough, or memory has run out: half a tape must not pass for a whole one. */
-static bool hand_out(scan_state *scan, tape_job *job, cli_status *status)
+static bool hand_out(job_queue *queue, tape_job *job, cli_status *status)
 {
-    const cli_listener *listener = scan->listener;
+    const cli_listener *listener = queue->listener;
     size_t matching = 0;
-    size_t passed_over = 0;
+
     bool wanted = true;
-    for (found_file *found; wanted && (found = await_file(scan, job)) != NULL; free(found)) {
-        if (scan->search->pattern == NULL || tape_file_matches(found->file, scan->search->pattern)) {
-            matching++;
-            wanted = listener->on_file(listener->context, found->recording->path, found->file);
-        } else {
-            passed_over++;
-        }
+    for (found_file *found; wanted && (found = await_file(queue, job)) != NULL; free(found)) {
+        matching++;
+        wanted = listener->on_file(listener->context, found->recording->path, found->file);
         tape_file_destroy(found->file);
     }
     if (!wanted) {
         return false;
     }
     cli_status own = CLI_WHOLE;
-    for (size_t i = 0; i < job->pass.recording_count; i++) {
-        own = cli_worst(own, cli_tell_of_recording(scan->report, &job->pass.recordings[i]));
-        wanted &= job->pass.recordings[i].error.code != TAPE_ERROR_MEMORY;
+    for (size_t i = 0; i < job->recording_count; i++) {
+        own = cli_worst(own, cli_source_report(&job->recordings[i], queue->report));
+        wanted &= job->recordings[i].error.code != TAPE_ERROR_MEMORY;
     }
     if (!wanted) {
         return false;
     }
     if (matching == 0 && own == CLI_WHOLE) {
-        tell_of_empty_tape(&job->pass, passed_over);
+        tell_of_empty_tape(job);
         own = CLI_FLAWED;
     }
     *status = cli_worst(*status, own);
-    return listener->on_tape_end == NULL ||
-           listener->on_tape_end(listener->context, job->pass.recordings->path);
+    return listener->on_tape_end == NULL || listener->on_tape_end(listener->context, job->recordings->path);
 }
 
 static double weight_of(const char *path)
@@ -221,73 +245,69 @@ static double weight_of(const char *path)
 }
 
 /* Each tape gets threads by its share of the work: many short ones get one each, a long one gets all. */
-static void plan_jobs(scan_state *scan, uint32_t threads)
+static void plan_jobs(job_queue *queue, uint32_t threads)
 {
     double total = 0;
-    for (size_t i = 0; i < scan->job_count; i++) {
-        total += weight_of(scan->recordings[i].path);
+    for (size_t i = 0; i < queue->job_count; i++) {
+        total += weight_of(queue->recordings[i].path);
     }
-    for (size_t i = 0; i < scan->job_count; i++) {
-        tape_job *job = &scan->jobs[i];
-        double share = fmin(weight_of(scan->recordings[i].path) / total, 1);
-        job->scan = scan;
+    for (size_t i = 0; i < queue->job_count; i++) {
+        tape_job *job = &queue->jobs[i];
+        double share = fmin(weight_of(queue->recordings[i].path) / total, 1);
+        job->queue = queue;
         job->end = &job->first;
-        job->pass = (cli_pass){.search = scan->search,
-                               .recordings = &scan->recordings[i],
-                               .recording_count = scan->recording_count / scan->job_count,
-                               .threads = (uint32_t)ceil(share * threads),
-                               .context = job,
-                               .on_file = queue_file,
-                               .on_progress = note_progress};
+        job->recordings = &queue->recordings[i];
+        job->recording_count = queue->recording_count / queue->job_count;
+        job->threads = (uint32_t)ceil(share * threads);
     }
 }
 
-static cli_status run_jobs(scan_state *scan, uint32_t threads)
+static cli_status run_jobs(job_queue *queue, uint32_t threads)
 {
     tk_thread workers[TAPE_MAX_THREADS];
     size_t started = 0;
     int cause = 0;
-    while (started < threads && started < scan->job_count &&
-           (cause = tk_thread_start(&workers[started], work, scan)) == 0) {
+    while (started < threads && started < queue->job_count &&
+           (cause = tk_thread_start(&workers[started], work, queue)) == 0) {
         started++;
     }
     if (started == 0) {
         return cli_fail("cannot start a thread: %s", strerror(cause));
     }
     cli_status status = CLI_WHOLE;
-    for (size_t i = 0; i < scan->job_count; i++) {
-        if (!hand_out(scan, &scan->jobs[i], &status)) {
-            scan->report->interrupted = true;
+    for (size_t i = 0; i < queue->job_count; i++) {
+        if (!hand_out(queue, &queue->jobs[i], &status)) {
+            queue->report->interrupted = true;
             status = CLI_FAILED;
             break;
         }
     }
-    tk_mutex_lock(&scan->lock);
-    scan->cancelled = true;
-    tk_condition_broadcast(&scan->changed);
-    tk_mutex_unlock(&scan->lock);
+    tk_mutex_lock(&queue->lock);
+    queue->cancelled = true;
+    tk_condition_broadcast(&queue->changed);
+    tk_mutex_unlock(&queue->lock);
     while (started > 0) {
         tk_thread_join(&workers[--started]);
     }
     return status;
 }
 
-static void clear_scan(scan_state *scan)
+static void clear_queue(job_queue *queue)
 {
-    for (size_t i = 0; i < scan->job_count; i++) {
-        for (found_file *found = scan->jobs[i].first, *next; found != NULL; found = next) {
+    for (size_t i = 0; i < queue->job_count; i++) {
+        for (found_file *found = queue->jobs[i].first, *next; found != NULL; found = next) {
             next = found->next;
             tape_file_destroy(found->file);
             free(found);
         }
     }
-    for (size_t i = 0; i < scan->recording_count; i++) {
-        json_decref(scan->recordings[i].facts);
+    for (size_t i = 0; i < queue->recording_count; i++) {
+        cli_source_clear(&queue->recordings[i]);
     }
-    free(scan->jobs);
-    free(scan->recordings);
-    tk_condition_destroy(&scan->changed);
-    tk_mutex_destroy(&scan->lock);
+    free(queue->jobs);
+    free(queue->recordings);
+    tk_condition_destroy(&queue->changed);
+    tk_mutex_destroy(&queue->lock);
 }
 
 cli_status cli_find_files(const cli_search *search, cli_paths recordings, const cli_listener *listener,
@@ -296,22 +316,22 @@ cli_status cli_find_files(const cli_search *search, cli_paths recordings, const 
     if (search->to <= search->from) {
         return cli_fail("--to must be later than --from");
     }
-    scan_state scan = {.search = search,
+    job_queue queue = {.search = search,
                        .listener = listener,
                        .report = report,
-                       .recordings = cli_allocate(recordings.count * sizeof *scan.recordings),
+                       .recordings = cli_allocate(recordings.count * sizeof *queue.recordings),
                        .recording_count = recordings.count,
-                       .jobs = cli_allocate(recordings.count * sizeof *scan.jobs),
+                       .jobs = cli_allocate(recordings.count * sizeof *queue.jobs),
                        .job_count = search->merge && recordings.count > 0 ? 1 : recordings.count};
-    tk_mutex_init(&scan.lock);
-    tk_condition_init(&scan.changed);
+    tk_mutex_init(&queue.lock);
+    tk_condition_init(&queue.changed);
     for (size_t i = 0; i < recordings.count; i++) {
-        scan.recordings[i].path = recordings.items[i];
+        queue.recordings[i].path = recordings.items[i];
     }
     uint32_t threads = cli_thread_count(search);
-    plan_jobs(&scan, threads);
-    cli_status status = run_jobs(&scan, threads);
+    plan_jobs(&queue, threads);
+    cli_status status = run_jobs(&queue, threads);
     cli_clear_status_line();
-    clear_scan(&scan);
+    clear_queue(&queue);
     return status;
 }

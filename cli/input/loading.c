@@ -3,7 +3,6 @@
 #include "console/heap.h"
 #include "console/message.h"
 #include "libtape/platform/io.h"
-#include "results/listing.h"
 
 #include <errno.h>
 #include <stdlib.h>
@@ -147,12 +146,11 @@ static tape_file_spec wishes_of(const cli_making *making)
     return wishes;
 }
 
-static bool read_container(const tape_container *container, const uint8_t *bytes, size_t size,
-                           const char *path, const tape_file_spec *wishes, tape_file_list *list)
+static bool import(const uint8_t *bytes, size_t size, const char *path, const tape_import_options *options,
+                   tape_file_list *list)
 {
     tape_error error;
-    const char *real_path = strcmp(path, "-") != 0 ? path : NULL;
-    if (tape_container_read(container, bytes, size, real_path, wishes, list, &error) == TAPE_OK) {
+    if (tape_import(bytes, size, path, options, list, &error) == TAPE_OK) {
         return true;
     }
     cli_fail_with(path, &error);
@@ -198,43 +196,27 @@ static bool cut_areas(const cli_making *making, const char *path, const uint8_t 
     return true;
 }
 
-/* The first area is read as a plain file, so that the name is derived as for any other. */
-static bool create_with_areas(tape_file_spec spec, const char *path, tape_file_list *list)
+static bool import_areas(const cli_making *making, const uint8_t *bytes, size_t size, const char *path,
+                         tape_import_options options, tape_file_list *list)
 {
-    tape_error error;
-    tape_file_list *first = cli_new_file_list();
-    if (first == NULL) {
+    const tape_container *container =
+        making->container != NULL ? making->container : tape_container_identify(bytes, size);
+    if (container != tape_container_find("raw")) {
+        cli_fail("%s is a %s file with addresses of its own; --area needs plain bytes or --container raw",
+                 cli_input_name(path), tape_container_get_info(container)->name);
         return false;
     }
-    spec.load = (int32_t)spec.areas[0].address;
-    bool created =
-        read_container(tape_container_find("raw"), spec.payload, spec.areas[0].size, path, &spec, first);
-    if (created) {
-        tape_file *file = NULL;
-        spec.name = spec.name != NULL ? spec.name : tape_file_get_info(tape_file_list_at(first, 0))->name;
-        if (tape_file_create(&spec, &file, &error) != TAPE_OK ||
-            tape_file_list_append(list, file, &error) != TAPE_OK) {
-            cli_fail_with(path, &error);
-            created = false;
-        }
-    }
-    tape_file_list_destroy(first);
-    return created;
-}
-
-static bool load_areas(const cli_making *making, const char *path, const uint8_t *bytes, size_t size,
-                       tape_file_list *list)
-{
     tape_area areas[CLI_MAX_REPEATS];
+    tape_file_spec wishes = *options.wishes;
+    wishes.areas = areas;
+    wishes.area_count = making->areas.count;
+    options.wishes = &wishes;
     uint8_t *payload = NULL;
-    tape_file_spec spec = wishes_of(making);
-    bool loaded = cut_areas(making, path, bytes, size, areas, &payload, &spec.size);
-    spec.payload = payload;
-    spec.areas = areas;
-    spec.area_count = making->areas.count;
-    loaded = loaded && create_with_areas(spec, path, list);
+    size_t payload_size = 0;
+    const bool imported = cut_areas(making, path, bytes, size, areas, &payload, &payload_size) &&
+                          import(payload, payload_size, path, &options, list);
     free(payload);
-    return loaded;
+    return imported;
 }
 
 static void show_notes(const char *path, const tape_file_list *list, size_t first)
@@ -245,7 +227,7 @@ static void show_notes(const char *path, const tape_file_list *list, size_t firs
         const tape_file_info *info = tape_file_get_info(file);
         for (size_t note = 0; note < info->note_count; note++) {
             if (count - first > 1) {
-                cli_note("%s, %s: %s", cli_input_name(path), cli_file_name(file), info->notes[note]);
+                cli_note("%s, %s: %s", cli_input_name(path), tape_file_title(file), info->notes[note]);
             } else {
                 cli_note("%s: %s", cli_input_name(path), info->notes[note]);
             }
@@ -253,24 +235,24 @@ static void show_notes(const char *path, const tape_file_list *list, size_t firs
     }
 }
 
-bool cli_load_bytes(const cli_making *making, const char *path, const uint8_t *bytes, size_t size,
-                    tape_file_list *list)
+bool cli_load_file(const cli_making *making, const char *path, const tape_container *target,
+                   tape_file_list *list)
 {
-    if (size == 0) {
-        cli_fail("%s is empty, and no machine loads an empty file", cli_input_name(path));
-        return false;
-    }
-    const tape_container *container =
-        making->container != NULL ? making->container : tape_container_identify(bytes, size);
-    if (making->areas.count > 0 && container != tape_container_find("raw")) {
-        cli_fail("%s is a %s file with addresses of its own; --area needs plain bytes or --container raw",
-                 cli_input_name(path), tape_container_get_info(container)->name);
+    uint8_t *bytes;
+    size_t size;
+    if (!cli_read_file(path, &bytes, &size)) {
         return false;
     }
     const tape_file_spec wishes = wishes_of(making);
-    size_t first = tape_file_list_count(list);
-    bool loaded = making->areas.count > 0 ? load_areas(making, path, bytes, size, list)
-                                          : read_container(container, bytes, size, path, &wishes, list);
+    tape_import_options options = TAPE_IMPORT_OPTIONS_INIT;
+    options.container = making->container;
+    options.wishes = &wishes;
+    options.target = target;
+    const size_t first = tape_file_list_count(list);
+    const bool loaded = making->areas.count > 0 && size > 0
+                            ? import_areas(making, bytes, size, path, options, list)
+                            : import(bytes, size, path, &options, list);
+    free(bytes);
     if (loaded) {
         show_notes(path, list, first);
     }
@@ -285,11 +267,7 @@ tape_file_list *cli_load_files(const cli_making *making, cli_paths paths)
     }
     bool all_loaded = true;
     for (size_t i = 0; i < paths.count; i++) {
-        uint8_t *bytes;
-        size_t size;
-        all_loaded &= cli_read_file(paths.items[i], &bytes, &size) &&
-                      cli_load_bytes(making, paths.items[i], bytes, size, list);
-        free(bytes);
+        all_loaded &= cli_load_file(making, paths.items[i], NULL, list);
     }
     if (!all_loaded) {
         tape_file_list_destroy(list);

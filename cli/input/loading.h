@@ -34,9 +34,10 @@ bool cli_keep_copy(tape_file_list *list, const tape_file *file);
 /* A whole file of at most TAPE_MAX_CONTAINER_BYTES; "-" is standard input. The caller frees `*bytes`. */
 bool cli_read_file(const char *path, uint8_t **bytes, size_t *size);
 
-/* Appends the files in these bytes to `list`, and shows what was assumed or mended. */
-bool cli_load_bytes(const cli_making *making, const char *path, const uint8_t *bytes, size_t size,
-                    tape_file_list *list);
+/* Appends the files in `path` to `list`, and shows what was assumed or mended. `target` is as in
+ * tape_import_options. */
+bool cli_load_file(const cli_making *making, const char *path, const tape_container *target,
+                   tape_file_list *list);
 
 /* The files in all of `paths`, or NULL if one fails. The caller destroys the list. */
 tape_file_list *cli_load_files(const cli_making *making, cli_paths paths);

@@ -1,10 +1,8 @@
 #include "input/search.h"
 
-#include "console/message.h"
 #include "libtape/platform/thread.h"
 #include "parser/values.h"
 
-#include <stdio.h>
 #include <tape/limits.h>
 
 enum {
@@ -36,31 +34,4 @@ uint32_t cli_thread_count(const cli_search *search)
 {
     long count = search->threads > 0 ? search->threads : (long)tk_processor_count();
     return count > TAPE_MAX_THREADS ? TAPE_MAX_THREADS : (uint32_t)count;
-}
-
-static tape_result go_to_start(const cli_search *search, const char *path, tape_source *source,
-                               uint64_t *frames, tape_error *error)
-{
-    const tape_source_info *info = tape_source_get_info(source);
-    if (search->channel >= (int32_t)info->channels) {
-        snprintf(error->message, sizeof error->message, "%s has no channel %d; it has %s",
-                 cli_input_name(path), search->channel + 1, cli_count(info->channels, "channel").text);
-        return error->code = TAPE_ERROR_ARGUMENT;
-    }
-    uint64_t first = (uint64_t)llround(search->from * info->sample_rate);
-    *frames = isfinite(search->to)
-                  ? (uint64_t)llround(fmax(search->to, search->from) * info->sample_rate) - first
-                  : UINT64_MAX;
-    return first > 0 ? tape_source_skip(source, first, error) : TAPE_OK;
-}
-
-tape_result cli_open_recording(const cli_search *search, const char *path, tape_source **source,
-                               uint64_t *frames, tape_error *error)
-{
-    tape_result result = tape_source_open(path, source, error);
-    if (result == TAPE_OK && (result = go_to_start(search, path, *source, frames, error)) != TAPE_OK) {
-        tape_source_destroy(*source);
-        *source = NULL;
-    }
-    return result;
 }

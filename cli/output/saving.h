@@ -22,12 +22,12 @@ typedef struct cli_saver cli_saver;
 cli_saver *cli_saver_create(const cli_saving *saving);
 void cli_saver_destroy(cli_saver *saver);
 
-/* Returns the path, which lives as long as the saver, or NULL after a message. A name that is taken gets a
+/* Returns the path, which lasts until the next call, or NULL after a message. A name that is taken gets a
  * number; the name of a file that is not whole says so. */
 const char *cli_saver_save(cli_saver *saver, const tape_file *file);
 
 /* The same for a part of a file. The manifest still gets the whole file. */
-const char *cli_saver_save_part(cli_saver *saver, const cli_part *part);
+const char *cli_saver_save_part(cli_saver *saver, const tape_part *part);
 
 /* CLI_FAILED if a file could only be saved in another way than was asked. */
 cli_status cli_saver_status(const cli_saver *saver);

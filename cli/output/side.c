@@ -85,7 +85,7 @@ tape_encoder *cli_make_side(const cli_signal *signal, const tape_file_list *file
     const tape_file *file;
     for (size_t i = 0; (file = tape_file_list_at(files, i)) != NULL; i++) {
         if (tape_encoder_add(encoder, file, &error) != TAPE_OK) {
-            cli_fail("%s: %s", cli_file_name(file), error.message);
+            cli_fail("%s: %s", tape_file_title(file), error.message);
             tape_encoder_destroy(encoder);
             return NULL;
         }
@@ -201,7 +201,7 @@ static void warn_of_flaw(const tape_file *file, bool sealed)
     } else if (sealed) {
         effect = "it now has valid checksums, and its errors will load unnoticed";
     }
-    cli_warn("%s is %s; %s", cli_file_name(file), tape_status_name(info->status), effect);
+    cli_warn("%s is %s; %s", tape_file_title(file), tape_status_name(info->status), effect);
 }
 
 cli_status cli_describe_side(const tape_encoder *encoder, const tape_file_list *files,

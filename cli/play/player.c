@@ -108,7 +108,7 @@ static const tape_file *announce_files(player *self, const tape_encoder *encoder
         }
         self->announced_files++;
         if (info->end > time) {
-            cli_note("Playing %s: %s at %u bit/s, %s, %s", cli_file_name(file),
+            cli_note("Playing %s: %s at %u bit/s, %s, %s", tape_file_title(file),
                      tape_format_get_info(info->format)->name, (unsigned)info->rate,
                      cli_count(info->size, "byte").text, cli_clock(info->end - info->begin).text);
         }
@@ -126,8 +126,8 @@ static char *describe_place(const tape_file *file, double time)
             current = block;
         }
     }
-    return current != NULL ? cli_format("%s, block %d", cli_file_name(file), (int)current->number)
-                           : cli_format("%s, lead-in", cli_file_name(file));
+    return current != NULL ? cli_format("%s, block %d", tape_file_title(file), (int)current->number)
+                           : cli_format("%s, lead-in", tape_file_title(file));
 }
 
 /* `time` is what can be heard now. */

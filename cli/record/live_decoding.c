@@ -58,7 +58,7 @@ static void on_file_seen(void *context, const tape_file *file)
     cli_live *live = context;
     const tape_file_info *info = tape_file_get_info(file);
     live->remark[0] = '\0';
-    cli_note("%s  %s: %s, %s, %s", cli_clock(info->begin).text, cli_file_name(file),
+    cli_note("%s  %s: %s, %s, %s", cli_clock(info->begin).text, tape_file_title(file),
              tape_format_get_info(info->format)->name, cli_count(info->size, "byte").text,
              tape_status_name(info->status));
     if (!tape_status_is_whole(info->status)) {

@@ -167,7 +167,7 @@ static cli_status conclude(cli_live *live, const cli_record_job *recording, bool
     const tape_file_list *files = cli_live_finish(live, is_file ? recording->path : NULL);
     cli_report report;
     cli_report_begin(&report, recording->json);
-    json_object_set_new(report.rest, "capture", capture_json(&live->monitor.state, recording->path));
+    cli_report_set(&report, "capture", capture_json(&live->monitor.state, recording->path));
     status = cli_worst(status, files != NULL ? deliver(files, recording, is_file, &report) : CLI_FAILED);
     return cli_report_end(&report, status);
 }

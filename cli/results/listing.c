@@ -7,7 +7,8 @@
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
-#include <string.h>
+
+#define MAX_FAULT_LINES 8 /* for one file; verify shows every block */
 
 /* A row is its place, then the signal unless a path needs the room, then the content. */
 #define PLACE_COLUMNS "%8s  %-10s  "
@@ -35,12 +36,6 @@ const char *cli_plain_colour(void)
     return uses_colour() ? "\033[m" : "";
 }
 
-const char *cli_file_name(const tape_file *file)
-{
-    const char *name = tape_file_get_info(file)->name;
-    return name != NULL && *name != '\0' ? name : "(no name)";
-}
-
 static void print_heading(cli_listing *listing, const char *recording, bool has_path)
 {
     bool new_recording = listing->name_recordings && recording != NULL && recording != listing->recording;
@@ -60,7 +55,7 @@ static void print_heading(cli_listing *listing, const char *recording, bool has_
     listing->recording = recording;
 }
 
-void cli_list_part(cli_listing *listing, const cli_part *part, const char *recording, const char *path)
+void cli_list_part(cli_listing *listing, const tape_part_info *part, const char *recording, const char *path)
 {
     const tape_file_info *info = tape_file_get_info(part->file);
     print_heading(listing, recording, path != NULL);
@@ -70,7 +65,7 @@ void cli_list_part(cli_listing *listing, const cli_part *part, const char *recor
     if (isfinite(info->speed) && info->speed > 0) {
         snprintf(speed.text, sizeof speed.text, "%.0f%%", 100 * info->speed);
     }
-    char *name = cli_escaped(path != NULL ? path : cli_file_name(part->file));
+    char *name = cli_escaped(path != NULL ? path : tape_file_title(part->file));
     cli_print(PLACE_COLUMNS, cli_clock(info->begin).text, tape_format_get_info(info->format)->name);
     if (path == NULL) {
         cli_print(SIGNAL_COLUMNS, cli_decimal(info->rate).text, speed.text);
@@ -83,11 +78,12 @@ void cli_list_part(cli_listing *listing, const cli_part *part, const char *recor
 
 void cli_list_file(cli_listing *listing, const tape_file *file, const char *recording, const char *path)
 {
-    const cli_part whole = cli_whole_file(file);
-    cli_list_part(listing, &whole, recording, path);
+    tape_part *whole = cli_whole_file(file);
+    cli_list_part(listing, tape_part_get_info(whole), recording, path);
+    tape_part_destroy(whole);
 }
 
-static void print_memory(const cli_part *part)
+static void print_memory(const tape_part_info *part)
 {
     char *areas = NULL;
     for (size_t i = 0; i < part->area_count; i++) {
@@ -99,10 +95,10 @@ static void print_memory(const cli_part *part)
     free(areas);
 }
 
-void cli_print_fields(const cli_part *part, bool is_first)
+void cli_print_fields(const tape_part_info *part, bool is_first)
 {
     const tape_file_info *info = tape_file_get_info(part->file);
-    char *name = cli_escaped(cli_file_name(part->file));
+    char *name = cli_escaped(tape_file_title(part->file));
     cli_print("%s%s\n", is_first ? "" : "\n", name);
     free(name);
     cli_print("  Format  %s, %u bit/s, at %.1f%% speed\n", tape_format_get_info(info->format)->name,
@@ -124,12 +120,47 @@ void cli_print_fields(const cli_part *part, bool is_first)
     }
 }
 
+static void keep_remark(void *context, tape_remark kind, const char *text)
+{
+    cli_remarks *remarks = context;
+    remarks->lines = cli_resize(remarks->lines, remarks->count + 1, sizeof *remarks->lines);
+    remarks->lines[remarks->count++] =
+        kind == TAPE_REMARK_VERDICT
+            ? cli_format("%s:", text)
+            : cli_format("  %s%s", text, kind == TAPE_REMARK_MORE ? "; 'tapekit verify' shows them all" : "");
+}
+
+void cli_explain_later(cli_remarks *remarks, const tape_part *part)
+{
+    cli_require(tape_part_explain(part, MAX_FAULT_LINES, keep_remark, remarks, NULL));
+}
+
+void cli_tell_remarks(cli_remarks *remarks)
+{
+    for (size_t i = 0; i < remarks->count; i++) {
+        cli_note("%s", remarks->lines[i]);
+        free(remarks->lines[i]);
+    }
+    free(remarks->lines);
+    *remarks = (cli_remarks){0};
+}
+
+void cli_explain_file(const tape_file *file)
+{
+    tape_part *whole = cli_whole_file(file);
+    cli_remarks remarks = {0};
+    cli_explain_later(&remarks, whole);
+    cli_tell_remarks(&remarks);
+    tape_part_destroy(whole);
+}
+
 void cli_summarise(const cli_report *report)
 {
     char *counts = NULL;
     for (tape_status status = TAPE_STATUS_OK; status <= TAPE_STATUS_MISSING; status++) {
-        if (report->by_status[status] > 0) {
-            cli_append(&counts, ", ", "%zu %s", report->by_status[status], tape_status_name(status));
+        if (tape_report_count(report->tape, status) > 0) {
+            cli_append(&counts, ", ", "%zu %s", tape_report_count(report->tape, status),
+                       tape_status_name(status));
         }
     }
     if (counts != NULL) {

@@ -2,6 +2,7 @@
 #ifndef CLI_RESULTS_LISTING_H
 #define CLI_RESULTS_LISTING_H
 
+#include "results/report.h"
 #include "results/selection.h"
 
 /* A table of files on standard output. Start it as zeros. */
@@ -15,13 +16,10 @@ typedef struct cli_listing {
 void cli_list_file(cli_listing *listing, const tape_file *file, const char *recording, const char *path);
 
 /* The same for a part of a file. */
-void cli_list_part(cli_listing *listing, const cli_part *part, const char *recording, const char *path);
+void cli_list_part(cli_listing *listing, const tape_part_info *part, const char *recording, const char *path);
 
 /* A file's header fields, one a line. */
-void cli_print_fields(const cli_part *part, bool is_first);
-
-/* The file's name, or "(no name)". */
-const char *cli_file_name(const tape_file *file);
+void cli_print_fields(const tape_part_info *part, bool is_first);
 
 /* The escape sequences around a status; empty unless standard output is a terminal. */
 const char *cli_status_colour(tape_status status);
@@ -38,14 +36,10 @@ typedef struct cli_remarks {
 } cli_remarks;
 
 /* cli_explain_file for a part, and not until cli_tell_remarks. */
-void cli_explain_later(cli_remarks *remarks, const cli_part *part);
+void cli_explain_later(cli_remarks *remarks, const tape_part *part);
 
 /* Prints them and leaves `remarks` empty. */
 void cli_tell_remarks(cli_remarks *remarks);
-
-/* "probably a click; weak at 4310": what is wrong with a block or was mended, or NULL. The caller frees it.
- */
-char *cli_describe_faults(const tape_block_info *block);
 
 /* On standard error: "3 files: 2 ok, 1 damaged". */
 void cli_summarise(const cli_report *report);

@@ -9,6 +9,7 @@
  *
  * azimuth.c stands apart: it measures the loss of treble without decoding, while the head is being adjusted.
  */
+#include "audio/excerpt.h"
 #include <tape/analysis.h>
 
 #include "analyze/advice.h"
@@ -40,6 +41,7 @@ typedef struct channel_results {
 struct tape_analyzer {
     tape_analyzer_options options;
     tape_decoder *decoder;
+    uint32_t sample_rate;
     uint32_t channel_count;
     uint64_t frames;
     bool closed; /* finished or failed */
@@ -95,6 +97,7 @@ tape_result tape_analyzer_create(const tape_analyzer_options *options, uint32_t 
         return TK_OUT_OF_MEMORY(error);
     }
     made->options = (tape_analyzer_options)TAPE_ANALYZER_OPTIONS_INIT;
+    made->sample_rate = sample_rate;
     made->channel_count = channels;
     tape_result result = tk_adopt_options(&made->options, sizeof made->options, options, error);
     if (result != TAPE_OK || (result = start(made, sample_rate, error)) != TAPE_OK) {
@@ -151,6 +154,24 @@ tape_result tape_analyzer_feed(tape_analyzer *analyzer, const float *samples, si
     }
     analyzer->closed = result != TAPE_OK;
     return result;
+}
+
+static tape_result take_samples(void *analyzer, const float *samples, size_t frames, tape_error *error)
+{
+    return tape_analyzer_feed(analyzer, samples, frames, error);
+}
+
+tape_result tape_analyzer_read(tape_analyzer *analyzer, tape_source *source, tape_error *error)
+{
+    const tape_source_info *info = tape_source_get_info(source);
+    if (info->sample_rate != analyzer->sample_rate || info->channels != analyzer->channel_count) {
+        return TK_FAIL(error, TAPE_ERROR_ARGUMENT,
+                       "the analyzer was made for another sample rate or number of channels");
+    }
+    const tape_analyzer_options *own = &analyzer->options;
+    const tk_excerpt excerpt = {own->start_time, own->end_time, own->on_progress, own->context};
+    const tape_result result = tk_excerpt_seek(&excerpt, source, error);
+    return result == TAPE_OK ? tk_excerpt_read(&excerpt, source, take_samples, analyzer, error) : result;
 }
 
 static bool choose_files(tape_analyzer *analyzer)

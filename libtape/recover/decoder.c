@@ -1,6 +1,7 @@
 /* Checks the caller's arguments and the order of its calls, and joins a receiver to the recovery. */
 #include "recover/decoder.h"
 
+#include "audio/excerpt.h"
 #include "core/base.h"
 #include "core/error.h"
 #include "platform/thread.h"
@@ -12,8 +13,6 @@
 #include <stdlib.h>
 #include <tape/limits.h>
 
-#define READ_SAMPLES 4096 /* few enough for the stack */
-
 typedef enum stage {
     STAGE_NEW,
     STAGE_READING,
@@ -22,7 +21,9 @@ typedef enum stage {
 } stage;
 
 struct tape_decoder {
+    tape_decoder_info info;
     stage stage;
+    tk_excerpt excerpt;
     int32_t channel;
     uint32_t threads;
     tk_receiver *receiver;
@@ -58,7 +59,8 @@ tape_result tape_decoder_create(const tape_decoder_options *options, tape_decode
         free(made);
         return TK_OUT_OF_MEMORY(error);
     }
-    *made = (tape_decoder){.channel = own.channel,
+    *made = (tape_decoder){.excerpt = {own.from, own.to, own.on_progress, own.context},
+                           .channel = own.channel,
                            .threads = own.threads > 0 ? own.threads : processor_count(),
                            .recovery = recovery};
     *decoder = made;
@@ -72,6 +74,11 @@ void tape_decoder_destroy(tape_decoder *decoder)
         tk_recovery_destroy(decoder->recovery);
         free(decoder);
     }
+}
+
+const tape_decoder_info *tape_decoder_get_info(const tape_decoder *decoder)
+{
+    return &decoder->info;
 }
 
 static tape_result check_open(const tape_decoder *decoder, tape_error *error)
@@ -108,6 +115,7 @@ static tape_result check_recording(const tape_decoder *decoder, const tk_receive
 static tape_result advance(tape_decoder *decoder, tape_result result, stage next)
 {
     decoder->stage = result == TAPE_OK ? next : STAGE_FAILED;
+    decoder->info = (tape_decoder_info){tk_recovery_passed_over(decoder->recovery), result != TAPE_OK};
     return result;
 }
 
@@ -176,18 +184,20 @@ tape_result tape_decoder_feed(tape_decoder *decoder, const float *samples, size_
     return advance(decoder, tk_receiver_feed(decoder->receiver, samples, frames, error), STAGE_READING);
 }
 
+static tape_result take_samples(void *decoder, const float *samples, size_t frames, tape_error *error)
+{
+    return tape_decoder_feed(decoder, samples, frames, error);
+}
+
 tape_result tape_decoder_read(tape_decoder *decoder, tape_source *source, tape_error *error)
 {
     const tape_source_info *info = tape_source_get_info(source);
-    tape_result result = tape_decoder_begin(decoder, info->sample_rate, info->channels, 0.0, error);
-    float samples[READ_SAMPLES];
-    for (size_t frames = 1; result == TAPE_OK && frames > 0;) {
-        result = tape_source_read(source, samples, READ_SAMPLES / info->channels, &frames, error);
-        if (result == TAPE_OK) {
-            result = tape_decoder_feed(decoder, samples, frames, error);
-        }
+    tape_result result = tk_excerpt_seek(&decoder->excerpt, source, error);
+    if (result == TAPE_OK) {
+        result = tape_decoder_begin(decoder, info->sample_rate, info->channels, decoder->excerpt.from, error);
     }
-    return result;
+    return result == TAPE_OK ? tk_excerpt_read(&decoder->excerpt, source, take_samples, decoder, error)
+                             : result;
 }
 
 tape_result tape_decoder_finish(tape_decoder *decoder, tape_error *error)

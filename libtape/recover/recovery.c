@@ -21,6 +21,7 @@ struct tk_recovery {
     tk_groups candidates;
     tk_pending pending;
     size_t handed_over;
+    size_t passed_over;
     tape_file_list *files;
 };
 
@@ -53,6 +54,11 @@ void tk_recovery_destroy(tk_recovery *recovery)
         tape_file_list_destroy(recovery->files);
         free(recovery);
     }
+}
+
+size_t tk_recovery_passed_over(const tk_recovery *recovery)
+{
+    return recovery->passed_over;
 }
 
 const tape_file_list *tk_recovery_files(const tk_recovery *recovery)
@@ -119,6 +125,11 @@ static tape_result hand_over(tk_recovery *recovery, tape_file *file, tape_error 
         tape_file_destroy(file);
         return TK_FAIL(error, TAPE_ERROR_LIMIT, "the tape has more files than the limit of %d",
                        TAPE_MAX_FILES);
+    }
+    if (!tape_file_matches(file, options->pattern)) {
+        recovery->passed_over++;
+        tape_file_destroy(file);
+        return TAPE_OK;
     }
     if (options->on_file == NULL) {
         return tape_file_list_append(recovery->files, file, error);

@@ -31,4 +31,7 @@ tape_result tk_recovery_finish(tk_recovery *recovery, tape_error *error);
 
 const tape_file_list *tk_recovery_files(const tk_recovery *recovery);
 
+/* How many files did not match the pattern. */
+size_t tk_recovery_passed_over(const tk_recovery *recovery);
+
 #endif

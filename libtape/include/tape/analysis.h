@@ -5,6 +5,7 @@
 #ifndef TAPE_ANALYSIS_H
 #define TAPE_ANALYSIS_H
 
+#include <tape/audio.h>
 #include <tape/file.h>
 
 TAPE_BEGIN_DECLS
@@ -18,11 +19,16 @@ typedef struct tape_analyzer_options {
     int32_t channel;           /* from 0, or TAPE_NONE for all */
     uint32_t threads;          /* 0 for as many as are of use */
     double start_time;         /* of the first frame */
+
+    /* For tape_analyzer_read. */
+    double end_time; /* 0 or INFINITY for the end of the source */
+    void *context;
+    tape_progress_callback *on_progress;
 } tape_analyzer_options;
 
 #define TAPE_ANALYZER_OPTIONS_INIT                                                                           \
     {                                                                                                        \
-        sizeof(tape_analyzer_options), NULL, NULL, TAPE_NONE, 1, 0.0                                         \
+        sizeof(tape_analyzer_options), NULL, NULL, TAPE_NONE, 1, 0.0, 0.0, NULL, NULL                        \
     }
 
 typedef enum tape_trait {
@@ -145,6 +151,11 @@ TAPE_API void tape_analyzer_destroy(tape_analyzer *analyzer);
 /* Takes interleaved samples, with full scale at 1. After a failure only tape_analyzer_destroy is left. */
 TAPE_API tape_result tape_analyzer_feed(tape_analyzer *analyzer, const float *samples, size_t frames,
                                         tape_error *error);
+
+/* Feeds it the source from start_time to end_time. If reading the source fails or on_progress stops it,
+ * tape_analyzer_finish still measures what came before. */
+TAPE_API tape_result tape_analyzer_read(tape_analyzer *analyzer, tape_source *source, tape_error *error);
+
 TAPE_API tape_result tape_analyzer_finish(tape_analyzer *analyzer, tape_error *error);
 
 /* The results. Each is NULL before tape_analyzer_finish, past the last index, and for a channel not read. */

@@ -63,6 +63,10 @@ typedef struct tape_error {
     char message[1024]; /* one sentence without a final stop; names the file if the function was given one */
 } tape_error;
 
+/* Told how many seconds of audio have been read: 0 at the start, and then after each chunk. `total` is an
+ * estimate, or NAN. Returning false stops the reading with TAPE_ERROR_CANCELLED. */
+typedef bool tape_progress_callback(void *context, double done, double total);
+
 /* "MAJOR.MINOR.PATCH" of the library that is running. */
 TAPE_API const char *tape_version(void);
 

@@ -42,6 +42,28 @@ TAPE_API tape_result tape_container_read(const tape_container *container, const 
                                          const char *path, const tape_file_spec *wishes, tape_file_list *list,
                                          tape_error *error);
 
+typedef struct tape_import_options {
+    size_t struct_size;
+    const tape_container *container; /* NULL to tell it from the content */
+
+    /* As for tape_container_read, or NULL. With areas, the input is taken as their plain bytes in a row. */
+    const tape_file_spec *wishes;
+
+    /* The container that the files are only on their way into, or NULL. Where that does not care about the
+     * machine, none has to be named. */
+    const tape_container *target;
+} tape_import_options;
+
+#define TAPE_IMPORT_OPTIONS_INIT                                                                             \
+    {                                                                                                        \
+        sizeof(tape_import_options), NULL, NULL, NULL                                                        \
+    }
+
+/* Appends the files in any binary, container or manifest to `list`, as tape_container_read does. `options`
+ * may be NULL. A `path` of "-" stands for standard input, and names no file. */
+TAPE_API tape_result tape_import(const uint8_t *bytes, size_t size, const char *path,
+                                 const tape_import_options *options, tape_file_list *list, tape_error *error);
+
 /* Blocks that are missing leave zeros, so that the others keep their place. Fails with TAPE_ERROR_UNSUITABLE
  * if the container cannot hold these files. The caller frees `*bytes` with tape_free. */
 TAPE_API tape_result tape_container_write(const tape_container *container, const tape_file *const *files,

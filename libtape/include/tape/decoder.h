@@ -17,8 +17,8 @@ typedef struct tape_decoder_options {
     uint32_t threads;          /* 0 for one per processor */
     bool keep_repeats;         /* judge each save of a file alone instead of mending one with another */
 
-    /* Set it if further recordings will follow. Otherwise only the files of about the last 45 minutes wait
-     * for later copies, and the older ones are handed over to keep the memory bounded. */
+    /* Set it if further recordings will follow. Otherwise about 6 MiB of files wait for later copies, and the
+     * earliest are handed over to keep the memory bounded. */
     bool more_recordings;
 
     void *context;
@@ -33,17 +33,34 @@ typedef struct tape_decoder_options {
 
     /* For live displays: a file has just ended, or a further copy has changed it. It is only lent. */
     void (*on_file_seen)(void *context, const tape_file *file);
+
+    /* For tape_file_matches, or NULL for all. Other files are counted, but not handed over. It must outlive
+     * the decoder. */
+    const char *pattern;
+
+    /* The rest is for tape_decoder_read: the stretch of each source that it reads. */
+    double from;
+    double to; /* 0 or INFINITY for the end */
+    tape_progress_callback *on_progress;
 } tape_decoder_options;
+
+typedef struct tape_decoder_info {
+    size_t passed_over; /* files that did not match the pattern */
+    bool failed;        /* only tape_decoder_destroy is left */
+} tape_decoder_info;
 
 #define TAPE_DECODER_OPTIONS_INIT                                                                            \
     {                                                                                                        \
-        sizeof(tape_decoder_options), NULL, TAPE_NONE, 1, false, false, NULL, NULL, NULL, NULL               \
+        sizeof(tape_decoder_options), NULL, TAPE_NONE, 1, false, false, NULL, NULL, NULL, NULL, NULL, 0.0,   \
+            0.0, NULL                                                                                        \
     }
 
 /* `options` may be NULL. */
 TAPE_API tape_result tape_decoder_create(const tape_decoder_options *options, tape_decoder **decoder,
                                          tape_error *error);
 TAPE_API void tape_decoder_destroy(tape_decoder *decoder);
+
+TAPE_API const tape_decoder_info *tape_decoder_get_info(const tape_decoder *decoder);
 
 /* Starts a recording whose first frame is at `start_time`. A further call ends that recording and starts
  * another capture of the same tape, whose files are merged with those before. */
@@ -54,8 +71,8 @@ TAPE_API tape_result tape_decoder_begin(tape_decoder *decoder, uint32_t sample_r
 TAPE_API tape_result tape_decoder_feed(tape_decoder *decoder, const float *samples, size_t frames,
                                        tape_error *error);
 
-/* Begins a recording at time 0 and feeds it the rest of the source. If reading the source fails,
- * tape_decoder_finish still gives the files that came before. */
+/* Begins a recording and feeds it the source, whose next frame counts as time 0. If reading the source fails
+ * or on_progress stops it, tape_decoder_finish still gives the files that came before. */
 TAPE_API tape_result tape_decoder_read(tape_decoder *decoder, tape_source *source, tape_error *error);
 
 /* Decodes what is left and hands over the remaining files. */

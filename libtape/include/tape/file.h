@@ -134,9 +134,23 @@ TAPE_API const tape_block_info *tape_file_get_block(const tape_file *file, size_
 /* Whether the name matches as it would in the machine's load command: `?` is any character, `*` the rest. */
 TAPE_API bool tape_file_matches(const tape_file *file, const char *pattern);
 
-/* The word for a status or cause in reports, such as "repaired" or "dropout". */
+/* What sentences call the file: its name, or "(no name)". */
+TAPE_API const char *tape_file_title(const tape_file *file);
+
+/* What has to be allowed before a file goes onto a new tape, where fresh checksums could pass its errors off
+ * as good. */
+typedef enum tape_restoring {
+    TAPE_RESTORE_WHOLE,   /* nothing: it is whole */
+    TAPE_RESTORE_DAMAGED, /* failing checksums, by which the machine still notices */
+    TAPE_RESTORE_SEALED   /* errors that load unnoticed, since its format has no checksums */
+} tape_restoring;
+
+TAPE_API tape_restoring tape_file_restoring(const tape_file *file);
+
+/* The word for a status, cause or role in reports, such as "repaired", "dropout" or "header". */
 TAPE_API const char *tape_status_name(tape_status status);
 TAPE_API const char *tape_cause_name(tape_cause cause);
+TAPE_API const char *tape_block_role_name(tape_block_role role);
 
 /* True for ok, repaired and unchecked. */
 TAPE_API bool tape_status_is_whole(tape_status status);

@@ -11,8 +11,12 @@
 #include <tape/decoder.h>
 #include <tape/device.h>
 #include <tape/encoder.h>
+#include <tape/exporter.h>
 #include <tape/file.h>
 #include <tape/format.h>
 #include <tape/limits.h>
+#include <tape/part.h>
+#include <tape/report.h>
+#include <tape/verifier.h>
 
 #endif

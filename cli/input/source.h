@@ -1,0 +1,34 @@
+/* A recording named on the command line, and what became of reading it. */
+#ifndef CLI_INPUT_SOURCE_H
+#define CLI_INPUT_SOURCE_H
+
+#include "input/search.h"
+#include "results/report.h"
+
+#include <tape/audio.h>
+
+/* Start it as zeros with a path. */
+typedef struct cli_source {
+    const char *path;
+    tape_source *open; /* NULL before and after reading */
+    tape_error error;  /* TAPE_OK if it was read to its end */
+
+    /* For the reader's progress callback to fill. */
+    bool begun;
+    double seconds;
+
+    tape_report_recording facts; /* owns its kind and notes */
+} cli_source;
+
+/* Also checks --channel. This and cli_source_close print nothing, and so can run in any thread. */
+bool cli_source_open(cli_source *source, const cli_search *search);
+
+/* Keeps what the source said of itself, if reading has begun. */
+void cli_source_close(cli_source *source);
+
+/* Says what is wrong with it and adds it to the report. */
+cli_status cli_source_report(const cli_source *source, cli_report *report);
+
+void cli_source_clear(cli_source *source);
+
+#endif
