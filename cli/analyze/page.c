@@ -6,6 +6,7 @@
 #include "console/heap.h"
 #include "console/message.h"
 #include "io/output.h"
+#include "libtape/platform/io.h"
 #include "platform/files.h"
 #include "results/listing.h"
 
@@ -38,7 +39,7 @@ static void put_name(FILE *page, const tape_file *file)
 
 static void put_head(FILE *page, const tape_analyzer *analyzer, const char *recording)
 {
-    const char *name = cli_base_name(cli_input_name(recording));
+    const char *name = tk_io_base_name(cli_input_name(recording));
     fputs("<!DOCTYPE html>\n<html lang=\"en\"><head><meta charset=\"utf-8\">\n"
           "<meta name=\"viewport\" content=\"width=device-width,initial-scale=1\">\n"
           "<meta http-equiv=\"Content-Security-Policy\" "

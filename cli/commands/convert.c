@@ -18,7 +18,7 @@ typedef struct convert_settings {
 
 static bool is_folder(const char *path)
 {
-    return (*path != '\0' && *cli_base_name(path) == '\0') || tk_io_is_folder(path);
+    return (*path != '\0' && *tk_io_base_name(path) == '\0') || tk_io_is_folder(path);
 }
 
 static const tape_container *container_for(const char *path)

@@ -1,5 +1,6 @@
 #include "console/message.h"
 #include "input/loading.h"
+#include "libtape/platform/io.h"
 #include "output/side.h"
 #include "results/listing.h"
 
@@ -15,7 +16,7 @@ typedef struct encode_settings {
 static void warn_of_marked_names(cli_paths paths)
 {
     for (size_t i = 0; i < paths.count; i++) {
-        const char *name = cli_base_name(paths.items[i]);
+        const char *name = tk_io_base_name(paths.items[i]);
         if (strstr(name, ".damaged") != NULL || strstr(name, ".doubtful") != NULL) {
             cli_warn("%s is named as not whole, but gets valid checksums", paths.items[i]);
         }

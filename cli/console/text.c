@@ -1,7 +1,7 @@
 #include "console/text.h"
 
+#include "libtape/platform/io.h"
 #include "libtape/platform/libc.h"
-#include "platform/files.h"
 
 #include <ctype.h>
 #include <stdint.h>
@@ -110,18 +110,9 @@ bool cli_next_line(const char **rest, cli_line *line)
     return true;
 }
 
-const char *cli_base_name(const char *path)
-{
-    const char *name = path + strlen(path);
-    while (name > path && !cli_is_path_separator(name[-1])) {
-        name--;
-    }
-    return name;
-}
-
 const char *cli_extension(const char *path)
 {
-    const char *name = cli_base_name(path);
+    const char *name = tk_io_base_name(path);
     const char *dot = strrchr(name, '.');
     return dot != NULL && dot != name ? dot : name + strlen(name);
 }

@@ -39,9 +39,6 @@ typedef struct cli_line {
 /* Takes the next of the lines that "\n" separates. `*rest` becomes NULL after the last. */
 bool cli_next_line(const char **rest, cli_line *line);
 
-/* The last part of a path. */
-const char *cli_base_name(const char *path);
-
 /* Where the extension's dot is in a path, or its end. */
 const char *cli_extension(const char *path);
 

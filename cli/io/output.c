@@ -91,7 +91,7 @@ static bool stat_output(const char *path, tk_io_status *file)
 
 static char *folder_of(const char *path)
 {
-    return cli_format("%.*s.", (int)(cli_base_name(path) - path), path);
+    return cli_format("%.*s.", (int)(tk_io_base_name(path) - path), path);
 }
 
 bool cli_output_is_stream(const char *path)
@@ -107,7 +107,7 @@ bool cli_output_is_same(const char *a, const char *b)
         return same_file(&files[0], &files[1]);
     }
     char *folders[] = {folder_of(a), folder_of(b)};
-    bool same = strcmp(cli_base_name(a), cli_base_name(b)) == 0 && tk_io_stat(folders[0], &files[0]) &&
+    bool same = strcmp(tk_io_base_name(a), tk_io_base_name(b)) == 0 && tk_io_stat(folders[0], &files[0]) &&
                 tk_io_stat(folders[1], &files[1]) && same_file(&files[0], &files[1]);
     free(folders[0]);
     free(folders[1]);
@@ -137,7 +137,7 @@ bool cli_output_check(const char *path, bool force)
 
 int cli_create_temporary_beside(const char *path, char **temporary)
 {
-    int folder_length = (int)(cli_base_name(path) - path);
+    int folder_length = (int)(tk_io_base_name(path) - path);
     int cause = EEXIST;
     for (int attempt = 0; attempt < MAX_TEMPORARY_NAMES && cause == EEXIST; attempt++) {
         char *name =
@@ -319,7 +319,7 @@ bool cli_make_folder(const char *path)
     bool made = true;
     for (char *at = parent; made && *at != '\0'; at++) {
         const char character = *at;
-        if (cli_is_path_separator(character) && at != parent) {
+        if (tk_io_is_separator(character) && at != parent) {
             *at = '\0';
             made = make_one_folder(parent);
             *at = character;

@@ -8,8 +8,6 @@
 #include <stdint.h>
 #include <stdio.h>
 
-bool cli_is_path_separator(char character);
-
 /* The path with all links followed. The caller frees it. */
 char *cli_real_path(const char *path);
 

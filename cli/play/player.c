@@ -2,6 +2,7 @@
 
 #include "console/heap.h"
 #include "console/message.h"
+#include "libtape/platform/io.h"
 #include "results/listing.h"
 
 #include <math.h>
@@ -135,7 +136,7 @@ static void show(player *self, const cli_track *track, double time)
 {
     const tape_file *file = track->encoder != NULL ? announce_files(self, track->encoder, time) : NULL;
     char *place = file != NULL ? describe_place(file, time)
-                               : cli_format("%s", cli_base_name(cli_input_name(track->path)));
+                               : cli_format("%s", tk_io_base_name(cli_input_name(track->path)));
     double heard = self->elapsed + time;
     char *label = isnan(self->total)
                       ? cli_format("%s", place)

@@ -3,6 +3,7 @@
 #include "core/base.h"
 #include "core/block_bits.h"
 #include "core/error.h"
+#include "platform/io.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -29,8 +30,7 @@ const char *tk_name_from_path(const char *path, bool with_type, char name[TK_NAM
     if (path == NULL || strcmp(path, "-") == 0) {
         return NULL;
     }
-    const char *slash = strrchr(path, '/');
-    snprintf(name, TK_NAME_CAPACITY, "%s", slash != NULL ? slash + 1 : path);
+    snprintf(name, TK_NAME_CAPACITY, "%s", tk_io_base_name(path));
     char *dot = strrchr(name, '.');
     if (!with_type && dot != NULL && dot != name) {
         *dot = '\0';

@@ -29,6 +29,11 @@ typedef struct tk_io_status {
     uint64_t number;
 } tk_io_status;
 
+bool tk_io_is_separator(char character);
+
+/* The last part of a path; empty if the path ends in a separator. */
+const char *tk_io_base_name(const char *path);
+
 bool tk_io_stat(const char *path, tk_io_status *status);
 bool tk_io_stat_descriptor(int descriptor, tk_io_status *status);
 

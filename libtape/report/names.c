@@ -1,5 +1,6 @@
 #include "report/names.h"
 
+#include "platform/io.h"
 #include "platform/libc.h"
 #include "report/phrase.h"
 
@@ -66,8 +67,7 @@ tk_safe_name tk_make_safe_name(const char *name)
 
 const char *tk_base_name(const char *path)
 {
-    const char *slash = strrchr(path, '/');
-    return slash != NULL ? slash + 1 : path;
+    return tk_io_base_name(path);
 }
 
 int tk_stem_length(const char *name)

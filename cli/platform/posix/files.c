@@ -8,11 +8,6 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-bool cli_is_path_separator(char character)
-{
-    return character == '/';
-}
-
 char *cli_real_path(const char *path)
 {
     return realpath(path, NULL);

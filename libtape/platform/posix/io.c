@@ -3,11 +3,23 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <poll.h>
+#include <string.h>
 #include <sys/socket.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
 #define AT_POSITION (-1) /* as an offset: wherever the descriptor stands */
+
+bool tk_io_is_separator(char character)
+{
+    return character == '/';
+}
+
+const char *tk_io_base_name(const char *path)
+{
+    const char *slash = strrchr(path, '/');
+    return slash != NULL ? slash + 1 : path;
+}
 
 static tk_io_kind kind_of(mode_t mode)
 {
