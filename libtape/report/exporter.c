@@ -1,5 +1,6 @@
 #include "core/base.h"
 #include "core/error.h"
+#include "platform/io.h"
 #include "report/names.h"
 #include "report/part.h"
 #include "report/phrase.h"
@@ -197,7 +198,7 @@ tape_result tape_exporter_end_tape(tape_exporter *exporter, const char *recordin
         return TAPE_OK;
     }
     exporter->tape = NULL;
-    const char *base = strcmp(recording, "-") == 0 ? "tape" : tk_base_name(recording);
+    const char *base = strcmp(recording, "-") == 0 ? "tape" : tk_io_base_name(recording);
     tk_phrase phrase = {0};
     tk_phrase_add(&phrase, "", "%.*s.manifest", tk_stem_length(base), base);
     char *name = NULL;

@@ -1,6 +1,5 @@
 #include "report/names.h"
 
-#include "platform/io.h"
 #include "platform/libc.h"
 #include "report/phrase.h"
 
@@ -63,11 +62,6 @@ tk_safe_name tk_make_safe_name(const char *name)
         safe.text[0] = '_';
     }
     return safe;
-}
-
-const char *tk_base_name(const char *path)
-{
-    return tk_io_base_name(path);
 }
 
 int tk_stem_length(const char *name)

@@ -14,9 +14,6 @@ typedef struct tk_safe_name {
  * NULL. */
 tk_safe_name tk_make_safe_name(const char *name);
 
-/* The last part of a path. */
-const char *tk_base_name(const char *path);
-
 /* The bytes of a name before the dot of its extension. */
 int tk_stem_length(const char *name);
 

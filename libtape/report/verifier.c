@@ -1,5 +1,6 @@
 #include "core/base.h"
 #include "core/error.h"
+#include "platform/io.h"
 #include "platform/libc.h"
 #include "report/compare.h"
 #include "report/names.h"
@@ -187,7 +188,7 @@ static tape_result offer(best_match *best, const tape_file *file, const tape_par
     const tape_part expected = file != NULL
                                    ? tk_part_whole(file)
                                    : (tape_part){.info = {.payload = source->bytes, .size = source->size}};
-    const char *name = file != NULL ? tape_file_get_info(file)->name : tk_base_name(source->path);
+    const char *name = file != NULL ? tape_file_get_info(file)->name : tk_io_base_name(source->path);
     tape_match_info match;
     tape_result result = tk_compare_part(part, &expected, &match);
     const double score =
