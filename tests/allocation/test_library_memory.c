@@ -4,7 +4,9 @@
 #include "support/suite.h"
 #include "support/trial.h"
 
+#include <jansson.h>
 #include <stdlib.h>
+#include <string.h>
 #include <tape/tape.h>
 #include <zlib.h>
 
@@ -115,6 +117,84 @@ static tape_result decode(const void *subject, uLong *digest)
     return result;
 }
 
+static void digest_text(void *digest, const char *text)
+{
+    *(uLong *)digest = crc32_z(*(uLong *)digest, (const uint8_t *)text, strlen(text));
+}
+
+static void digest_remark(void *digest, tape_remark kind, const char *text)
+{
+    *(uLong *)digest += kind;
+    digest_text(digest, text);
+}
+
+static tape_placement digest_export(void *digest, const char *name, const uint8_t *bytes, size_t size)
+{
+    *(uLong *)digest = crc32_z(*(uLong *)digest, bytes, size);
+    digest_text(digest, name);
+    return TAPE_PLACED;
+}
+
+static tape_result export_part(const tape_part *part, uLong *digest)
+{
+    tape_exporter_options options = TAPE_EXPORTER_OPTIONS_INIT;
+    options.container = tape_container_find("hex");
+    options.context = digest;
+    options.store = digest_export;
+    tape_exporter *exporter = NULL;
+    tape_result result = tape_exporter_create(&options, &exporter, NULL);
+    result = result == TAPE_OK ? tape_exporter_add(exporter, part, NULL) : result;
+    result = result == TAPE_OK ? tape_exporter_end_tape(exporter, "side.wav", NULL) : result;
+    tape_exporter_destroy(exporter);
+    return result;
+}
+
+static tape_result verify_and_report(const tape_part *part, uLong *digest)
+{
+    tape_verifier *verifier = NULL;
+    tape_report *report = NULL;
+    tape_result result = tape_verifier_create(&verifier, NULL);
+    result = result == TAPE_OK ? tape_verifier_add(verifier, program, sizeof program, "test", NULL) : result;
+    result = result == TAPE_OK ? tape_verifier_compare(verifier, part, NULL) : result;
+    result = result == TAPE_OK ? tape_report_create(digest_text, digest, &report, NULL) : result;
+    result = result == TAPE_OK ? tape_report_add_part(report, part, NULL, NULL) : result;
+    result = result == TAPE_OK ? tape_report_add_matches(report, verifier, NULL) : result;
+    result = result == TAPE_OK ? tape_report_finish(report, tape_report_outcome(report), NULL) : result;
+    tape_report_destroy(report);
+    tape_verifier_destroy(verifier);
+    return result;
+}
+
+static tape_result use_a_part(const void *format, uLong *digest)
+{
+    tape_file_spec wishes = TAPE_FILE_SPEC_INIT;
+    wishes.format = format;
+    tape_import_options import = TAPE_IMPORT_OPTIONS_INIT;
+    import.wishes = &wishes;
+    tape_part_options options = TAPE_PART_OPTIONS_INIT;
+    options.blocks = (tape_range){1, 255};
+    options.load = 0x8000;
+    tape_file_list *list = NULL;
+    tape_part *part = NULL;
+    tape_result result = tape_file_list_create(&list, NULL);
+    result =
+        result == TAPE_OK ? tape_import(program, sizeof program, "test.com", &import, list, NULL) : result;
+    result = result == TAPE_OK ? tape_part_create(tape_file_list_at(list, 0), &options, &part, NULL) : result;
+    result = result == TAPE_OK ? tape_part_explain(part, 1, digest_remark, digest, NULL) : result;
+    result = result == TAPE_OK ? export_part(part, digest) : result;
+    result = result == TAPE_OK ? verify_and_report(part, digest) : result;
+    tape_part_destroy(part);
+    tape_file_list_destroy(list);
+    return result;
+}
+
+START_TEST(in_parts_exports_and_reports)
+{
+    json_set_alloc_funcs(malloc, free); /* so that Jansson's allocations fail too */
+    fail_each_allocation(use_a_part, tape_format_find("z9001"));
+}
+END_TEST
+
 START_TEST(in_formats_and_containers)
 {
     fail_each_allocation(use_every_container, tape_format_at((size_t)_i));
@@ -151,5 +231,6 @@ Suite *test_suite(void)
     tcase_add_loop_test(all, in_formats_and_containers, 0, (int)tape_format_count());
     tcase_add_loop_test(all, in_pulse_images, TAPE_PULSE_CSW, TAPE_PULSE_CSW_ZLIB + 1);
     tcase_add_test(all, in_the_decoder);
+    tcase_add_test(test_case(suite, "results"), in_parts_exports_and_reports);
     return suite;
 }
