@@ -74,7 +74,9 @@ static bool present(const analyze_settings *settings, const tape_analyzer *analy
     const bool reported = cli_report_findings(report, analyzer, path) && cli_flush();
     const bool written =
         settings->html != NULL && cli_write_page(analyzer, path, settings->html, settings->force);
-    cli_report_set(report, "html", cli_json_text(written ? settings->html : NULL));
+    if (report->json) {
+        cli_report_set(report, "html", cli_json_text(written ? settings->html : NULL));
+    }
     return reported && (written || settings->html == NULL);
 }
 

@@ -12,8 +12,9 @@
 #include <tape/exporter.h>
 
 enum {
-    ENDING_BYTES = 32,                                   /* ".doubtful" and an extension */
-    NAME_BYTES = sizeof(tk_safe_name) + 2 * ENDING_BYTES /* with a number and an ending */
+    ENDING_BYTES = 32, /* ".doubtful" and an extension */
+    NUMBER_BYTES = 12,
+    NAME_BYTES = sizeof(tk_safe_name) + NUMBER_BYTES + ENDING_BYTES
 };
 
 struct tape_exporter {

@@ -73,7 +73,7 @@ static tape_result write_text(const tape_report *report, tk_phrase *phrase, tape
 {
     char *text = NULL;
     const tape_result result = tk_phrase_take(phrase, &text, error);
-    if (result == TAPE_OK && report->writer != NULL) {
+    if (result == TAPE_OK) {
         report->writer(report->context, text);
     }
     free(text);
@@ -192,6 +192,9 @@ tape_outcome tape_report_outcome(const tape_report *report)
 
 tape_result tape_report_finish(tape_report *report, tape_outcome outcome, tape_error *error)
 {
+    if (report->writer == NULL) {
+        return TAPE_OK;
+    }
     tk_phrase phrase = begin_text(report);
     tk_phrase_add(&phrase, "", "]");
     for (void *at = json_object_iter(report->rest); at != NULL;
