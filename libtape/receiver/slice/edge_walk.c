@@ -46,6 +46,16 @@ static inline stride next_cell(const tk_line_code *code, ahead next, float unit,
     return (stride){1, code->symbol_count - 1, first};
 }
 
+static inline float length_of(const tk_line_code *code, size_t symbol)
+{
+    return code->lengths[code->symbols[symbol].length];
+}
+
+static inline bool has_length(float samples, float length, float unit)
+{
+    return fabsf(samples - length * unit) < LENGTH_TOLERANCE * length * unit;
+}
+
 static inline bool has_equal_intervals(ahead next, ptrdiff_t intervals, float samples)
 {
     const float tolerance = INNER_EDGE_TOLERANCE * (float)intervals * samples;
@@ -61,13 +71,53 @@ static inline stride next_run(const tk_line_code *code, ahead next, float unit)
 {
     for (size_t i = 0; i < code->symbol_count; i++) {
         const ptrdiff_t intervals = code->symbols[i].intervals;
-        const float length = code->lengths[code->symbols[i].length];
-        const float samples = intervals <= next.room ? distance(next, 0, intervals) : 0;
-        if (fabsf(samples - length * unit) < LENGTH_TOLERANCE * length * unit) {
-            return (stride){has_equal_intervals(next, intervals, samples) ? intervals : 0, i, samples};
+        if (intervals <= next.room) {
+            const float samples = distance(next, 0, intervals);
+            if (has_length(samples, length_of(code, i), unit) &&
+                has_equal_intervals(next, intervals, samples)) {
+                return (stride){intervals, i, samples};
+            }
         }
     }
     return (stride){0};
+}
+
+/* The same where each symbol is one period, without a branch that random data would mispredict. */
+static inline stride next_period(const tk_line_code *code, ahead next, float unit)
+{
+    const float samples = distance(next, 0, 2);
+    size_t symbol = 0;
+    for (size_t i = 1; i < TK_MAX_CODE_SYMBOLS; i++) {
+        symbol +=
+            i < code->symbol_count && 2 * samples > (length_of(code, i - 1) + length_of(code, i)) * unit;
+    }
+    const bool valid =
+        has_length(samples, length_of(code, symbol), unit) && has_equal_intervals(next, 2, samples);
+    return (stride){valid ? 2 : 0, symbol, samples};
+}
+
+/* Each gets a loop of its own from the compiler. */
+typedef enum slicing {
+    BY_CELLS,
+    BY_PERIODS,
+    BY_RUNS
+} slicing;
+
+static slicing slicing_of(const tk_line_code *code)
+{
+    bool periods = true;
+    for (size_t i = 0; i < code->symbol_count; i++) {
+        periods = periods && code->symbols[i].intervals == 2;
+    }
+    return code->edge_coded ? BY_CELLS : periods ? BY_PERIODS : BY_RUNS;
+}
+
+static inline __attribute__((always_inline)) stride next_symbol(slicing rule, const tk_line_code *code,
+                                                                ahead next, float unit, bool in_lead)
+{
+    return rule == BY_CELLS     ? next_cell(code, next, unit, in_lead)
+           : rule == BY_PERIODS ? next_period(code, next, unit)
+                                : next_run(code, next, unit);
 }
 
 /* The nodes of the grammar at which the walk may be, as a set of bits. */
@@ -93,21 +143,23 @@ static void start_framing(framing *state, const tk_line_code *code, bool forward
 static inline bool keeps_framing(framing *state, const tk_line_code *code, size_t symbol)
 {
     const uint32_t lead = 1U << code->lead_node;
-    const uint32_t from_lead = (state->nodes & lead) != 0 ? state->successors[symbol][code->lead_node] : 0;
-    uint32_t next = state->lead_symbols >= code->shortest_lead ? from_lead : from_lead & lead;
+    const uint32_t from_lead =
+        (state->nodes >> code->lead_node & 1) * state->successors[symbol][code->lead_node];
+    uint32_t next = from_lead & (state->lead_symbols >= code->shortest_lead ? UINT32_MAX : lead);
     for (uint32_t rest = state->nodes & ~lead; rest != 0; rest &= rest - 1) {
         next |= state->successors[symbol][__builtin_ctz(rest)];
     }
-    state->lead_symbols = (from_lead & lead) != 0 ? state->lead_symbols + 1 : 1;
+    state->lead_symbols = (from_lead >> code->lead_node & 1) * state->lead_symbols + 1;
     state->nodes = next;
     return next != 0;
 }
 
-static inline __attribute__((always_inline)) void walk_on(tk_walk *walk, bool edge_coded, ahead next,
+static inline __attribute__((always_inline)) void walk_on(tk_walk *walk, slicing rule, ahead next,
                                                           size_t most, const tk_span *span,
                                                           const tk_crossings *edges, tk_symbol *out)
 {
     const tk_line_code *code = walk->code;
+    const bool edge_coded = rule == BY_CELLS;
     const size_t longest = code->symbol_count - 1;
     const double sample_time = out != NULL ? 1 / span->rate : 0;
     float unit = walk->unit;
@@ -115,7 +167,7 @@ static inline __attribute__((always_inline)) void walk_on(tk_walk *walk, bool ed
     float expected = 0;
     float timing_error = 0;
     /* Most trial walks fail at their first symbol, and need no grammar. */
-    if (!edge_coded && next_run(code, next, unit).edges == 0) {
+    if (!edge_coded && (next.room < 2 || next_symbol(rule, code, next, unit, false).edges == 0)) {
         return;
     }
     framing grammar = {0};
@@ -124,8 +176,9 @@ static inline __attribute__((always_inline)) void walk_on(tk_walk *walk, bool ed
     }
     stride step = {.symbol = longest}; /* a walk may begin within a lead-in */
     size_t count = 0;
+    size_t longest_count = 0;
     while (count < most && next.room >= 2) {
-        step = edge_coded ? next_cell(code, next, unit, step.symbol == longest) : next_run(code, next, unit);
+        step = next_symbol(rule, code, next, unit, step.symbol == longest);
         if (step.edges == 0) {
             break;
         }
@@ -141,11 +194,11 @@ static inline __attribute__((always_inline)) void walk_on(tk_walk *walk, bool ed
             out[count] = (tk_symbol){span->time + *next.at * sample_time,
                                      (float)(2 * positive - 1) * TK_LLR_MAX, symbol->kind};
         }
-        const float off = step.samples - code->lengths[symbol->length] * unit;
-        walk->longest_count += step.symbol == longest;
-        timing_error += symbol->length == 0 ? off * off : 0;
+        const float off = step.samples - length_of(code, step.symbol) * unit;
+        longest_count += step.symbol == longest;
+        timing_error += off * off * (float)(symbol->length == 0);
         seen += step.samples;
-        expected += code->lengths[symbol->length];
+        expected += length_of(code, step.symbol);
         if (++count % TRACKING_SYMBOLS == 0) {
             unit += TRACKING_GAIN * (seen / expected - unit);
             seen = expected = 0;
@@ -154,22 +207,36 @@ static inline __attribute__((always_inline)) void walk_on(tk_walk *walk, bool ed
     walk->edge = next.at - edges->positions.at;
     walk->unit = unit;
     walk->count += count;
+    walk->longest_count += longest_count;
     walk->timing_error += timing_error / (unit * unit);
+}
+
+static inline __attribute__((always_inline)) void walk_by_code(tk_walk *walk, ahead next, size_t most,
+                                                               const tk_span *span, const tk_crossings *edges,
+                                                               tk_symbol *out)
+{
+    switch (slicing_of(walk->code)) {
+    case BY_CELLS:
+        walk_on(walk, BY_CELLS, next, most, span, edges, out);
+        break;
+    case BY_PERIODS:
+        walk_on(walk, BY_PERIODS, next, most, span, edges, out);
+        break;
+    case BY_RUNS:
+        walk_on(walk, BY_RUNS, next, most, span, edges, out);
+        break;
+    }
 }
 
 void tk_walk_forward(tk_walk *walk, const tk_span *span, const tk_crossings *edges, size_t most,
                      tk_symbol *out)
 {
     const ahead next = {edges->positions.at + walk->edge, 1, (ptrdiff_t)edges->count - 1 - walk->edge};
-    if (walk->code->edge_coded) {
-        walk_on(walk, true, next, most, span, edges, out);
-    } else {
-        walk_on(walk, false, next, most, span, edges, out);
-    }
+    walk_by_code(walk, next, most, span, edges, out);
 }
 
 void tk_walk_back(tk_walk *walk, const tk_crossings *edges, ptrdiff_t limit)
 {
     const ahead next = {edges->positions.at + walk->edge, -1, walk->edge - limit};
-    walk_on(walk, walk->code->edge_coded, next, SIZE_MAX, NULL, edges, NULL);
+    walk_by_code(walk, next, SIZE_MAX, NULL, edges, NULL);
 }
