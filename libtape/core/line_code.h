@@ -32,7 +32,7 @@ typedef struct tk_arc {
 
 typedef struct tk_line_code {
     tk_code_symbol symbols[TK_MAX_CODE_SYMBOLS]; /* from the shortest intervals to the longest */
-    size_t symbol_count;
+    uint32_t symbol_count;
 
     float lengths[TK_MAX_LENGTHS]; /* units, between those of all known writers; at most 9 */
     float jitter[TK_MAX_LENGTHS];  /* how many times more than usual each length varies */
@@ -43,8 +43,8 @@ typedef struct tk_line_code {
     const tk_arc *arcs;
     size_t arc_count;
     size_t node_count;
+    size_t shortest_lead; /* symbols in a lead-in; fewer are a fault */
     uint8_t lead_node;    /* where a lead-in stays */
-    size_t shortest_lead; /* symbols; fewer are a fault */
 
     /* The data lies in the direction of each symbol's last edge, and so changes sign with the polarity. The
      * symbols are then a cell in two halves, a whole cell and a lead-in interval. Otherwise the data lies in

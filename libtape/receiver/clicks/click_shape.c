@@ -5,6 +5,8 @@
 
 #include <math.h>
 
+_Static_assert(2 * LANCZOS_LOBES + TK_SHAPE_SAMPLES == 2 * TK_SHAPE_REACH, "the lobes must end at the reach");
+
 void tk_click_shape_take(tk_click_shape *shape, const float *peak, float baseline)
 {
     for (size_t phase = 0; phase < TK_SHAPE_PHASES; phase++) {

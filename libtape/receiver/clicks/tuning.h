@@ -72,7 +72,7 @@ static const double click_sizes[] = {0.4, 2.5};
 /* ---- Click shapes (click_shape.c) ---- */
 
 /* Samples to each side. A click fills the whole band, so a cubic would not interpolate it. */
-#define LANCZOS_LOBES (TK_SHAPE_REACH - TK_SHAPE_SAMPLES / 2)
+#define LANCZOS_LOBES 6
 
 /* ---- Deciding cells anew (cell_detector.c) ---- */
 

@@ -70,10 +70,10 @@
 #define EXCERPT_SECONDS 0.185
 
 /* Every candidate gets a short trial, and only the best ones are trained on more. A rate at which the
- * excerpt has less than half a trial is left out. */
+ * excerpt has fewer than the least is left out. */
 #define TRIAL_TICKS 96
 #define REFINE_TICKS 400
-#define LEAST_TRIAL_TICKS (TRIAL_TICKS / 2)
+#define LEAST_TRIAL_TICKS 48
 
 /* Each transform size of an octave is a candidate rate. They lie 11 to 14 % apart, which a search that
  * allows this share of rate error bridges. */

@@ -11,7 +11,7 @@
 
 /* The equaliser reaches six units to each side, past the longest interval and most of a phase shift's tail.
  */
-#define TK_TAP_REACH (6 * TK_UNIT_SAMPLES)
+#define TK_TAP_REACH 24
 #define TK_TAPS (2 * TK_TAP_REACH + 1)
 
 /* All that is needed to demodulate a signal, and to go on with it in the next window. */
