@@ -2,7 +2,6 @@
 
 #include "core/base.h"
 #include "receiver/clicks/click_correction.h"
-#include "receiver/clicks/declick.h"
 #include "receiver/demodulate/measure.h"
 #include "receiver/demodulate/soft_output.h"
 #include "receiver/demodulate/training.h"
@@ -67,27 +66,14 @@ static bool adapt(tk_demodulator *demodulator)
     return search_and_measure(demodulator, rate_error);
 }
 
-/* Leaves the conditioned signal in the transform's buffer, at the same rate each time. `part` may be NULL for
- * the same samples as last time. */
-static bool condition(tk_segment *segment, const tk_span *part, double unit, float tilt, float phase)
+/* Leaves the conditioned signal in the transform's buffer, at the same rate each time. */
+static bool condition(tk_segment *segment, double unit, float tilt, float phase)
 {
     tk_workspace *workspace = segment->workspace;
-    if (part != NULL && !tk_spectrum_take(&workspace->spectrum, workspace->fft, part)) {
-        return false;
-    }
     const double duration = workspace->spectrum.duration;
     const size_t size = tk_fft_size((size_t)(duration / unit * CONDITIONED_UNIT_SAMPLES));
     segment->rate = (double)size / duration;
     return tk_spectrum_condition(&workspace->spectrum, workspace->fft, size, unit, tilt, phase);
-}
-
-static bool has_large_residual_at(const void *context, double time)
-{
-    const tk_segment *segment = context;
-    const tk_demodulator *demodulator = &segment->workspace->demodulator;
-    const float tick = tk_clock_tick_at(&demodulator->clock, (float)((time - segment->time) * segment->rate));
-    return tk_demodulator_residual_power(demodulator, (int32_t)(tk_max(tick, 0) * TK_TICK_STEPS)) >
-           CLICK_RESIDUAL_SHARE + CLICK_TYPICAL_RESIDUALS / (1 + demodulator->typical_snr);
 }
 
 bool tk_segment_demodulate(tk_segment *segment, tk_workspace *workspace, const tk_span *part,
@@ -96,8 +82,8 @@ bool tk_segment_demodulate(tk_segment *segment, tk_workspace *workspace, const t
     const tk_signal_model *model = &hint->model;
     tk_demodulator *demodulator = &workspace->demodulator;
     *segment = (tk_segment){.workspace = workspace, .time = part->time};
-    if (!tk_floats_fit(&workspace->signal, part->count) ||
-        !condition(segment, part, model->unit, model->tilt, model->phase)) {
+    if (!tk_spectrum_take(&workspace->spectrum, workspace->fft, part) ||
+        !condition(segment, model->unit, model->tilt, model->phase)) {
         return false;
     }
     const size_t count = (size_t)((double)part->count / part->rate * segment->rate);
@@ -107,20 +93,11 @@ bool tk_segment_demodulate(tk_segment *segment, tk_workspace *workspace, const t
     }
     demodulator->focus = (float)((hint->time - part->time) * segment->rate);
     demodulator->anchored = hint->at_node;
-    if (!adapt(demodulator)) {
-        return false;
-    }
-    const tk_span mended = {workspace->signal.at, part->count, part->rate, part->time};
-    const bool clicks = tk_declick(part, has_large_residual_at, segment, workspace->signal.at) > 0;
-    if (clicks && !(condition(segment, &mended, model->unit, model->tilt, model->phase) &&
-                    search_and_measure(demodulator, demodulator->rate_error))) {
-        return false;
-    }
-    if (!tk_soft_output_assign(demodulator)) {
+    if (!adapt(demodulator) || !tk_soft_output_assign(demodulator)) {
         return false;
     }
     if (model->code->edge_coded) {
-        if (!condition(segment, clicks ? part : NULL, model->unit, 0, 0)) {
+        if (!condition(segment, model->unit, 0, 0)) {
             return false;
         }
         tk_correct_clicks(demodulator, tk_fft_samples(workspace->fft));

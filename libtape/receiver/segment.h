@@ -1,5 +1,5 @@
 /* Demodulates a span with one signal model: conditioning, passes of Viterbi search and training with a
- * stiffening clock, click blanking, LLRs, and click correction.
+ * stiffening clock, LLRs, and click correction.
  *
  * In: a span and a hint. Out: the symbols wherever the model fits, with times in seconds and LLRs in nats. */
 #ifndef TK_RECEIVER_SEGMENT_H

@@ -74,11 +74,6 @@
 #define STIFF_RATE_ERROR 0.008F
 #define RATE_ERROR_PER_FLUTTER 0.6F
 
-/* A peak is a click if the residual there exceeds so many times the typical one by this share of the
- * power. */
-#define CLICK_RESIDUAL_SHARE 0.15F
-#define CLICK_TYPICAL_RESIDUALS 2
-
 /* Through a dropout of up to this length the clock coasts and the symbols are kept. See OVERLAP_SECONDS. */
 #define LONGEST_BRIDGE_SECONDS 0.25
 

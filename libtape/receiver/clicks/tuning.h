@@ -5,19 +5,6 @@
 
 #include <tape/base.h>
 
-/* ---- Blanking (declick.c) ---- */
-
-/* Long enough for a peak of the slowest data, and short enough that hum is a straight line. */
-#define PEAK_BLOCK_SECONDS 0.0015
-
-/* A click exceeds by this ratio the peaks of so many blocks on each side, all but the highest. Weaker ones
- * cannot flip a cell, and do less harm than blanking would. */
-#define CLICK_PEAK_RATIO 2.0F
-#define NEIGHBOUR_BLOCKS ((size_t)4)
-
-/* A click may reach this far beyond its peak, hidden by signal of the other sign. */
-#define HIDDEN_CLICK_SECONDS 0.1e-3
-
 /* ---- Channel estimate (channel_estimate.c) ---- */
 
 /* The level is followed slowly enough that a click does not move it much. */
