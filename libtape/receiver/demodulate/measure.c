@@ -85,13 +85,7 @@ static void find_typical(tk_demodulator *demodulator)
 {
     float *gathered = demodulator->scratch.at;
     size_t count = gather(demodulator, demodulator->fit.at, TK_LEAST_FIT);
-    demodulator->typical_snr = 0;
-    if (count > 0) {
-        const float focus = tk_max(tk_clock_tick_at(&demodulator->clock, demodulator->focus), 0);
-        const float fit = demodulator->fit.at[tk_min_size((size_t)focus, demodulator->clock.ticks - 1)];
-        demodulator->typical_snr = tk_max(tk_quantile(gathered, count, TYPICAL_SNR_QUANTILE),
-                                          tk_min(FOCUS_SNR_SHARE * fit, GOOD_FIT_SNR / GOOD_FIT_SHARE));
-    }
+    demodulator->typical_snr = count > 0 ? tk_quantile(gathered, count, TYPICAL_SNR_QUANTILE) : 0;
     demodulator->good_fit = tk_clamp(GOOD_FIT_SHARE * demodulator->typical_snr, TK_LEAST_FIT, GOOD_FIT_SNR);
     count = gather(demodulator, demodulator->agc_gain.at, demodulator->good_fit);
     demodulator->typical_gain = count > 0 ? tk_quantile(gathered, count, 0.5F) : 0;

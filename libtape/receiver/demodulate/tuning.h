@@ -100,10 +100,6 @@ static const size_t clock_radii[] = {WIDEST_RADIUS_BINS, 128, 32, 16, 8, 8, 4};
 /* Above the median, which dropouts pull down. */
 #define TYPICAL_SNR_QUANTILE 0.7F
 
-/* Another signal may be longer than the model's own and fit it loosely. The typical SNR is therefore at
- * least this share of that at the focus, as far as that decides what fits well. */
-#define FOCUS_SNR_SHARE 0.7F
-
 /* A pattern that repeats within so many symbols tells no more than a tone. */
 #define LONGEST_CYCLE_SYMBOLS ((size_t)6)
 
