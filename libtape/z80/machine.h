@@ -8,7 +8,7 @@
 #include "z80/timing.h"
 
 #define TK_MACHINE_ROMS 2
-#define TK_MACHINE_ROUTINES 3
+#define TK_MACHINE_ROUTINES 7
 
 typedef struct tk_routines tk_routines;
 

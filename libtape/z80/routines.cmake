@@ -6,7 +6,7 @@ set(routines_build ${CMAKE_CURRENT_BINARY_DIR}/routines)
 file(MAKE_DIRECTORY ${routines_build})
 file(GLOB_RECURSE routines_files CONFIGURE_DEPENDS ${routines_source}/*)
 
-foreach(name vtape supertape)
+foreach(name vtape supertape ac1 ac1_basic z9001 kc85 kc_basic)
     set(stem ${routines_build}/${name})
     add_custom_command(OUTPUT ${stem}.inc
                        COMMAND ${PASMO} -I ${routines_source} --bin ${routines_source}/${name}.asm ${stem}.bin

@@ -3,7 +3,7 @@ find_library(Z80EX_LIBRARY z80ex REQUIRED)
 add_library(z80_rig STATIC rig.c)
 target_link_libraries(z80_rig PUBLIC test_support)
 
-foreach(name differential cpu chips built_in originals)
+foreach(name differential cpu chips built_in built_in_ac1_kc originals)
     add_executable(test_z80_${name} test_${name}.c)
     target_link_libraries(test_z80_${name} PRIVATE z80_rig)
     add_test(NAME z80/${name} COMMAND test_z80_${name})

@@ -1,4 +1,4 @@
-/* The built-in routines, and with them all of a cross-check that needs no ROM. */
+/* The built-in routines for V-Tape and SuperTape, and with them all of a cross-check that needs no ROM. */
 #include "core/base.h"
 #include "rig.h"
 #include "support/suite.h"
@@ -129,11 +129,11 @@ END_TEST
 
 START_TEST(without_a_rom_the_refusal_names_it)
 {
-    tape_file *file = make("z9001", 0, 10);
+    tape_file *file = make("z1013", 0, 10);
     tape_save_check *check = NULL;
     tape_error error;
     ck_assert_int_eq(tape_save_check_run(file, NULL, &check, &error), TAPE_ERROR_UNSUITABLE);
-    ck_assert_ptr_nonnull(strstr(error.message, "Z9001 OS 1.2"));
+    ck_assert_ptr_nonnull(strstr(error.message, "Z1013 monitor 2.02"));
 
     static const uint8_t blank[4096];
     tape_rom_set *roms = NULL;

@@ -127,6 +127,36 @@ static tape_file *decode(const float *samples, size_t frames)
     return file;
 }
 
+/* A saver's signal as audio, and the file that it decodes to. */
+typedef struct saved_tape {
+    float *samples;
+    size_t frames;
+    tape_file *file;
+} saved_tape;
+
+static saved_tape save(const tape_file *file, const tape_check_options *options)
+{
+    tape_save_check *check = rig_save(file, options);
+    saved_tape tape = {.frames = tape_save_check_frames(check, SAMPLE_RATE)};
+    tape.samples = malloc(tape.frames * sizeof *tape.samples);
+    ck_assert_ptr_nonnull(tape.samples);
+    tape_save_check_render(check, SAMPLE_RATE, 0, tape.samples, tape.frames);
+    tape_save_check_destroy(check);
+    tape.file = decode(tape.samples, tape.frames);
+    return tape;
+}
+
+static tape_load_info play(const saved_tape *tape, const tape_check_options *options)
+{
+    return rig_play(tape->file, tape->samples, tape->frames, SAMPLE_RATE, options);
+}
+
+static void discard(saved_tape *tape)
+{
+    tape_file_destroy(tape->file);
+    free(tape->samples);
+}
+
 /* Both signals end with the last checksum. A reference may begin with the saver setting its port. */
 START_TEST(saver_reproduces_the_reference_edges)
 {
@@ -224,14 +254,9 @@ START_TEST(margins_are_the_known_ones)
     options.margin = true;
     const tape_file_spec spec = rig_spec(margins[_i].format, margins[_i].rate, 2 * PROBE_SIZE);
     tape_file *file = rig_create(&spec);
-    tape_save_check *check = rig_save(file, &options);
-    const size_t frames = tape_save_check_frames(check, SAMPLE_RATE);
-    float *samples = malloc(frames * sizeof *samples);
-    ck_assert_ptr_nonnull(samples);
-    tape_save_check_render(check, SAMPLE_RATE, 0, samples, frames);
-    tape_file *saved = decode(samples, frames);
+    saved_tape tape = save(file, &options);
 
-    const tape_load_info own = rig_play(saved, samples, frames, SAMPLE_RATE, &options);
+    const tape_load_info own = play(&tape, &options);
     const tape_load_info ours = rig_load(file, (rig_route){.sample_rate = SAMPLE_RATE}, &options);
     printf("%s %s %u: own saver %d-%d%s, encoder %d-%d%s\n", margins[_i].machine, margins[_i].format,
            tape_file_get_info(file)->rate, own.slowest, own.fastest, own.gaps ? " with gaps" : "",
@@ -240,9 +265,7 @@ START_TEST(margins_are_the_known_ones)
     ck_assert_int_le(abs(own.slowest - margins[_i].slowest), MARGIN_TOLERANCE);
     ck_assert_int_le(abs(own.fastest - margins[_i].fastest), MARGIN_TOLERANCE);
     ck_assert(ours.slowest <= 90 && ours.fastest >= 103);
-    tape_file_destroy(saved);
-    free(samples);
-    tape_save_check_destroy(check);
+    discard(&tape);
     tape_file_destroy(file);
 }
 END_TEST
@@ -272,6 +295,62 @@ START_TEST(failure_is_put_down_to_its_block)
 }
 END_TEST
 
+/* The formats whose built-in routines are modelled on an original, which is the one that is chosen first. */
+static const struct {
+    const char *format;
+    const char *machine;
+} models[] = {{"ac1", "ac1-3.1"},
+              {"ac1-basic", "ac1-3.1"},
+              {"z9001", "z9001-1.2"},
+              {"kc85", "caos-3.1"},
+              {"kc-basic", "z9001-1.2"}};
+
+START_TEST(built_in_loader_has_the_original_s_margin)
+{
+    tape_check_options original = options_for(models[_i].machine);
+    tape_check_options built_in = options_for("built-in");
+    original.margin = built_in.margin = true;
+    const tape_file_spec spec = rig_spec(models[_i].format, 0, 2 * PROBE_SIZE);
+    tape_file *file = rig_create(&spec);
+    const rig_route route = {.sample_rate = SAMPLE_RATE};
+    const tape_load_info expected = rig_load(file, route, &original);
+    const tape_load_info found = rig_load(file, route, &built_in);
+    printf("%s, encoder: %s %d-%d, built-in %d-%d\n", models[_i].format, models[_i].machine, expected.slowest,
+           expected.fastest, found.slowest, found.fastest);
+    (void)fflush(stdout);
+    ck_assert(found.outcome == TAPE_LOAD_AGREES && !found.gaps);
+    ck_assert_int_le(abs(found.slowest - expected.slowest), MARGIN_TOLERANCE);
+    ck_assert_int_le(abs(found.fastest - expected.fastest), MARGIN_TOLERANCE);
+    tape_file_destroy(file);
+}
+END_TEST
+
+START_TEST(every_original_loads_what_the_built_in_saver_writes)
+{
+    tape_check_options options = options_for("built-in");
+    const tape_file_spec spec = rig_spec(models[_i].format, 0, PROBE_SIZE);
+    tape_file *file = rig_create(&spec);
+    saved_tape tape = save(file, &options);
+    const tape_file_info *wanted = tape_file_get_info(file);
+    const tape_file_info *saved = tape_file_get_info(tape.file);
+    ck_assert(saved->format == wanted->format && saved->load == wanted->load &&
+              saved->start == wanted->start);
+    ck_assert_str_eq(saved->name, wanted->name);
+    ck_assert_uint_eq(saved->size, spec.size);
+    ck_assert_mem_eq(saved->payload, spec.payload, spec.size);
+
+    for (size_t i = 0; (options.machine = tape_machine_at(i)) != NULL; i++) {
+        ck_assert_msg(!tape_machine_is_ready(options.machine, roms, spec.format) ||
+                          play(&tape, &options).outcome == TAPE_LOAD_AGREES,
+                      "%s does not load %s", tape_machine_get_info(options.machine)->name, models[_i].format);
+    }
+    /* With no machine named, the original is preferred. */
+    ck_assert_ptr_eq(play(&tape, &options).machine, tape_machine_find(models[_i].machine));
+    discard(&tape);
+    tape_file_destroy(file);
+}
+END_TEST
+
 Suite *test_suite(void)
 {
     const char *folder = getenv("TAPEKIT_ROMS");
@@ -289,7 +368,9 @@ Suite *test_suite(void)
     } loops[] = {{saver_reproduces_the_reference_edges, TK_COUNT_OF(references)},
                  {every_loader_takes_what_the_encoder_makes, machines},
                  {margins_are_the_known_ones, TK_COUNT_OF(margins)},
-                 {failure_is_put_down_to_its_block, TK_COUNT_OF(margins)}};
+                 {failure_is_put_down_to_its_block, TK_COUNT_OF(margins)},
+                 {built_in_loader_has_the_original_s_margin, TK_COUNT_OF(models)},
+                 {every_original_loads_what_the_built_in_saver_writes, TK_COUNT_OF(models)}};
     Suite *suite = suite_create("original routines");
     for (size_t i = 0; i < TK_COUNT_OF(loops); i++) {
         TCase *tests = test_case(suite, loops[i].test->name);

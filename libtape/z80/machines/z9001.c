@@ -1,4 +1,6 @@
 /* The Z9001 (KC 85/1, KC 87): files through the system's calls, BASIC programs through the prompt. */
+#include "z80/machines/z9001.h"
+
 #include "z80/machine.h"
 
 #define CLOCK 2457600U
@@ -18,10 +20,8 @@
 #define BLOCK_SIZE 128U
 #define NO_START 0xFFFFU
 
-#define BASIC_PROGRAM 0x0401U
 #define BASIC_END_POINTER 0x03D7U
 #define BASIC_LOADED 0xDC79U
-#define BASIC_PROGRAM_TYPE 0xD3
 #define BASIC_PROTECTED_TYPE 0xD7
 
 typedef enum system_function {
@@ -98,10 +98,10 @@ static tk_stop save_file(tk_job *job)
     return stop;
 }
 
-static const char *require_program(const tape_file *file)
+const char *tk_z9001_require_program(const tape_file *file)
 {
     const int32_t type = tape_file_get_info(file)->type;
-    return type == BASIC_PROGRAM_TYPE || type == BASIC_PROTECTED_TYPE || type == TAPE_NONE
+    return type == TK_Z9001_PROGRAM_TYPE || type == BASIC_PROTECTED_TYPE || type == TAPE_NONE
                ? NULL
                : "BASIC reads arrays and listings only for a program that expects them";
 }
@@ -131,10 +131,10 @@ static const tk_routines files = {.format = "z9001",
 static const tk_routines basic = {.format = "kc-basic",
                                   .intervals = TK_INTERVALS_PERIODS,
                                   .extra_rom = TK_ROM_Z9001_BASIC,
-                                  .free_first = BASIC_PROGRAM,
+                                  .free_first = TK_Z9001_BASIC_PROGRAM,
                                   .free_last = 0xBDFF,
                                   .relocates = true,
-                                  .why_unsuitable = require_program,
+                                  .why_unsuitable = tk_z9001_require_program,
                                   .boot = boot,
                                   .load = load_basic,
                                   .save = save_basic};

@@ -15,6 +15,7 @@ TAIL_SIZE       equ 3           ; the checksum, and a byte of zeros whose edges 
 ; At 3.6864 MHz, biphase.asm's n is 0 for 7200 bit/s and 2 for 3600.
 HALF_CELL       equ 256
 SAMPLE_DELAY    equ 384         ; three quarters of a cell
+BYTE_DELAY      equ 0
 STEPS_3600      equ 3
 STEPS_7200      equ 1
 

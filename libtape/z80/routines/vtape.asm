@@ -20,6 +20,7 @@ FLAG_MAYBE_END  equ 044h        ; in every frame of a disk image, so last_frame 
 ; At 3.6864 MHz, biphase.asm's n is 1 for 4800 bit/s, 2 for 3600, 4 for 2400 and 10 for 1200.
 HALF_CELL       equ 256
 SAMPLE_DELAY    equ 384         ; three quarters of a cell
+BYTE_DELAY      equ 0
 EITHER_POLARITY equ 1
 
                 include "common/board.asm"

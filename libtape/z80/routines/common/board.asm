@@ -7,6 +7,8 @@ TAPE            equ 0           ; bit 7 reads the tape; bit 0 writes it, and rea
 STORE_LOW       equ 1           ; the store's address
 STORE_HIGH      equ 2
 STORE           equ 3           ; the byte there; each access moves on by one
+TIMER           equ 4           ; counts up by one with each TICK, and wraps
+TICK            equ 16
 
 ; What the caller fills in.
 delay_steps     equ 8000h       ; sets the bit rate, as biphase.asm explains

@@ -1,12 +1,13 @@
 ; Bytes of a biphase format from the tape. The input is sampled at a fixed time after an edge, with no regard
 ; to the tape's speed, as on the real machines.
 ;
-; A format supplies get_bit, which starts with a call of sample_delay, shifts a bit into C, owns H, and returns
-; AFTER_EDGE after the edge that it waited for. L is FF for an inverted signal.
+; A format supplies get_bit, which starts with a call of sample_delay, shifts a bit into C, owns H, and
+; returns AFTER_EDGE after the edge that it waited for. It also supplies BYTE_DELAY, by which the first bit of
+; each byte is sampled later than the others. L is FF for an inverted signal.
 
 BEFORE_SAMPLE   equ 17 + DELAY_CALL + 8
 BIT_GAP         equ SAMPLE_DELAY - AFTER_EDGE - BEFORE_SAMPLE ; from one get_bit to the call of the next
-GET_GAP         equ BIT_GAP - 58                              ; the same for get_byte
+GET_GAP         equ BIT_GAP + BYTE_DELAY - 58                 ; the same for get_byte
 GET_ENTRY       equ 17          ; of that gap, spent by the call of get_memory or get_store
 MEMORY_EXIT     equ 54          ; by the end of get_memory
 STORE_EXIT      equ 36          ; and by that of get_store
