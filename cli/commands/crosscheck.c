@@ -105,9 +105,9 @@ const cli_command cli_command_crosscheck = {
         "status is 0 if all files load and agree.\n"
         "With --save, runs the machine's saver instead, and sets its timing beside that of encode.\n"
         "tapekit comes without ROMs. It looks in the file or folder that TAPEKIT_ROMS names and in "
-        "~/.local/share/tapekit/roms, and knows them by their content. Without a ROM, V-Tape and SuperTape "
-        "are "
-        "checked with built-in routines, which are tapekit's own.",
+        "~/.local/share/tapekit/roms, and knows them by their content. Without a ROM, V-Tape, SuperTape "
+        "and the formats of the AC1 (except Turbo-Tape), Z9001 and KC 85 are checked with built-in routines, "
+        "which are tapekit's own.",
     .examples = examples,
     .max_operands = CLI_ANY_NUMBER,
     .groups = {{options, 0},

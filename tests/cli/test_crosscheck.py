@@ -37,12 +37,25 @@ class CrosscheckCase(Case):
 
 class Loading(CrosscheckCase):
     def test_built_in_loaders_take_the_signals_of_the_original_savers(self):
-        names = ["vtape-2400", "vtape-3600-distance", "vtape-4800", "supertape-3600", "supertape-7200-c64"]
+        names = ["vtape-2400", "vtape-3600-distance", "vtape-4800", "supertape-3600", "supertape-7200-c64",
+                 "ac1", "ac1-scch", "ac1-basic", "z9001", "kc85", "kc-basic"]
         self.record(*names)
         files = self.report("crosscheck", "side.wav")["files"]
         self.assertEqual([file["name"] for file in files], [references()[name]["name"] for name in names])
         for file in files:
             self.assertEqual((file["crosscheck"]["routines"], file["crosscheck"]["outcome"]), ("built-in", "agrees"))
+
+    def test_a_good_recording_passes_and_one_that_is_far_too_slow_fails(self):
+        """V-Tape is at its lowest rate, since a slow recording at another is a good one at the rate below."""
+        self.write("a.bin", payload(200))
+        for name, rate in (("vtape", 1200), ("supertape", 3600), ("ac1", 1500), ("z9001", 1200)):
+            self.tapekit("encode", "a.bin", "--format", name, "--rate", rate, "--sample-rate", 22050, "-o", f"{name}.wav")
+            samples = read_wav(self.folder / f"{name}.wav")[0]
+            write_wav(self.folder / "slow.wav", samples, rate=22050 * 64 // 100)
+            for path, loads in ((f"{name}.wav", True), ("slow.wav", False)):
+                [file] = self.report("crosscheck", path, status=0 if loads else 1)["files"]
+                self.assertEqual((file["format"], file["status"]), (name, "ok"))
+                self.assertEqual((file["crosscheck"]["routines"], file["crosscheck"]["loads"]), ("built-in", loads))
 
     def test_built_in_routines_are_never_called_original(self):
         self.record("supertape-7200")
@@ -143,7 +156,7 @@ class Roms(CrosscheckCase):
         report = self.report("crosscheck", "--roms")
         self.assertTrue(all(rom["found"] is None and rom["published"].startswith("https://") for rom in report["roms"]))
         ready = {machine["machine"]: sorted(machine["ready_for"]) for machine in report["machines"] if machine["ready_for"]}
-        self.assertEqual(ready, {"built-in": ["supertape", "vtape"]})
+        self.assertEqual(ready, {"built-in": ["ac1", "ac1-basic", "kc-basic", "kc85", "supertape", "vtape", "z9001"]})
         self.assertIn("data/tapekit/roms", self.tapekit("crosscheck", "--roms").err)
 
     def test_an_unknown_rom_is_refused(self):

@@ -1,8 +1,8 @@
 /* The machines' own tape routines, run on an emulated Z80: would this recording load, and how does the
  * saver's timing compare with the encoder's?
  *
- * libtape holds no ROM. The caller supplies them, and they are known by their SHA-256. Without one, V-Tape
- * and SuperTape still have built-in routines, which are libtape's own and not the originals.
+ * libtape holds no ROM. The caller supplies them, and they are known by their SHA-256. Without one, many
+ * formats still have built-in routines, which are libtape's own and not the originals.
  */
 #ifndef TAPE_CROSSCHECK_H
 #define TAPE_CROSSCHECK_H
