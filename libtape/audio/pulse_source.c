@@ -42,7 +42,6 @@ static tape_result measure(pulse_source *self, const char *path, tape_error *err
 {
     const uint64_t limit = (uint64_t)TAPE_MAX_PULSE_IMAGE_SECONDS * self->cursor.clock;
     tk_pulse_cursor cursor = self->cursor;
-    cursor.measuring = true;
     uint64_t ticks = 0;
     for (tk_pulse pulse; self->kind->next(&cursor, &pulse);) {
         ticks += pulse.ticks;
@@ -58,6 +57,10 @@ static tape_result measure(pulse_source *self, const char *path, tape_error *err
     snprintf(self->base.kind, sizeof self->base.kind, "%s", self->kind->name);
     if (cursor.cut_off) {
         tk_source_note(&self->base, "the pulse image is cut off; what is there was read");
+    }
+    if (cursor.unknown_blocks > 0) {
+        tk_source_note(&self->base, "blocks of unknown kinds were passed over: %u",
+                       (unsigned)cursor.unknown_blocks);
     }
     self->base.info.channels = 1;
     self->base.info.sample_rate = sample_rate_for(cursor.clock);

@@ -24,11 +24,11 @@ typedef struct tk_pulse_cursor {
     const uint8_t *bytes;
     size_t size;
     size_t at;
-    uint8_t *unpacked; /* what `bytes` points to if the image was compressed; freed with the image */
+    uint8_t *unpacked; /* what `bytes` points to if the image had to be unpacked; freed with the image */
     uint32_t clock;    /* ticks per second */
     bool high;         /* the level of the next pulse */
     bool cut_off;      /* the image ends too early */
-    bool measuring;    /* only the total length matters, so pulses may be joined */
+    uint32_t unknown_blocks; /* that were passed over, and may have held pulses */
     tk_pulse_state state;
 } tk_pulse_cursor;
 

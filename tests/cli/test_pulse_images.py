@@ -79,7 +79,6 @@ class Reading(Case):
             "cut off in its header": csw2(b"")[:40],
             "holds no pulses": c64_tap([]),
             "version 9": c64_tap([300], 9),
-            "block of type 19h": TZX + b"\x19" + bytes(20),
         }
         for cause, image in faults.items():
             self.write("image", image)

@@ -73,6 +73,20 @@ static tape_result unpack(tk_pulse_cursor *cursor, const char *path, tape_error 
     return TAPE_OK;
 }
 
+tape_result tk_csw_open_lengths(tk_pulse_cursor *cursor, uint8_t compression, const char *path,
+                                tape_error *error)
+{
+    if (cursor->clock < TAPE_MIN_SAMPLE_RATE) {
+        return TK_FAIL(error, TAPE_ERROR_LIMIT, "%s: the sample rate of %u Hz is below the limit of %d Hz",
+                       path, (unsigned)cursor->clock, TAPE_MIN_SAMPLE_RATE);
+    }
+    if (compression != COMPRESSION_RLE && compression != COMPRESSION_ZLIB) {
+        return TK_FAIL(error, TAPE_ERROR_CORRUPT, "%s: CSW compression type %d is unknown", path,
+                       compression);
+    }
+    return compression == COMPRESSION_ZLIB ? unpack(cursor, path, error) : TAPE_OK;
+}
+
 static tape_result open_csw(tk_pulse_cursor *cursor, const char *path, tape_error *error)
 {
     const uint8_t *header = cursor->bytes;
@@ -89,17 +103,9 @@ static tape_result open_csw(tk_pulse_cursor *cursor, const char *path, tape_erro
         return TK_FAIL(error, TAPE_ERROR_CORRUPT, "%s: the CSW image is cut off in its header", path);
     }
     cursor->clock = tk_number_at(header + RATE_AT, version == 1 ? 2 : 4);
-    if (cursor->clock < TAPE_MIN_SAMPLE_RATE) {
-        return TK_FAIL(error, TAPE_ERROR_LIMIT, "%s: the sample rate of %u Hz is below the limit of %d Hz",
-                       path, (unsigned)cursor->clock, TAPE_MIN_SAMPLE_RATE);
-    }
     const uint8_t *compression = header + (version == 1 ? V1_COMPRESSION_AT : V2_COMPRESSION_AT);
     cursor->high = (compression[1] & FLAG_STARTS_HIGH) != 0;
-    if (*compression != COMPRESSION_RLE && *compression != COMPRESSION_ZLIB) {
-        return TK_FAIL(error, TAPE_ERROR_CORRUPT, "%s: CSW compression type %d is unknown", path,
-                       *compression);
-    }
-    return *compression == COMPRESSION_ZLIB ? unpack(cursor, path, error) : TAPE_OK;
+    return tk_csw_open_lengths(cursor, *compression, path, error);
 }
 
 static bool next_csw(tk_pulse_cursor *cursor, tk_pulse *pulse)

@@ -1,4 +1,4 @@
-/* The writers of pulse images, and what they are given. */
+/* What pulse images share: the writers with what they are given, and CSW's coding of lengths. */
 #ifndef TK_CONTAINERS_PULSES_TRAIN_H
 #define TK_CONTAINERS_PULSES_TRAIN_H
 
@@ -7,6 +7,10 @@
 
 /* Its `next` also reads a train's lengths. */
 extern const tk_pulse_kind tk_pulse_kind_csw;
+
+/* Makes a cursor with a clock, which stands before lengths that may be packed, ready for that `next`. */
+tape_result tk_csw_open_lengths(tk_pulse_cursor *cursor, uint8_t compression, const char *path,
+                                tape_error *error);
 
 /* A side that is to become an image: the lengths of its pulses in samples, coded as in CSW. */
 typedef struct tk_pulse_train {
