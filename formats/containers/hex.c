@@ -23,6 +23,7 @@ enum {
     DATA_AT = 4,
     FRAME_SIZE = DATA_AT + 1, /* all but the data */
     WRITTEN_DATA_SIZE = 16,   /* what every loader takes */
+    LONGEST_TITLE = 4096,     /* characters */
     PARAGRAPH = 16            /* the unit of a segment address */
 };
 
@@ -39,6 +40,7 @@ typedef struct memory {
     uint64_t base;
     int32_t start;
     bool ended;         /* the last record was an end record */
+    size_t titled;      /* the line of the first record, if a title comes before it, or 0 */
     size_t overwritten; /* the first line that changes what an earlier one gave, or 0 */
     size_t resumed;     /* the first line with data after an end record, or 0 */
 } memory;
@@ -80,11 +82,40 @@ static size_t read_bytes(scanner *in, uint8_t record[FRAME_SIZE + UINT8_MAX])
     return size;
 }
 
+static bool is_at_record(scanner in)
+{
+    uint8_t record[FRAME_SIZE + UINT8_MAX];
+    return read_bytes(&in, record) >= DATA_AT;
+}
+
+/* Passes lines of text, as assemblers put them before the records. False if no record comes after them.
+ * `*spoilt` becomes the first line that is rather a record without its beginning. */
+static bool pass_title(scanner *in, size_t limit, size_t *spoilt)
+{
+    while (find_record(in) && in->at < limit) {
+        if (is_at_record(*in)) {
+            return true;
+        }
+        size_t length = 0;
+        size_t digits = 0;
+        for (char c; c = peek(in, 0), c != '\n' && c != '\r'; in->at++) {
+            if (tk_is_control(c)) {
+                return false;
+            }
+            length += c != ' ';
+            digits = tk_hex_byte(c, c) >= 0 ? digits + 1 : c == ' ' && digits >= 2 * FRAME_SIZE ? digits : 0;
+        }
+        const bool is_record = digits >= 2 * FRAME_SIZE && 2 * digits > length;
+        *spoilt = *spoilt == 0 && is_record ? in->line : *spoilt;
+    }
+    return false;
+}
+
 static bool recognise_hex(const uint8_t *bytes, size_t size)
 {
     scanner in = {tk_text_file_open(bytes, size), 0, 1};
-    uint8_t record[FRAME_SIZE + UINT8_MAX];
-    return find_record(&in) && read_bytes(&in, record) >= DATA_AT;
+    size_t spoilt = 0;
+    return find_record(&in) && pass_title(&in, in.at + LONGEST_TITLE, &spoilt);
 }
 
 static uint8_t sum_of(const uint8_t *bytes, size_t size)
@@ -147,14 +178,26 @@ static tape_result obey(memory *image, const uint8_t *record, size_t line, tape_
     return TAPE_OK;
 }
 
+/* Text may come before the first record and after an end record, but not among the others. */
 static tape_result read_records(memory *image, scanner in, tape_error *error)
 {
     tape_result result = TAPE_OK;
-    while (result == TAPE_OK && find_record(&in) && (!image->ended || peek(&in, 0) == ':')) {
+    for (bool first = true; result == TAPE_OK && find_record(&in); first = false) {
+        size_t spoilt = 0;
+        scanner behind = in;
+        if ((first || image->ended) && !is_at_record(in)) {
+            if (pass_title(&behind, SIZE_MAX, &spoilt)) {
+                in = behind;
+                image->titled = first ? in.line : image->titled;
+            } else if (!first && peek(&in, 0) != ':') {
+                break;
+            }
+        }
         uint8_t record[FRAME_SIZE + UINT8_MAX];
         const size_t size = read_bytes(&in, record);
-        if (size < FRAME_SIZE || size != (size_t)FRAME_SIZE + record[0]) {
-            return TK_FAIL(error, TAPE_ERROR_CORRUPT, "line %zu is not a whole Intel HEX record", in.line);
+        if (spoilt != 0 || size < FRAME_SIZE || size != (size_t)FRAME_SIZE + record[0]) {
+            return TK_FAIL(error, TAPE_ERROR_CORRUPT, "line %zu is not a whole Intel HEX record",
+                           spoilt != 0 ? spoilt : in.line);
         }
         if (sum_of(record, size) != 0) {
             return TK_FAIL(error, TAPE_ERROR_CORRUPT, "the checksum of line %zu is wrong", in.line);
@@ -196,6 +239,9 @@ static tape_result deliver(tk_import *import, memory *image)
         return TK_FAIL(import->error, TAPE_ERROR_UNSUITABLE, "the Intel HEX file holds no data");
     }
     tape_result result = tk_import_content(import, &content);
+    if (result == TAPE_OK && image->titled != 0) {
+        result = TK_IMPORT_NOTE(import, "The text before line %zu was taken for a title.", image->titled);
+    }
     if (result == TAPE_OK && !image->ended) {
         result = TK_IMPORT_NOTE(import, "The Intel HEX file has no end record, so it may be cut off.");
     }

@@ -4,6 +4,10 @@
 
 #include <string.h>
 
+#define SHORTEST_TEXT 16 /* characters, unless a line ends; chance makes shorter ones */
+#define LONGEST_FILL 128 /* behind the end mark: the rest of a record */
+#define FOREIGN_SHARE 4  /* at most one in so many characters is not ASCII */
+
 typedef struct encoding {
     const char *mark;
     size_t mark_size;
@@ -51,6 +55,31 @@ char tk_text_file_at(const tk_text_file *text, size_t index)
         }
     }
     return (char)character[text->low];
+}
+
+bool tk_is_control(char c)
+{
+    return c < ' ' && (c < '\t' || c > '\r');
+}
+
+bool tk_text_file_is_text(const tk_text_file *text)
+{
+    size_t length = 0;
+    size_t foreign = 0;
+    bool has_lines = false;
+    for (char c; !tk_is_control(c = tk_text_file_at(text, length)); length++) {
+        foreign += c == '?';
+        has_lines = has_lines || (length > 0 && (c == '\n' || c == '\r'));
+    }
+    size_t end = length;
+    while (end < text->length &&
+           (tk_text_file_at(text, end) == '\0' || tk_text_file_at(text, end) == TK_TEXT_END_MARK)) {
+        end++;
+    }
+    const bool marked = tk_text_file_at(text, length) == TK_TEXT_END_MARK && length >= SHORTEST_TEXT &&
+                        text->length - length <= LONGEST_FILL;
+    return (end == text->length || marked) && (has_lines || length >= SHORTEST_TEXT) &&
+           foreign * FOREIGN_SHARE <= length;
 }
 
 static int hex_digit(char digit)

@@ -20,6 +20,12 @@ tk_text_file tk_text_file_open(const uint8_t *bytes, size_t size);
 /* The character at `index`: '?' if it is not ASCII, 0 past the end. */
 char tk_text_file_at(const tk_text_file *text, size_t index);
 
+/* Whether all of it reads as text, up to CP/M's end mark or zeros that fill it up. */
+bool tk_text_file_is_text(const tk_text_file *text);
+
+/* Whether a character has no place in a text. */
+bool tk_is_control(char c);
+
 /* The byte that two hexadecimal digits stand for, or -1. */
 int tk_hex_byte(char high, char low);
 

@@ -35,6 +35,13 @@ class IntelHex(ContainerCase):
             with self.subTest(spelling):
                 self.check(data, DATA, *AC1, load=0x4000, notes="")
 
+    def test_titles(self):
+        for title in (["PROG V1.2"], ["", "Größe: 100", ": by hand", "built 20240101120000 at the club"]):
+            for code in ("utf-8", "utf-16"):
+                data = text(title + LINES + [END], "\r\n").decode().encode(code)
+                self.check(data, DATA, *AC1, load=0x4000, note=f"before line {len(title) + 1} was taken for a title")
+        self.check(text(LINES[:2] + [END, "PART 2"] + LINES[2:] + [END, "Done."]), DATA, *AC1, note="after an end record")
+
     def test_start_address(self):
         for last in ([hex_record(0x4003, kind=1)], [hex_record(0x4003)],
                      [hex_record(0, b"\x04\0\0\x03", 3), END], [hex_record(0, b"\0\0\x40\x03", 5), END]):
@@ -64,6 +71,8 @@ class IntelHex(ContainerCase):
             "checksum of line 2": [LINES[0], LINES[1][:-2] + "00", END],
             "line 2 is not a whole": [LINES[0], LINES[1][:20]],
             "line 3 is not a whole": [LINES[0], LINES[1], "oops", END],
+            "line 1 is not a whole": [LINES[0][1:], LINES[1], END],
+            "checksum of line 2 ": ["TITLE", LINES[1][:-2] + "00", END],
             "line 1 has data past address FFFF": [hex_record(0xFFFF, b"ab"), END],
             "line 2 has data past address FFFF": [hex_record(0, b"\0\1", 4), LINES[0], END],
             "type 06": [hex_record(0, b"a", 6), END],
@@ -81,6 +90,18 @@ class IntelHex(ContainerCase):
         self.check(DATA, DATA, "--format", "vtape", path="game.com", name="GAME.COM")
         piped = self.tapekit("convert", "-", "-o", "-", "--as", "manifest", *AC1, input=DATA)
         self.assertEqual(json.loads(piped.out)["files"][0]["name"], "")
+
+
+class PlainBytes(ContainerCase):
+    def test_a_text_is_remarked(self):
+        source = "\tORG 100H ; Größe\r\n\tRET\r\n"
+        for data in (b"S1130000285F245F2212226A000424290008237C2A", b"RET\n", source.encode("cp437") + b"\x1a\xe5\1",
+                     source.encode() + bytes(40), source.encode("utf-16")):
+            self.check(data, data, *AC1, "--load", "2000", note="This is a text")
+
+    def test_code_is_not(self):
+        for data in (DATA, b"AB", b"HELLO, THIS IS A PROGRAM\0\xc3\0\1", bytes(100), b"\xff" * 100):
+            self.check(data, data, *AC1, "--load", "2000", notes="")
 
 
 class Command(ContainerCase):
