@@ -3,7 +3,11 @@
 #include "core/base.h"
 #include "core/block_bits.h"
 #include "core/error.h"
+#include "framing/assemble.h"
+#include "kc/block.h"
 #include "platform/io.h"
+#include "vtape/frame.h"
+#include "z1013/block.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -251,6 +255,86 @@ static bool blocks_suit_rate(const tape_file *file, uint32_t rate)
     return same;
 }
 
+static bool is_blank(tk_overhang overhang)
+{
+    return overhang.size == 0 ||
+           (overhang.bytes[0] == 0 && memcmp(overhang.bytes, overhang.bytes + 1, overhang.size - 1) == 0);
+}
+
+static tk_overhang room_behind_payload(const tape_file *file)
+{
+    const tk_block *last = tk_last_data_block(file);
+    if (file->info.format->reader != &tk_z1013_reader || last == NULL || last->info.size < Z1013_BLOCK_SIZE) {
+        return (tk_overhang){NULL, 0};
+    }
+    return (tk_overhang){last->info.bytes + Z1013_DATA + last->info.data.size,
+                         Z1013_DATA_SIZE - last->info.data.size};
+}
+
+tk_overhang tk_overhang_of(const tape_file *file)
+{
+    const tk_overhang room = room_behind_payload(file);
+    return is_blank(room) ? (tk_overhang){NULL, 0} : room;
+}
+
+tape_result tk_import_overhang(tk_import *import, tk_overhang overhang)
+{
+    tape_file *file = import->files[import->file_count - 1];
+    const size_t room = room_behind_payload(file).size;
+    if (is_blank(overhang)) {
+        return TAPE_OK;
+    }
+    if (room < overhang.size) {
+        return TK_IMPORT_NOTE(import,
+                              "The %zu bytes that fill the last block behind the end address were left out.",
+                              overhang.size);
+    }
+    tk_patch_block(file, file->info.block_count - 1, Z1013_DATA + Z1013_DATA_SIZE - room, overhang.bytes,
+                   overhang.size);
+    return tk_file_update(file, import->error);
+}
+
+/* Where the tape leaves open whether a last byte belongs, a wish for the other reading claims it. */
+static int32_t claimed_byte(const tape_file *file, const tape_file_spec *wishes)
+{
+    if (tk_is_format(file->info.format, "kc85") && wishes->format != NULL &&
+        tk_is_format(wishes->format, "z9001")) {
+        return tk_kc85_disputed_byte(file);
+    }
+    return tk_is_format(file->info.format, "vtape") && tk_spec_has_variant(wishes, "rom-3.30")
+               ? tk_vtape_disputed_byte(file)
+               : TAPE_NONE;
+}
+
+/* Adds a new file with the payload of `file`. What was derived from the old blocks may tell of bytes that the
+ * payload lacks, so it is passed on. */
+static tape_result rebuild(tk_import *import, const tape_file *file)
+{
+    tape_file_spec content = tk_content_of(file);
+    const int32_t claimed = claimed_byte(file, &import->wishes);
+    tk_buffer longer = {0};
+    if (claimed != TAPE_NONE) {
+        tk_buffer_add(&longer, content.payload, content.size);
+        tk_buffer_fill(&longer, (uint8_t)claimed, 1);
+        content.payload = longer.bytes;
+        content.size = longer.size;
+    }
+    if (longer.failed) {
+        free(longer.bytes);
+        return TK_OUT_OF_MEMORY(import->error);
+    }
+    tape_result result = tk_import_content(import, &content);
+    free(longer.bytes);
+    for (size_t i = 0; result == TAPE_OK && i < file->info.note_count; i++) {
+        if (i < file->kept_notes) {
+            result = TK_IMPORT_NOTE(import, "%s", file->info.notes[i]);
+        } else if (claimed == TAPE_NONE) {
+            result = TK_IMPORT_NOTE(import, "Before the change: %s", file->info.notes[i]);
+        }
+    }
+    return result == TAPE_OK ? tk_import_overhang(import, tk_overhang_of(file)) : result;
+}
+
 tape_result tk_import_file(tk_import *import, tape_file *file)
 {
     if (import->wishes.rate != 0 && blocks_suit_rate(file, import->wishes.rate)) {
@@ -262,15 +346,12 @@ tape_result tk_import_file(tk_import *import, tape_file *file)
     }
     tape_result result = TAPE_OK;
     if (tape_status_is_whole(file->info.status)) {
-        result = tk_import_content(import, &content);
+        result = rebuild(import, file);
     } else {
         result = TK_FAIL(import->error, TAPE_ERROR_UNSUITABLE,
                          "file %zu is %s, and changing it would hide that under new checksums; "
                          "convert it to raw bytes first if you mean to",
                          import->file_count + 1, tape_status_name(file->info.status));
-    }
-    if (result == TAPE_OK) {
-        result = tk_copy_notes(import->files[import->file_count - 1], file, import->error);
     }
     tape_file_destroy(file);
     return result;

@@ -18,6 +18,18 @@ tape_result tk_import_content(tk_import *import, const tape_file_spec *content);
 /* Takes over a described file. It keeps its blocks unless the wishes ask for others. */
 tape_result tk_import_file(tk_import *import, tape_file *file);
 
+/* Bytes behind a file's end address, in a last block that its machine loads whole. */
+typedef struct tk_overhang {
+    const uint8_t *bytes;
+    size_t size;
+} tk_overhang;
+
+/* Empty if the file's format has none, or if they are all zeros, as in a block that is newly built. */
+tk_overhang tk_overhang_of(const tape_file *file);
+
+/* Gives them to the file added last, or notes that its format has no room for them. */
+tape_result tk_import_overhang(tk_import *import, tk_overhang overhang);
+
 /* Adds a note to the file added last. An expression, so that it can end a reader. */
 #define TK_IMPORT_NOTE(import, ...)                                                                          \
     (tk_file_note((import)->files[(import)->file_count - 1], __VA_ARGS__)                                    \

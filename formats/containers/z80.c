@@ -4,6 +4,7 @@
 #include "containers/import.h"
 #include "core/base.h"
 #include "core/error.h"
+#include "z1013/block.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -27,6 +28,7 @@ enum {
 };
 
 #define MARK "\xD3\xD3\xD3"
+#define DOTTED_MARK "..." /* as some archives have it */
 #define AC1_AUTOSTART_MARK "SCH"
 
 /* What we put into the free bytes: a word, then the thousands of the rate, or a blank for the usual rate. */
@@ -117,10 +119,36 @@ static origin origin_of(const uint8_t *header, const uint8_t *image, size_t size
                                                  "for the AC1 choose the format ac1 or ac1-turbo."};
 }
 
+static int32_t declared_size(const uint8_t *header)
+{
+    return tk_word_at(header + END_AT) - tk_word_at(header + LOAD_AT) + 1;
+}
+
+static bool has_mark(const uint8_t *bytes, size_t size, const char *mark)
+{
+    /* A longer run of D3 is just data. */
+    return size >= HEADER_SIZE && memcmp(bytes + MARK_AT, mark, MARK_SIZE) == 0 && bytes[TYPE_AT] <= INT8_MAX;
+}
+
+static bool is_printable(const uint8_t *bytes, size_t size)
+{
+    while (size > 0 && bytes[size - 1] >= ' ' && bytes[size - 1] <= '~') {
+        size--;
+    }
+    return size == 0;
+}
+
+/* Any text may have three dots, so the rest of the header must bear them out. */
 static bool recognise_z80(const uint8_t *bytes, size_t size)
 {
-    /* A longer run of the mark's byte is just data. */
-    return size >= HEADER_SIZE && memcmp(bytes + MARK_AT, MARK, MARK_SIZE) == 0 && bytes[TYPE_AT] <= INT8_MAX;
+    if (!has_mark(bytes, size, DOTTED_MARK)) {
+        return has_mark(bytes, size, MARK);
+    }
+    const int64_t surplus = (int64_t)size - HEADER_SIZE - declared_size(bytes);
+    const bool fits = surplus >= 0 && surplus < Z1013_DATA_SIZE;
+    const bool is_binary = memchr(bytes, 0, TYPE_AT) != NULL;
+    return declared_size(bytes) > 0 && bytes[TYPE_AT] != '.' &&
+           (fits || (is_binary && is_printable(bytes + TYPE_AT, HEADER_SIZE - TYPE_AT)));
 }
 
 static void read_name(const uint8_t *field, char name[NAME_SIZE + 1])
@@ -180,7 +208,7 @@ static tape_result restore_header(tk_import *import)
     return tk_file_update(file, import->error);
 }
 
-static tape_result note_length(tk_import *import, int32_t declared, size_t present)
+static tape_result note_length(tk_import *import, int32_t declared, size_t present, size_t taken)
 {
     if (declared <= 0) {
         return TK_IMPORT_NOTE(
@@ -192,9 +220,9 @@ static tape_result note_length(tk_import *import, int32_t declared, size_t prese
                               "The header promises %d bytes, but only %zu are there; those were taken.",
                               declared, present);
     }
-    if (present >= (size_t)declared + HEADER_SIZE) { /* less is the padding of the last block */
+    if (present >= taken + Z1013_DATA_SIZE || (taken % Z1013_DATA_SIZE == 0 && present > taken)) {
         return TK_IMPORT_NOTE(import, "%zu bytes after the header's end address were left out.",
-                              present - (size_t)declared);
+                              present - taken);
     }
     return TAPE_OK;
 }
@@ -202,14 +230,14 @@ static tape_result note_length(tk_import *import, int32_t declared, size_t prese
 static tape_result read_z80(tk_import *import)
 {
     const uint8_t *header = import->bytes;
-    if (!recognise_z80(header, import->size)) {
+    if (!has_mark(header, import->size, MARK) && !has_mark(header, import->size, DOTTED_MARK)) {
         return TK_FAIL(import->error, TAPE_ERROR_UNRECOGNISED, "there is no Headersave header");
     }
     const size_t present = import->size - HEADER_SIZE;
     if (present == 0) {
         return TK_FAIL(import->error, TAPE_ERROR_CORRUPT, "the Headersave file ends after its header");
     }
-    const int32_t declared = tk_word_at(header + END_AT) - tk_word_at(header + LOAD_AT) + 1;
+    const int32_t declared = declared_size(header);
     const size_t size = declared > 0 ? tk_min_size((size_t)declared, present) : present;
     const origin source = origin_of(header, header + HEADER_SIZE, size);
     const tape_format *format = import->wishes.format != NULL ? import->wishes.format : source.format;
@@ -224,7 +252,23 @@ static tape_result read_z80(tk_import *import)
     if (result == TAPE_OK && source.assumption != NULL && import->wishes.format == NULL) {
         result = TK_IMPORT_NOTE(import, "%s", source.assumption);
     }
-    return result == TAPE_OK ? note_length(import, declared, present) : result;
+    if (result == TAPE_OK && has_mark(header, import->size, DOTTED_MARK)) {
+        result =
+            TK_IMPORT_NOTE(import, "The header has dots in place of its mark D3 D3 D3, which was put back.");
+    }
+    if (result == TAPE_OK && content.size < size) {
+        result = TK_IMPORT_NOTE(import, "The byte that Grafik-BASIC saves behind a program was left out.");
+    }
+    /* The AC1's own formats stop at the end address, so what follows it there is only padding. */
+    const bool loads_blocks = source.format->reader == &tk_z1013_reader ||
+                              format->reader == &tk_z1013_reader ||
+                              (source.assumption != NULL && tk_is_format(source.format, "ac1"));
+    const size_t room = loads_blocks ? -size % Z1013_DATA_SIZE : 0;
+    const tk_overhang overhang = {content.payload + size, tk_min_size(present - size, room)};
+    if (result == TAPE_OK) {
+        result = tk_import_overhang(import, overhang);
+    }
+    return result == TAPE_OK ? note_length(import, declared, present, size + overhang.size) : result;
 }
 
 static uint8_t type_of(const tape_file_info *info)
@@ -286,6 +330,10 @@ static tape_result add_file(tk_buffer *out, const tape_file *file, size_t load, 
     put_tag(header, file, image);
     tk_buffer_add(out, header, HEADER_SIZE);
     tk_buffer_add(out, image->bytes, image->size);
+    const tk_overhang overhang = tk_overhang_of(file);
+    if (overhang.size > 0) {
+        tk_buffer_add(out, overhang.bytes, overhang.size);
+    }
     return TAPE_OK;
 }
 

@@ -32,6 +32,17 @@ int32_t tk_last_slot(const tape_file *file)
     return file->blocks[file->info.block_count - 1].slot;
 }
 
+const tk_block *tk_last_data_block(const tape_file *file)
+{
+    for (size_t i = file->info.block_count; i-- > 0;) {
+        const tape_block_info *block = &file->blocks[i].info;
+        if (block->data.size > 0 && block->payload_offset + block->data.size == file->info.size) {
+            return &file->blocks[i];
+        }
+    }
+    return NULL;
+}
+
 bool tk_block_is_whole(const tk_block *block)
 {
     return block != NULL && tape_status_is_whole(block->info.status);

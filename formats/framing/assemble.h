@@ -10,6 +10,9 @@ const tk_block *tk_block_in_slot(const tape_file *file, int64_t slot, size_t lea
 int32_t tk_first_slot(const tape_file *file);
 int32_t tk_last_slot(const tape_file *file);
 
+/* The block that holds the end of a described file's payload, or NULL. */
+const tk_block *tk_last_data_block(const tape_file *file);
+
 bool tk_block_is_whole(const tk_block *block);
 
 /* Adds a missing block for each empty slot from `first` to `last` and between the blocks, as far as the

@@ -57,11 +57,17 @@ bool tk_kc_fits_header(const tape_file *file, int32_t header_number)
                (int64_t)tk_last_slot(file) - tk_first_slot(file);
 }
 
-static bool repeats(const tk_block *earlier, const tk_block *block)
+/* Two different blocks share a number at a file's end, and where a tool counts the data from 01 behind a
+ * header that has this number too. */
+static bool repeats(const tape_file *file, const tk_block *earlier, const tk_block *block)
 {
     const int32_t number = tk_kc_number(block);
+    const bool after_header = number == KC_CAOS_HEADER && earlier == file->blocks &&
+                              tk_block_is_whole(earlier) && tk_block_is_whole(block) &&
+                              tk_kc_basic_type(earlier) == TAPE_NONE;
     return number != TAPE_NONE && number == tk_kc_number(earlier) && earlier->slot != block->slot &&
-           (number != KC_LAST_NUMBER || memcmp(earlier->info.bytes, block->info.bytes, KC_BLOCK_SIZE) == 0);
+           ((number != KC_LAST_NUMBER && !after_header) ||
+            memcmp(earlier->info.bytes, block->info.bytes, KC_BLOCK_SIZE) == 0);
 }
 
 void tk_kc_number_blocks(tape_file *file, int32_t first_number)
@@ -74,7 +80,7 @@ void tk_kc_number_blocks(tape_file *file, int32_t first_number)
         block->info.role = TAPE_BLOCK_DATA;
         file->info.complete =
             file->info.complete && (block->info.bytes == NULL || block->info.size >= KC_BLOCK_SIZE);
-        if (kept == NULL || !repeats(kept, block)) {
+        if (kept == NULL || !repeats(file, kept, block)) {
             kept = block;
         } else if (tk_block_is_whole(kept) || !tk_block_is_whole(block)) {
             block->info.role = TAPE_BLOCK_FILLER;
@@ -118,6 +124,36 @@ static extent measure_extent(const tape_file *file, int64_t header_slot, size_t 
     return found;
 }
 
+/* Editors and other programs write their data block by block, and leave the header's addresses as they find
+ * them. On the Z9001 only the type tells such a file from an image of memory. */
+static bool is_data_file(const tk_block *header, int32_t header_number)
+{
+    static const char image_types[][KC_TYPE_SIZE + 1] = {"COM", "BIN", "ROM", "OVR", "SYS", "PRG", "KCC"};
+    const uint8_t *bytes = header->info.bytes;
+    if (header_number == KC_CAOS_HEADER) {
+        return bytes[KC_ADDRESS_COUNT] < KC_WITHOUT_START || bytes[KC_ADDRESS_COUNT] > KC_MOST_ADDRESSES;
+    }
+    for (size_t i = 0; i < TK_COUNT_OF(image_types); i++) {
+        if (memcmp(bytes + KC_TYPE, image_types[i], KC_TYPE_SIZE) == 0) {
+            return false;
+        }
+    }
+    return true;
+}
+
+/* Whether the blocks show that the addresses of a valid header mean nothing. */
+static bool has_undefined_addresses(const tk_block *header, int32_t header_number, extent found)
+{
+    const size_t announced = tk_kc_announced_size(header, header_number);
+    const size_t held = found.blocks * KC_DATA_SIZE;
+    if (!found.closed || !is_data_file(header, header_number)) {
+        return false;
+    }
+    const bool too_long =
+        header_number == KC_CAOS_HEADER || tk_word_at(header->info.bytes + KC_LOAD) + held > TK_ADDRESS_SPACE;
+    return announced > held + 1 || (too_long && announced + KC_DATA_SIZE < held);
+}
+
 /* Weighs a valid header against the blocks, and gives the size of the payload. */
 static bool compare_with_header(tape_file *file, int32_t header_number, extent found, size_t *size)
 {
@@ -131,6 +167,12 @@ static bool compare_with_header(tape_file *file, int32_t header_number, extent f
     if (found.closed && header_number == KC_Z9001_HEADER && announced == held + 1) {
         *size = held;
         return tk_file_note(file, "The header's end address is one past the last byte.");
+    }
+    if (found.closed && header_number == KC_CAOS_HEADER && announced + KC_DATA_SIZE == held) {
+        *size = announced + 1;
+        return tk_file_note(file,
+                            "The last block shows that the header's end address is that of the last byte, "
+                            "which a KC 85 would not load.");
     }
     if (announced > held) {
         return !found.closed ||
@@ -192,8 +234,15 @@ bool tk_kc_describe(tape_file *file, int32_t header_number, const tk_name_field 
     }
     *header = tk_block_in_slot(file, header_slot, KC_BLOCK_SIZE);
     const extent found = measure_extent(file, header_slot, announced_blocks);
+    const bool has_addresses = !valid || !has_undefined_addresses(*header, header_number, found);
     bool ok = true;
-    if (valid) {
+    if (!has_addresses) {
+        size = found.blocks * KC_DATA_SIZE;
+        file->info.complete = file->info.complete && file->start_seen;
+        ok = tk_file_note(file,
+                          "The header's addresses do not fit the blocks, as is usual in a data file; all "
+                          "blocks up to FF count.");
+    } else if (valid) {
         ok = compare_with_header(file, header_number, found, &size);
     } else if (tk_kc_blocks_for(size) != found.blocks) {
         size = found.blocks * KC_DATA_SIZE;
@@ -203,7 +252,7 @@ bool tk_kc_describe(tape_file *file, int32_t header_number, const tk_name_field 
         ok = ok && tk_file_note(file, "Further blocks follow block FF; they are not part of the payload.");
     }
     if (*header != NULL) {
-        file->info.load = tk_word_at((*header)->info.bytes + KC_LOAD);
+        file->info.load = has_addresses ? tk_word_at((*header)->info.bytes + KC_LOAD) : TAPE_NONE;
         ok = ok && tk_name_describe(file, name, (*header)->info.bytes + KC_DATA);
     }
     size = tk_min_size(size, found.blocks * KC_DATA_SIZE);
@@ -226,9 +275,10 @@ bool tk_kc_add_blocks(tape_file *file, const uint8_t *data, size_t size, size_t 
 }
 
 bool tk_kc_build(tape_file *file, uint8_t header[KC_BLOCK_SIZE], const tape_area *area,
-                 const uint8_t *payload)
+                 const uint8_t *payload, bool has_start)
 {
     const uint8_t number = header[0];
+    header[KC_ADDRESS_COUNT] = has_start ? KC_WITH_START : KC_WITHOUT_START;
     tk_store_word(header + KC_LOAD, area->address);
     tk_store_word(header + KC_END, area->address + area->size - (number == KC_Z9001_HEADER));
     if (!tk_kc_add_blocks(file, header + KC_DATA, KC_DATA_SIZE, number) ||

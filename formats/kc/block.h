@@ -33,11 +33,23 @@ enum {
 
 /* Offsets in a header block. */
 enum {
+    KC_TYPE = KC_DATA + 8,
+    KC_TYPE_SIZE = 3,
+    KC_RUNNING_SUM = KC_DATA + 13, /* where the Z9001's save routine leaves the sum of the bytes before it */
     KC_ADDRESS_COUNT = KC_DATA + 16,
     KC_LOAD = KC_DATA + 17,
     KC_END = KC_DATA + 19,
     KC_START = KC_DATA + 21
 };
+
+/* Counts of addresses. */
+enum {
+    KC_WITHOUT_START = 2,
+    KC_WITH_START = 3,
+    KC_MOST_ADDRESSES = 10
+};
+
+#define KC_NO_START 0xFFFF /* on the Z9001 */
 
 /* The number of the header block, which also tells the machine. */
 enum {
@@ -87,7 +99,8 @@ bool tk_kc_fits_header(const tape_file *file, int32_t header_number);
  * that repeats its neighbour and data of all others. */
 void tk_kc_number_blocks(tape_file *file, int32_t first_number);
 
-/* Describes a file with a header block, but for its start address. `*header` is that block, or NULL. */
+/* Describes a file with a header block, but for its start address. `*header` is that block, or NULL. The load
+ * address stays TAPE_NONE if the header's addresses mean nothing. */
 bool tk_kc_describe(tape_file *file, int32_t header_number, const tk_name_field *name,
                     const tk_block **header);
 
@@ -96,7 +109,10 @@ bool tk_kc_add_blocks(tape_file *file, const uint8_t *data, size_t size, size_t 
 
 /* Builds a file from a header block, which gets its addresses here, and the payload. */
 bool tk_kc_build(tape_file *file, uint8_t header[KC_BLOCK_SIZE], const tape_area *area,
-                 const uint8_t *payload);
+                 const uint8_t *payload, bool has_start);
+
+/* The byte at the end address of a kc85 file, if it seems to be meant as the last; or TAPE_NONE. */
+int32_t tk_kc85_disputed_byte(const tape_file *file);
 
 void tk_kc_write(const tape_file *file, const tk_kc_timing *timing, tk_edge_writer *writer);
 

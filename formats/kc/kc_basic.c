@@ -79,6 +79,17 @@ static size_t array_size(const uint8_t *body, size_t size, size_t from)
     return 0;
 }
 
+/* Whether zeros fill the body up, and come nowhere else. The machine puts some behind each line of a listing,
+ * but a tool that writes a text file as it is does not. */
+static bool ends_in_padding(const uint8_t *body, size_t held, size_t last_block, size_t *size)
+{
+    const uint8_t *zero = memchr(body, 0, held);
+    const size_t at = zero != NULL ? (size_t)(zero - body) : 0;
+    const bool padded = at > last_block && memcmp(zero, zero + 1, held - at - 1) == 0;
+    *size = padded ? at : held;
+    return padded;
+}
+
 /* The size of a body without a length, in a file whose payload is the whole stream after the name so far. */
 static bool measure_body(tape_file *file, int32_t type, size_t *size)
 {
@@ -93,6 +104,10 @@ static bool measure_body(tape_file *file, int32_t type, size_t *size)
     *size = mark != NULL && is_type(type, KC_BASIC_LISTING) ? (size_t)(mark - body) : held;
     if (*size < held) {
         return true;
+    }
+    if (is_type(type, KC_BASIC_LISTING) && file->end_seen && ends_in_padding(body, held, last_block, size)) {
+        return tk_file_note(file,
+                            "The listing has no closing 03; it was taken to end where the zeros begin.");
     }
     if (is_type(type, KC_BASIC_ARRAY) && mark != NULL && file->end_seen) {
         return tk_file_note(file,

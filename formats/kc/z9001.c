@@ -5,6 +5,9 @@
  *     11, 23  protection, in OS 1.1 and in the later ones
  *     13, 16  working cells of the save routine
  *     17-22   load address; last address; start address, FFFF for none
+ *
+ * The machine leaves 2 in byte 16. Emulators read it as the KC 85's number of addresses, so a new header with
+ * a start address gets 3.
  */
 #include "core/error.h"
 #include "framing/assemble.h"
@@ -16,11 +19,8 @@
 #include <string.h>
 
 #define OLD_PROTECTION (KC_DATA + 11)
-#define RUNNING_SUM (KC_DATA + 13)
 #define PROTECTION (KC_DATA + 23)
-#define USUAL_ADDRESS_COUNT 2
 #define USUAL_TYPE "COM"
-#define NO_START 0xFFFF
 #define USUAL_LOAD 0x0300
 #define MOST_BYTES ((size_t)255 * KC_DATA_SIZE) /* the loader stops at the first block FF */
 
@@ -41,7 +41,7 @@ static tape_result describe(tape_file *file, tape_error *error)
     bool ok = tk_kc_describe(file, KC_Z9001_HEADER, &name_field, &header);
     if (ok && header != NULL) {
         const uint16_t start = tk_word_at(header->info.bytes + KC_START);
-        file->info.start = start != NO_START ? start : TAPE_NONE;
+        file->info.start = start != KC_NO_START && file->info.load != TAPE_NONE ? start : TAPE_NONE;
         ok = header->info.bytes[PROTECTION] == 0 ||
              tk_file_note(file, "The file is protected: once it is loaded, the Z9001 refuses to save.");
     }
@@ -66,14 +66,15 @@ static tape_result build(const tape_file_spec *spec, tape_file *file, tape_error
     if (result != TAPE_OK) {
         return result;
     }
-    uint8_t header[KC_BLOCK_SIZE] = {KC_Z9001_HEADER, [KC_ADDRESS_COUNT] = USUAL_ADDRESS_COUNT};
+    uint8_t header[KC_BLOCK_SIZE] = {KC_Z9001_HEADER};
     if (!build_name(file, spec->name, header + KC_DATA)) {
         return TK_OUT_OF_MEMORY(error);
     }
     header[PROTECTION] = header[OLD_PROTECTION] = tk_spec_has_variant(spec, "protected");
-    tk_check_seal(&(tk_check){&tk_checksum_sum8, {KC_DATA, RUNNING_SUM - KC_DATA}, RUNNING_SUM}, header);
-    tk_store_word(header + KC_START, spec->start != TAPE_NONE ? spec->start : NO_START);
-    return tk_memory_result(tk_kc_build(file, header, &area, spec->payload), error);
+    tk_check_seal(&(tk_check){&tk_checksum_sum8, {KC_DATA, KC_RUNNING_SUM - KC_DATA}, KC_RUNNING_SUM},
+                  header);
+    tk_store_word(header + KC_START, spec->start != TAPE_NONE ? spec->start : KC_NO_START);
+    return tk_memory_result(tk_kc_build(file, header, &area, spec->payload, spec->start != TAPE_NONE), error);
 }
 
 static void write_file(const tape_file *file, tk_edge_writer *writer)

@@ -72,6 +72,8 @@ bool tk_vtape_has_flag(const tk_block *block, uint8_t flag);
 bool tk_vtape_is_disk_image(const tape_file *file);
 /* Whether the frames are as the copy program writes them. */
 bool tk_vtape_is_copied(const tape_file *file);
+/* The byte that is left out at the end of such a file, if ROM 3.30 could have saved it too; or TAPE_NONE. */
+int32_t tk_vtape_disputed_byte(const tape_file *file);
 
 /* Whether the checksum of these header bytes holds. */
 bool tk_vtape_sum_holds(const uint8_t *header);

@@ -171,17 +171,27 @@ static bool check_ends(tape_file *file, bool disk)
 }
 
 /* A single part is just what ROM 3.30 saves from the same address, with the same start and length. */
-static bool note_surplus(tape_file *file)
+int32_t tk_vtape_disputed_byte(const tape_file *file)
 {
     const tk_block *last = last_block(file);
-    if (last->slot >= VTAPE_COPY_PART_FRAMES || !tk_vtape_has_flag(last, VTAPE_END_OF_FILE)) {
+    return last->slot < VTAPE_COPY_PART_FRAMES && tk_vtape_has_flag(last, VTAPE_END_OF_FILE) &&
+                   tk_vtape_is_copied(file)
+               ? last->info.bytes[last->info.size - 2]
+               : TAPE_NONE;
+}
+
+static bool note_surplus(tape_file *file)
+{
+    const int32_t disputed = tk_vtape_disputed_byte(file);
+    if (disputed == TAPE_NONE) {
         return tk_file_note(file, "The copy program wrote this file; the surplus byte at the end of each "
                                   "part is left out.");
     }
-    return tk_file_note(file,
-                        "This has the form of the copy program's files, so the surplus byte at its end, "
-                        "%02X, is left out. If ROM 3.30 saved it instead, that byte belongs to it.",
-                        last->info.bytes[last->info.size - 2]);
+    return tk_file_note(
+        file,
+        "This has the form of the copy program's files, so the surplus byte at its end, "
+        "%02X, is left out. If ROM 3.30 saved it instead, convert its manifest with the variant rom-3.30.",
+        (unsigned)disputed);
 }
 
 static tape_result describe(tape_file *file, tape_error *error)

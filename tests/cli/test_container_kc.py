@@ -9,11 +9,13 @@ from support import payload
 DATA = payload(300)
 FULL = payload(384)
 NAME = b"GAME\0\0\0\0COM"
+LETTER = b"LETTER\0\0TXT"
 Z9001 = kc_header(NAME, 0x300, 0x42B, 0x303) + DATA
 CAOS = kc_header(b"GAME       ", 0x300, 0x42C, 0x303, 3) + DATA
 PROGRAM = basic_program(0x0401)
 BASIC_HEAD = b"\xd3\xd3\xd3TEST    "
 BASIC = BASIC_HEAD + sss(PROGRAM)
+WITH_DUMMY = tap(bytes(128) + BASIC, 0, None)
 STUB = kc_header(b"LOADER\0\0COM", 0x300, 0x37F) + FULL[:128]
 
 
@@ -38,9 +40,10 @@ WHOLE_TAPS = {
     "end below load": (tap(z9001(0)), "z9001", FULL),
     "odd header": (tap(z9001(0x47F, name=b"game    TXT", addresses=85, leftovers=b"\1" + DATA[:104])), "z9001", FULL),
     "CAOS without a name": (tap(kc_header(bytes(11), 0x300, 0x480) + FULL, 1), "kc85", FULL),
+    "CAOS with a block for its last byte": (tap(z9001(0x400, FULL[:257]), 1), "kc85", FULL[:257]),
+    "data file": (tap(kc_header(LETTER, 0x2000, 0xBFFF) + FULL), "z9001", FULL),
     "BASIC": (tap(BASIC, 1, None), "kc-basic", PROGRAM),
     "BASIC ends on FF": (tap(BASIC, 1), "kc-basic", PROGRAM),
-    "BASIC with a dummy": (tap(bytes(128) + BASIC, 0, None), "kc-basic", PROGRAM),
     "BASIC with a surplus block": (tap(padded(BASIC) + FULL[:128], 1, None), "kc-basic", PROGRAM),
     "BASIC without 03": (tap(BASIC_HEAD + sss(PROGRAM, b"\x55"), 1, None), "kc-basic", PROGRAM),
     "protected BASIC": (tap(b"\xd7\xd7\xd7" + BASIC[3:], 1, None), "kc-basic", PROGRAM),
@@ -99,8 +102,44 @@ class Tap(ContainerCase):
         image = WHOLE_TAPS["second part"][0]
         self.assertEqual(self.convert(image, "tap", "--name", "new.com").stdout,
                          image.replace(b"LOADER", b"NEW\0\0\0"))
-        image = WHOLE_TAPS["BASIC with a dummy"][0]
-        self.assertEqual(self.convert(image, "tap", "--name", "NEW").stdout, image.replace(b"TEST    ", b"NEW     "))
+        self.assertEqual(self.convert(WITH_DUMMY, "tap", "--name", "NEW").stdout,
+                         tap(BASIC.replace(b"TEST    ", b"NEW     "), 1, None))
+
+    def test_the_dummy_block_goes_to_tape_but_into_no_tap(self):
+        self.assertEqual([block["number"] for block in self.check(WITH_DUMMY, PROGRAM)["blocks"]][:2], [0, 1])
+        self.assertEqual(self.convert(WITH_DUMMY, "tap").stdout, tap(BASIC, 1, None))
+
+    def test_a_new_header_counts_its_addresses(self):
+        for format_name in ("z9001", "kc85"):
+            for options, count in (((), 2), (("--start", "310"), 3)):
+                self.assertEqual(self.convert(DATA, "kcc", "-f", format_name, *options).stdout[16], count)
+
+    def test_the_addresses_of_a_data_file_mean_nothing(self):
+        for load, end in ((0xFFFF, 0xFFFF), (0x2000, 0xBFFF)):
+            self.check(tap(kc_header(LETTER, load, end, 0x2000) + FULL), FULL, status="ok", load=None, start=None)
+            self.check(tap(kc_header(LETTER, load, end, addresses=0) + FULL, 1), FULL, status="ok", format="kc85")
+        self.check(tap(kc_header(LETTER, 0, 0) + FULL), FULL, status="ok")
+
+    def test_a_data_file_still_needs_all_its_blocks(self):
+        letter = kc_header(LETTER, 0x2000, 0xBFFF) + FULL
+        for image in (tap(letter, last=None), numbered(letter, 0, 1, 3, 255), letter[:-5]):
+            self.convert(image, "raw", "--container", "tap" if image.startswith(TAP_SIGNATURE) else "kcc", status=1)
+
+    def test_a_last_byte_that_a_kc85_would_not_load(self):
+        saved = NAME + bytes([0, 0, sum(NAME) % 256])
+        for header, data, rest in ((kc_header(NAME, 0x300, 0x3FF, 0), FULL[:256], b""),
+                                   (kc_header(NAME, 0x300, 0x42B, 0), DATA, b""),
+                                   (kc_header(NAME, 0x300, 0x42B), DATA, FULL[:84]),
+                                   (kc_header(NAME, 0x300, 0x42B, 0x303), DATA, FULL[:84]),
+                                   (kc_header(saved, 0x300, 0x42B, 0), DATA, FULL[:84])):
+            image, note = tap(header + data + rest, 1), f"end address, {data[-1]:02X}, is left out"
+            self.check(image, data[:-1], format="kc85", note=note)
+            self.check(image, data[:-1], "-f", "vtape", note=note)
+            self.check(image, data, "-f", "z9001", notes="")
+
+    def test_leftovers_are_no_last_byte(self):
+        for rest in (b"", FULL[:84]):
+            self.check(tap(CAOS + rest, 1), DATA, notes="")
 
     def test_a_name_that_cannot_be_typed_is_remarked(self):
         self.check(WHOLE_TAPS["odd header"][0], FULL, note="cannot ask for it")
@@ -138,6 +177,9 @@ class Kcc(ContainerCase):
         self.check(z9001(0), FULL, format="z9001")
         self.check(z9001(0x47F, addresses=85), FULL, format="z9001")
         self.assertEqual(self.convert(z9001(0x5FF), "raw", status=1).stdout, FULL)
+
+    def test_cut_off_in_the_last_record(self):
+        self.check(Z9001[:-5], DATA[:-5] + bytes(5), note="stops 5 bytes before")
 
     def test_a_wish_corrects_the_guess_or_converts(self):
         self.check(Z9001, DATA[:-1], "-f", "kc85", format="kc85")

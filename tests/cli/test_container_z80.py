@@ -26,11 +26,48 @@ class Lengths(ContainerCase):
         self.assertIn("ends after its header", self.refusal(z80(b"", 0x2000, 10)))
 
 
+class LastBlock(ContainerCase):
+    """The Z1013 and Turbo-Tape load whole blocks of 32 bytes, whatever the end address."""
+    WHOLE = payload(128)
+    IMAGES = [z80(WHOLE, 0x100, 101, tag=b"Z1013 ", kind=b"C"), z80(WHOLE, 0x2000, 101, tag=b"AC1TT ", kind=b"D")]
+
+    def test_through_audio(self):
+        for image in self.IMAGES:
+            self.check(image, self.WHOLE[:101], notes="")
+            self.tapekit("encode", "input", "-o", "tape.wav", "--force")
+            self.assertEqual(self.tapekit("decode", "tape.wav", "-o", "-").stdout, image)
+
+    def test_through_changes(self):
+        manifest = self.convert(self.IMAGES[0], "manifest").stdout
+        for source in (self.IMAGES[0], manifest):
+            for options in (("--name", "NEW"), ("--load", "4001"), ("--format", "ac1-turbo")):
+                self.assertEqual(self.convert(source, "z80", *options).stdout[32:], self.WHOLE)
+            self.check(source, self.WHOLE[:101], "--format", "vtape", note="27 bytes that fill the last block")
+
+    def test_more_than_the_block(self):
+        run = self.convert(self.IMAGES[0] + b"more", "z80")
+        self.assertEqual(run.stdout, self.IMAGES[0])
+        self.assertIn("4 bytes after", run.err)
+
+
+class Dots(ContainerCase):
+    def test_in_place_of_the_mark(self):
+        for load, size in ((0x100, 101), (0x4141, 101), (0x100, 200)):
+            image = z80(DATA, load, size, tag=b"ambras", kind=b"C")
+            self.check(image.replace(b"\xd3" * 3, b"...", 1), DATA, format="headersave", name="Test", note="dots")
+        image = z80(DATA, 0x100, tag=b"ambras", kind=b"C")
+        self.assertEqual(self.convert(image.replace(b"\xd3" * 3, b"...", 1), "z80").stdout, image)
+
+    def test_a_text_with_dots_is_none(self):
+        for text in (b"Wait a moment... and go on.\n" * 9, b"." * 33):
+            self.check(text, text, "--format", "vtape")
+
+
 class Machines(ContainerCase):
     def test_grafik_basic_ends_one_byte_late(self):
         data = z80(PROGRAM + b"\x55", BASIC_AT, kind=b"B")
         self.check(data, PROGRAM + b"\x55", format="ac1-turbo", type=ord("B"), note="ac1-basic")
-        self.check(data, PROGRAM, "--format", "ac1-basic")
+        self.check(data, PROGRAM, "--format", "ac1-basic", note="left out")
 
     def test_basic_that_lacks_the_extra_byte(self):
         self.check(z80(PROGRAM, BASIC_AT, len(PROGRAM) + 1, kind=b"B"), PROGRAM, format="ac1-turbo")

@@ -9,16 +9,11 @@
 
 enum {
     NAME_SIZE = 8,
-    TYPE_SIZE = 3,
-    RUNNING_SUM_AT = 13, /* where the Z9001's save routine leaves the sum of the bytes before it */
+    RUNNING_SUM_AT = IN_RECORD(KC_RUNNING_SUM),
     COUNT_AT = IN_RECORD(KC_ADDRESS_COUNT),
     LOAD_AT = IN_RECORD(KC_LOAD),
     END_AT = IN_RECORD(KC_END),
     START_AT = IN_RECORD(KC_START),
-    WITHOUT_START = 2, /* counts of addresses */
-    WITH_START = 3,
-    MOST_ADDRESSES = 10,
-    NO_START = 0xFFFF,
     SURPLUS_RECORDS = 4, /* that a file with no readable name may have and still be recognised */
     TAG_SIZE = 8,
     TAG_AT = KC_DATA_SIZE - TAG_SIZE
@@ -37,7 +32,7 @@ static const char tags[][TAG_SIZE] = {[Z9001] = "[Z9001]", [KC85] = "[KC85]"};
 
 static bool has_text_name(const uint8_t *header)
 {
-    for (size_t i = 0; i < NAME_SIZE + TYPE_SIZE; i++) {
+    for (size_t i = 0; i < NAME_SIZE + KC_TYPE_SIZE; i++) {
         if (header[i] != 0 && (header[i] < ' ' || header[i] > '~')) {
             return false;
         }
@@ -58,12 +53,12 @@ static bool starts_inside(const uint8_t *header)
 
 static bool has_type_com(const uint8_t *header)
 {
-    return memcmp(header + NAME_SIZE, "COM", TYPE_SIZE) == 0;
+    return memcmp(header + NAME_SIZE, "COM", KC_TYPE_SIZE) == 0;
 }
 
 static bool has_valid_count(const uint8_t *header)
 {
-    return header[COUNT_AT] >= WITHOUT_START && header[COUNT_AT] <= MOST_ADDRESSES;
+    return header[COUNT_AT] >= KC_WITHOUT_START && header[COUNT_AT] <= KC_MOST_ADDRESSES;
 }
 
 static bool length_fits(const uint8_t *header, size_t size, machine kind)
@@ -83,16 +78,16 @@ static bool recognise_kcc(const uint8_t *bytes, size_t size)
         return false;
     }
     const uint8_t count = bytes[COUNT_AT];
-    const bool usual_count = count == WITHOUT_START || count == WITH_START;
+    const bool usual_count = count == KC_WITHOUT_START || count == KC_WITH_START;
     const bool fits = length_fits(bytes, size, Z9001) || length_fits(bytes, size, KC85);
     if (has_text_name(bytes)) {
         const bool is_text = memchr(bytes, 0, KC_DATA_SIZE) == NULL;
-        return (has_type_com(bytes) && !is_text) || (fits && count <= MOST_ADDRESSES) ||
+        return (has_type_com(bytes) && !is_text) || (fits && count <= KC_MOST_ADDRESSES) ||
                (usual_count && size % KC_DATA_SIZE == 0);
     }
     const size_t announced = tk_records_announced(bytes, KC85);
     const size_t present = tk_kc_blocks_for(size) - 1;
-    return (usual_count && fits) || (count == WITH_START && starts_inside(bytes) && present > announced &&
+    return (usual_count && fits) || (count == KC_WITH_START && starts_inside(bytes) && present > announced &&
                                      present <= announced + SURPLUS_RECORDS);
 }
 
@@ -112,7 +107,8 @@ static machine guess_machine(const uint8_t *header, size_t size, const char **re
         return KC85;
     }
     const tk_check running_sum = {&tk_checksum_sum8, {0, RUNNING_SUM_AT}, RUNNING_SUM_AT};
-    const bool like_z9001 = has_type_com(header) || tk_word_at(header + START_AT) == NO_START || !inclusive ||
+    const bool like_z9001 = has_type_com(header) || tk_word_at(header + START_AT) == KC_NO_START ||
+                            !inclusive ||
                             (header[RUNNING_SUM_AT] != 0 && tk_check_syndrome(&running_sum, header) == 0);
     *reason = "its header looks like that machine's";
     return like_z9001 ? Z9001 : KC85;
@@ -148,11 +144,21 @@ static tape_file *split(const uint8_t *bytes, size_t size, machine kind)
         tape_file_destroy(file);
         return NULL;
     }
-    tk_block_bytes(&file->blocks[file->info.block_count - 1])[0] = KC_LAST_NUMBER;
+    if (size % KC_DATA_SIZE == 0 || tk_kc_blocks_for(size) > tk_records_announced(bytes, kind)) {
+        tk_block_bytes(&file->blocks[file->info.block_count - 1])[0] = KC_LAST_NUMBER; /* it is not cut off */
+    }
     if (is_tagged(bytes, kind)) {
         memset(tk_block_bytes(&file->blocks[0]) + KC_DATA + TAG_AT, 0, TAG_SIZE);
     }
     return file;
+}
+
+/* The bytes that the header announces and that only the filling of the last record supplies. */
+static size_t count_lacking(const uint8_t *header, size_t size, machine kind)
+{
+    const int64_t lacking = tk_word_at(header + END_AT) - tk_word_at(header + LOAD_AT) + (kind == Z9001) -
+                            (int64_t)(size - KC_DATA_SIZE);
+    return lacking > 0 && length_fits(header, size, kind) ? (size_t)lacking : 0;
 }
 
 static tape_result read_kcc(tk_import *import)
@@ -171,13 +177,18 @@ static tape_result read_kcc(tk_import *import)
     const bool mends =
         name == NULL && kind == Z9001 && !has_z9001_name(import->bytes) && !is_tagged(import->bytes, kind);
     if (mends && has_text_name(import->bytes)) {
-        snprintf(mended, sizeof mended, "%.*s.%.*s", NAME_SIZE, (const char *)import->bytes, TYPE_SIZE,
+        snprintf(mended, sizeof mended, "%.*s.%.*s", NAME_SIZE, (const char *)import->bytes, KC_TYPE_SIZE,
                  (const char *)import->bytes + NAME_SIZE);
         name = mended;
     } else if (mends) {
         name = tk_name_from_path(import->path, false, mended);
     }
     tape_result result = tk_records_import(import, file, name);
+    const size_t lacking = count_lacking(import->bytes, import->size, kind);
+    if (result == TAPE_OK && lacking > 0) {
+        result = TK_IMPORT_NOTE(
+            import, "The KCC file stops %zu bytes before its end address; zeros stand for them.", lacking);
+    }
     if (result == TAPE_OK && reason != NULL) {
         result = TK_IMPORT_NOTE(import,
                                 "A KCC file names no machine. This one is taken as %s, since %s; "

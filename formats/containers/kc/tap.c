@@ -124,14 +124,19 @@ static tape_result read_tap(tk_import *import)
     return result;
 }
 
-/* A bad repeat would pass for the block itself. Missing blocks only hold the place of later ones. */
+/* A bad repeat would pass for the block itself. Missing blocks only hold the place of later ones. The
+ * dummy before a KC 87's BASIC file is left out, since emulators take the first record for the file's own. */
 static void add_entries(tk_buffer *out, const tape_file *file)
 {
     size_t count = file->info.block_count;
     while (count > 0 && file->blocks[count - 1].info.bytes == NULL) {
         count--;
     }
-    for (size_t i = 0; i < count; i++) {
+    size_t first = 0;
+    while (first + 1 < count && file->blocks[first].info.role == TAPE_BLOCK_FILLER) {
+        first++;
+    }
+    for (size_t i = first; i < count; i++) {
         const tape_block_info *block = &file->blocks[i].info;
         if (tk_file_is_best_reading(file, i) &&
             (block->role != TAPE_BLOCK_FILLER || block->status < TAPE_STATUS_DAMAGED)) {
