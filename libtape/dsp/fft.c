@@ -1,8 +1,10 @@
 #include "dsp/fft.h"
 
 #include "core/base.h"
+#include "platform/thread.h"
 
 #include <fftw3.h>
+#include <stdatomic.h>
 #include <stdlib.h>
 
 typedef struct known_plan {
@@ -20,9 +22,28 @@ struct tk_fft {
     size_t plan_capacity;
 };
 
+/* FFTW's own lock also keeps the host's plans apart from ours, but does nothing in a host that links
+ * libfftw3f_omp. The global lock will not do either: it can be held while a pipe is waited for. */
+static tk_mutex planner;
+
+static void prepare_planner(void)
+{
+    static atomic_bool is_prepared;
+    if (is_prepared) {
+        return;
+    }
+    tk_global_lock();
+    if (!is_prepared) {
+        fftwf_make_planner_thread_safe();
+        tk_mutex_init(&planner);
+        is_prepared = true;
+    }
+    tk_global_unlock();
+}
+
 tk_fft *tk_fft_create(void)
 {
-    fftwf_make_planner_thread_safe();
+    prepare_planner();
     return calloc(1, sizeof(tk_fft));
 }
 
@@ -31,9 +52,11 @@ void tk_fft_destroy(tk_fft *fft)
     if (fft == NULL) {
         return;
     }
+    tk_mutex_lock(&planner);
     for (size_t i = 0; i < fft->plan_count; i++) {
         fftwf_destroy_plan(fft->plans[i].plan);
     }
+    tk_mutex_unlock(&planner);
     free(fft->plans);
     fftwf_free(fft->samples);
     fftwf_free(fft->bins);
@@ -73,8 +96,10 @@ static fftwf_plan plan_for(tk_fft *fft, size_t size, bool inverse)
     if (!tk_reserve(&fft->plans, &fft->plan_capacity, fft->plan_count + 1, sizeof *fft->plans)) {
         return NULL;
     }
+    tk_mutex_lock(&planner);
     fftwf_plan plan = inverse ? fftwf_plan_dft_c2r_1d((int)size, fft->bins, fft->samples, FFTW_ESTIMATE)
                               : fftwf_plan_dft_r2c_1d((int)size, fft->samples, fft->bins, FFTW_ESTIMATE);
+    tk_mutex_unlock(&planner);
     if (plan != NULL) {
         fft->plans[fft->plan_count++] = (known_plan){size, inverse, plan};
     }
