@@ -48,7 +48,7 @@ static tape_result settle_options(tape_stream_options *options, const tape_devic
     }
     const tape_result result =
         tk_check_audio_shape(device->name, options->sample_rate, options->channels, error);
-    return result != TAPE_OK ? result : tk_check_bits(options->bits, error);
+    return result != TAPE_OK ? result : tk_check_bits(options->bits, false, error);
 }
 
 static tape_result open_stream(stream *self, const tape_devices *devices, size_t index,

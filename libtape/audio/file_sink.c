@@ -159,12 +159,16 @@ static bool write_part(file_sink *self, const float *samples, size_t frames)
     return sf_writef_int(self->file, self->quantised, (sf_count_t)frames) == (sf_count_t)frames;
 }
 
-static tape_result check_wav_length(const file_sink *self, double frames, tape_error *error)
+/* Both count their bytes in 32 bits. A WAV gets by as RF64, or in a pipe without a length. */
+static tape_result check_length(const file_sink *self, double frames, tape_error *error)
 {
-    const bool is_bound = self->options.type == TAPE_AUDIO_WAV && !self->options.capture && !self->is_stream;
+    const tape_audio_type type = self->options.type;
+    const bool is_bound =
+        type == TAPE_AUDIO_AIFF || (type == TAPE_AUDIO_WAV && !self->options.capture && !self->is_stream);
     if (is_bound && (double)self->cursor + frames * (double)frame_bytes(self) >= TK_WAV_MAX_DATA_BYTES) {
         return TK_FAIL(error, TAPE_ERROR_LIMIT,
-                       "%s would pass the 4 GiB that a WAV can hold; write FLAC instead", self->name);
+                       "%s would pass the 4 GiB that %s can hold; write FLAC instead", self->name,
+                       type == TAPE_AUDIO_WAV ? "a WAV" : "an AIFF");
     }
     return TAPE_OK;
 }
@@ -172,7 +176,7 @@ static tape_result check_wav_length(const file_sink *self, double frames, tape_e
 static tape_result write_frames(tape_sink *sink, const float *samples, size_t frames, tape_error *error)
 {
     file_sink *self = (file_sink *)sink;
-    const tape_result result = check_wav_length(self, (double)frames, error);
+    const tape_result result = check_length(self, (double)frames, error);
     if (result != TAPE_OK) {
         return result;
     }
@@ -233,7 +237,7 @@ static tape_result check_options(const tape_sink_options *options, const char *n
         return TK_FAIL(error, TAPE_ERROR_ARGUMENT, "cannot write %s: the audio type is unknown", name);
     }
     const tape_result result = tk_check_audio_shape(name, options->sample_rate, options->channels, error);
-    return result != TAPE_OK ? result : tk_check_bits(options->bits, error);
+    return result != TAPE_OK ? result : tk_check_bits(options->bits, true, error);
 }
 
 static tape_result inspect_descriptor(file_sink *self, tape_error *error)
@@ -251,7 +255,15 @@ static tape_result inspect_descriptor(file_sink *self, tape_error *error)
                        "go to a pipe",
                        self->name);
     }
-    return check_wav_length(self, (double)self->options.frames, error);
+    return check_length(self, (double)self->options.frames, error);
+}
+
+static int pcm_encoding(const tape_sink_options *options)
+{
+    if (options->bits == 8) {
+        return options->type == TAPE_AUDIO_WAV ? SF_FORMAT_PCM_U8 : SF_FORMAT_PCM_S8;
+    }
+    return options->bits == 16 ? SF_FORMAT_PCM_16 : SF_FORMAT_PCM_24;
 }
 
 static tape_result open_file(file_sink *self, tape_error *error)
@@ -261,7 +273,7 @@ static tape_result open_file(file_sink *self, tape_error *error)
     SF_INFO format = {
         .samplerate = (int)options->sample_rate, .channels = (int)options->channels, .format = type->format};
     if (!is_lossy(self)) {
-        format.format |= options->bits == 16 ? SF_FORMAT_PCM_16 : SF_FORMAT_PCM_24;
+        format.format |= pcm_encoding(options);
     }
     if (options->type == TAPE_AUDIO_WAV) {
         const bool is_known = options->frames >= 0 && options->frames < TK_WAV_MAX_DATA_BYTES;

@@ -6,10 +6,11 @@
 
 #include <math.h>
 
-tape_result tk_check_bits(uint32_t bits, tape_error *error)
+tape_result tk_check_bits(uint32_t bits, bool allows_8, tape_error *error)
 {
-    if (bits != 16 && bits != 24) {
-        return TK_FAIL(error, TAPE_ERROR_ARGUMENT, "samples can have 16 or 24 bits, not %u", (unsigned)bits);
+    if (bits != 16 && bits != 24 && (bits != 8 || !allows_8)) {
+        return TK_FAIL(error, TAPE_ERROR_ARGUMENT, "samples can have %s16 or 24 bits, not %u",
+                       allows_8 ? "8, " : "", (unsigned)bits);
     }
     return TAPE_OK;
 }

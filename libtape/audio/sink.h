@@ -16,7 +16,7 @@ struct tape_sink {
     bool finished;
 };
 
-tape_result tk_check_bits(uint32_t bits, tape_error *error);
+tape_result tk_check_bits(uint32_t bits, bool allows_8, tape_error *error);
 
 /* Rounds to `bits` bits at the top of 32, clipping at full scale. It undoes a source's conversion exactly. */
 void tk_quantise(const float *samples, size_t count, uint32_t bits, int32_t *quantised);

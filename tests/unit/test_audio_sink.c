@@ -68,6 +68,19 @@ START_TEST(every_type_reads_back)
     ck_assert_str_eq(reading->notes, "");
 }
 
+START_TEST(eight_bits_read_back)
+{
+    tape_sink_options options = options_for(_i);
+    options.bits = 8;
+    ck_assert_int_eq(write_all(create(0), &options, FRAMES), TAPE_OK);
+    /* libsndfile pads an AIFF of odd length with a sample. */
+    ck_assert_int_eq(frames_for_libsndfile(), FRAMES + (options.type == TAPE_AUDIO_AIFF ? FRAMES % 2 : 0));
+    const audio_reading *reading = audio_read("a");
+    audio_assert_samples(reading, 0, FRAMES, 1.0F / 255);
+    assert_mentions(reading->kind, "8 bit");
+    ck_assert_str_eq(reading->notes, "");
+}
+
 START_TEST(a_wav_has_the_plain_header)
 {
     const tape_sink_options options = options_for(TAPE_AUDIO_WAV);
@@ -187,6 +200,9 @@ START_TEST(unfit_options_are_refused)
     options.frames = (int64_t)1 << 31;
     ck_assert_int_eq(write_all(create(0), &options, 1), TAPE_ERROR_LIMIT);
     assert_mentions(error.message, "4 GiB");
+    options.type = TAPE_AUDIO_AIFF;
+    ck_assert_int_eq(write_all(create(0), &options, 1), TAPE_ERROR_LIMIT);
+    assert_mentions(error.message, "4 GiB that an AIFF");
     options = options_for(TAPE_AUDIO_MP3);
     options.sample_rate = 96000;
     ck_assert_int_eq(write_all(create(0), &options, 1), TAPE_ERROR_UNSUITABLE);
@@ -212,6 +228,7 @@ Suite *test_suite(void)
     Suite *suite = suite_create("audio sink");
     TCase *writing = audio_case(suite, "writing");
     tcase_add_loop_test(writing, every_type_reads_back, 0, 2 * TYPE_COUNT);
+    tcase_add_loop_test(writing, eight_bits_read_back, 0, TAPE_AUDIO_AU + 1);
     tcase_add_test(writing, a_wav_has_the_plain_header);
     tcase_add_test(writing, loud_samples_clip_and_do_not_wrap);
     tcase_add_loop_test(writing, streams_need_no_seeking, 0, 2 * TYPE_COUNT);
