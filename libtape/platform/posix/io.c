@@ -8,6 +8,11 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+/* macOS sets it only afterwards, when another thread may have started a program. */
+#ifndef SOCK_CLOEXEC
+#define SOCK_CLOEXEC 0
+#endif
+
 #define AT_POSITION (-1) /* as an offset: wherever the descriptor stands */
 
 bool tk_io_is_separator(char character)
@@ -155,11 +160,11 @@ size_t tk_io_write(int descriptor, const void *bytes, size_t count)
 bool tk_pipe_open(tk_pipe *pipe)
 {
     int ends[2];
-    if (socketpair(AF_UNIX, SOCK_STREAM, 0, ends) != 0) {
+    if (socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, ends) != 0) {
         return false;
     }
     *pipe = (tk_pipe){.outlet = ends[0], .inlet = ends[1]};
-    fcntl(pipe->outlet, F_SETFD, FD_CLOEXEC); /* macOS has no SOCK_CLOEXEC */
+    fcntl(pipe->outlet, F_SETFD, FD_CLOEXEC);
     fcntl(pipe->inlet, F_SETFD, FD_CLOEXEC);
     return true;
 }
