@@ -36,6 +36,7 @@ void cli_source_close(cli_source *source)
                                                 .duration = source->seconds,
                                                 .notes = notes,
                                                 .note_count = info->note_count};
+        source->incomplete = info->incomplete;
     }
     tape_source_destroy(source->open);
     source->open = NULL;
@@ -52,7 +53,7 @@ cli_status cli_source_report(const cli_source *source, cli_report *report)
         cli_warn("%s: %s", cli_input_name(source->path), facts.notes[i]);
     }
     if (facts.error == NULL) {
-        return CLI_WHOLE;
+        return source->incomplete ? CLI_FLAWED : CLI_WHOLE;
     }
     cli_fail_with(source->path, &source->error);
     if (tk_io_is_folder(source->path)) {

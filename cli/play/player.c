@@ -23,7 +23,7 @@ typedef struct player {
     double elapsed;  /* seconds of it before this track */
     double position; /* seconds of this track that have been sent */
     size_t announced_files;
-    bool interrupted;
+    bool flawed; /* the sound broke off, or part of a recording was left out */
     float samples[PART_FRAMES * TAPE_MAX_CHANNELS];
 } player;
 
@@ -31,7 +31,7 @@ static void on_gap(void *context, double time)
 {
     (void)time;
     player *self = context;
-    self->interrupted = true;
+    self->flawed = true;
     cli_warn("the sound broke off at %s because the computer was busy; if the load fails, play it again",
              cli_clock(self->elapsed + self->position).text);
 }
@@ -159,9 +159,10 @@ static bool skip(player *self, const cli_track *track, double seconds)
     return true;
 }
 
-static void warn_of_faults(const cli_track *track)
+static void warn_of_faults(player *self, const cli_track *track)
 {
     const tape_source_info *info = tape_source_get_info(track->source);
+    self->flawed |= info->incomplete;
     for (size_t i = 0; i < info->note_count; i++) {
         cli_warn("%s: %s", cli_input_name(track->path), info->notes[i]);
     }
@@ -192,7 +193,7 @@ static bool play_track(player *self, const cli_track *track, double from)
         self->position += (double)frames / track->sample_rate;
     } while (frames > 0);
     if (track->source != NULL) {
-        warn_of_faults(track);
+        warn_of_faults(self, track);
     }
     self->elapsed += self->position;
     self->position = 0;
@@ -215,7 +216,7 @@ cli_status cli_play(const cli_card *card, const cli_playlist *list, const cli_pl
         played = play_gap(self) && play_track(self, &list->tracks[i], 0);
     }
     played = played && play_out(self);
-    cli_status status = !played ? CLI_FAILED : self->interrupted ? CLI_FLAWED : CLI_WHOLE;
+    cli_status status = !played ? CLI_FAILED : self->flawed ? CLI_FLAWED : CLI_WHOLE;
     tape_sink_destroy(self->sink);
     free(self);
     return status;

@@ -79,6 +79,13 @@ tape_result tk_input_open_callbacks(tk_input *input, const tape_source_callbacks
     return tk_input_is_pipe(input) ? make_window(input, error) : TAPE_OK;
 }
 
+tape_result tk_input_open_pipe(tk_input *input, int descriptor, const char *name, tape_error *error)
+{
+    const tape_result result = begin(input, name, error);
+    input->descriptor = descriptor;
+    return result == TAPE_OK ? make_window(input, error) : result;
+}
+
 void tk_input_close(tk_input *input)
 {
     if (input->owns_descriptor) {
@@ -88,13 +95,13 @@ void tk_input_close(tk_input *input)
     free(input->name);
 }
 
-static int64_t read_descriptor(const tk_input *input, int64_t offset, uint8_t *bytes, size_t count)
+static int64_t read_descriptor(tk_input *input, int64_t offset, uint8_t *bytes, size_t count)
 {
     if (!tk_input_is_pipe(input)) {
         return tk_io_read_at(input->descriptor, input->origin + offset, bytes, count);
     }
-    const bool wanted = input->relayed_to == NULL || tk_pipe_await(input->relayed_to, input->descriptor);
-    return wanted ? tk_io_read(input->descriptor, bytes, count) : 0;
+    input->interrupted = input->relayed_to != NULL && !tk_pipe_await(input->relayed_to, input->descriptor);
+    return input->interrupted ? 0 : tk_io_read(input->descriptor, bytes, count);
 }
 
 /* One read from wherever the bytes come from. Gives 0 at the end and after a failure. */

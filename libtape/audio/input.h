@@ -23,6 +23,7 @@ typedef struct tk_input {
     int64_t window_offset;
     size_t window_size;
     bool ended;
+    bool interrupted; /* it has ended only because `relayed_to` broke */
 } tk_input;
 
 /* "-" is standard input. Close the input even if opening fails. */
@@ -31,6 +32,9 @@ tape_result tk_input_open_memory(tk_input *input, const void *bytes, size_t size
                                  tape_error *error);
 tape_result tk_input_open_callbacks(tk_input *input, const tape_source_callbacks *callbacks, const char *name,
                                     tape_error *error);
+
+/* The descriptor stays the caller's. */
+tape_result tk_input_open_pipe(tk_input *input, int descriptor, const char *name, tape_error *error);
 void tk_input_close(tk_input *input);
 
 static inline bool tk_input_is_pipe(const tk_input *input)

@@ -5,23 +5,23 @@
 #include <errno.h>
 #include <string.h>
 
-#define PART_BYTES 16384
-
+/* Leaves the view's cursor behind what was passed on. */
 static void pass_on(void *context)
 {
     tk_relay *relay = context;
-    uint8_t part[PART_BYTES];
+    uint8_t part[TK_VIEW_STEP];
     size_t got = 0;
     do {
-        got = tk_input_read(relay->input, relay->offset, part, sizeof part);
-        relay->offset += (int64_t)got;
+        got = tk_view_read(relay->view, part, sizeof part);
     } while (got > 0 && tk_pipe_write(&relay->pipe, part, got));
+    relay->view->cursor -= (int64_t)got;
     tk_pipe_end(&relay->pipe);
 }
 
-tape_result tk_relay_start(tk_relay *relay, tk_input *input, int64_t offset, tape_error *error)
+tape_result tk_relay_start(tk_relay *relay, tk_view *view, tape_error *error)
 {
-    *relay = (tk_relay){.input = input, .offset = offset};
+    tk_input *input = view->input;
+    *relay = (tk_relay){.view = view};
     int failure = tk_pipe_open(&relay->pipe) ? 0 : errno;
     if (failure == 0) {
         input->relayed_to = &relay->pipe;
@@ -45,6 +45,9 @@ void tk_relay_stop(tk_relay *relay)
     tk_pipe_break(&relay->pipe);
     tk_thread_join(&relay->thread);
     tk_io_close(relay->pipe.inlet);
-    relay->input->relayed_to = NULL;
+    tk_input *input = relay->view->input;
+    input->relayed_to = NULL;
+    input->ended = input->ended && !input->interrupted;
+    input->interrupted = false;
     relay->running = false;
 }

@@ -8,10 +8,6 @@
 
 #define LOG_BYTES 4096
 
-/* Programs that stream AIFF declare just under 2 GiB. */
-#define LEAST_PLACEHOLDER 0x7F000000LL
-#define MOST_PLACEHOLDER 0x80000000LL
-
 static const char *format_name(int format)
 {
     SF_FORMAT_INFO info = {.format = format};
@@ -55,8 +51,7 @@ static bool shows_shortening(const char *entry)
     static const char correction[] = " (should be ";
     char *rest = NULL;
     const long long declared = strtoll(entry, &rest, 10);
-    return (declared < LEAST_PLACEHOLDER || declared > MOST_PLACEHOLDER) &&
-           strncmp(rest, correction, strlen(correction)) == 0 &&
+    return !tk_is_placeholder(declared) && strncmp(rest, correction, strlen(correction)) == 0 &&
            strtoll(rest + strlen(correction), NULL, 10) < declared;
 }
 
@@ -76,4 +71,47 @@ bool tk_sndfile_is_cut_off(SNDFILE *file, const SF_INFO *format)
         }
     }
     return false;
+}
+
+static uint32_t sample_bytes(int encoding)
+{
+    switch (encoding) {
+    case SF_FORMAT_PCM_S8:
+    case SF_FORMAT_PCM_U8:
+    case SF_FORMAT_ALAW:
+    case SF_FORMAT_ULAW:
+        return 1;
+    case SF_FORMAT_PCM_16:
+        return sizeof(int16_t);
+    case SF_FORMAT_PCM_24:
+        return 3;
+    case SF_FORMAT_PCM_32:
+    case SF_FORMAT_FLOAT:
+        return sizeof(float);
+    case SF_FORMAT_DOUBLE:
+        return sizeof(double);
+    default:
+        return 0;
+    }
+}
+
+tk_sample_layout tk_sndfile_layout(SNDFILE *file, const SF_INFO *format)
+{
+    const uint32_t frame_bytes = sample_bytes(tk_sndfile_encoding(format)) * (uint32_t)format->channels;
+    if (frame_bytes == 0 || sf_seek(file, 0, SEEK_SET) != 0) {
+        return (tk_sample_layout){0};
+    }
+    const uint16_t one = 1;
+    const bool host_is_little = *(const uint8_t *)&one == 1;
+    const bool swapped = sf_command(file, SFC_RAW_DATA_NEEDS_ENDSWAP, NULL, 0) == SF_TRUE;
+    const int type = tk_sndfile_type(format);
+    return (tk_sample_layout){.sample_rate = (uint32_t)format->samplerate,
+                              .channels = (uint32_t)format->channels,
+                              .frame_bytes = frame_bytes,
+                              .encoding = tk_sndfile_encoding(format) |
+                                          (host_is_little != swapped ? SF_ENDIAN_LITTLE : SF_ENDIAN_BIG),
+                              .style = type == SF_FORMAT_CAF   ? TK_CHUNKS_CAF
+                                       : type == SF_FORMAT_W64 ? TK_CHUNKS_W64
+                                                               : TK_CHUNKS_IFF,
+                              .declared_bytes = format->frames * frame_bytes};
 }

@@ -2,7 +2,7 @@
 #ifndef TK_AUDIO_SNDFILE_FACTS_H
 #define TK_AUDIO_SNDFILE_FACTS_H
 
-#include <tape/base.h>
+#include "audio/chunks.h"
 
 #include <sndfile.h>
 
@@ -24,5 +24,8 @@ bool tk_sndfile_is_guess(const SF_INFO *format);
 
 /* Whether the file, which is no pipe, is shorter than it says. */
 bool tk_sndfile_is_cut_off(SNDFILE *file, const SF_INFO *format);
+
+/* How the samples are stored, but for `data_offset`. Unless they are compressed, it seeks to the first. */
+tk_sample_layout tk_sndfile_layout(SNDFILE *file, const SF_INFO *format);
 
 #endif

@@ -16,25 +16,33 @@
 /* Enough for the containers of any real tape to be recognised. */
 #define IDENTIFY_BYTES ((size_t)4 << 20)
 
-/* In a pattern, ? is any byte. */
+#define OGG_CODEC_AT 28 /* in a stream's first page */
+
+/* Of an MPEG transport stream, which camcorders put a time of four bytes in front of. */
+#define PACKET_BYTES 188
+#define PACKET_TIME_BYTES 4
+#define PACKET_SYNC 0x47
+#define PACKETS_IN_A_ROW 8
+
+/* In a pattern, ? is any byte and ~ a zero. */
 static bool matches(const uint8_t *bytes, size_t size, const char *pattern)
 {
     for (size_t i = 0; pattern[i] != '\0'; i++) {
-        if (i == size || (pattern[i] != '?' && (uint8_t)pattern[i] != bytes[i])) {
+        if (i == size || (pattern[i] != '?' && (pattern[i] == '~' ? 0 : (uint8_t)pattern[i]) != bytes[i])) {
             return false;
         }
     }
     return true;
 }
 
-static int64_t id3_tag_bytes(const uint8_t *head, size_t size)
+int64_t tk_id3_tag_bytes(const uint8_t *bytes, size_t size)
 {
-    if (size < ID3_HEADER_BYTES || !matches(head, size, "ID3")) {
+    if (size < ID3_HEADER_BYTES || !matches(bytes, size, "ID3?~")) {
         return 0;
     }
     int64_t length = 0;
     for (size_t i = 6; i < ID3_HEADER_BYTES; i++) {
-        length = length << 7 | (head[i] & 0x7F);
+        length = length << 7 | (bytes[i] & 0x7F);
     }
     return ID3_HEADER_BYTES + length;
 }
@@ -82,43 +90,146 @@ static bool starts_mpeg(const uint8_t *bytes, size_t size)
     return true;
 }
 
-tk_content tk_sniff(tk_input *input)
+static bool starts_transport_stream(const uint8_t *bytes, size_t size, size_t prefix)
+{
+    for (size_t packet = 0; packet < PACKETS_IN_A_ROW; packet++) {
+        const size_t at = packet * (prefix + PACKET_BYTES) + prefix;
+        if (at + 1 >= size || bytes[at] != PACKET_SYNC || bytes[at + 1] == PACKET_SYNC) {
+            return false;
+        }
+    }
+    return true;
+}
+
+static tk_content by_signature(const uint8_t *bytes, size_t size, int64_t offset)
 {
     static const struct {
         const char *pattern;
         tk_content_kind kind;
         const char *name;
+        const char *demuxer;
     } signatures[] = {
-        {"RIFF????WAVE", TK_CONTENT_WAV, "WAV"},
-        {"RF64????WAVE", TK_CONTENT_WAV, "RF64"},
-        {"BW64????WAVE", TK_CONTENT_WAV, "RF64"},
-        {"RIFX????WAVE", TK_CONTENT_STREAMABLE, "WAV"},
-        {"fLaC", TK_CONTENT_FLAC, "FLAC"},
-        {"OggS", TK_CONTENT_STREAMABLE, "Ogg"},
-        {"FORM????AIF", TK_CONTENT_STREAMABLE, "AIFF"},
-        {".snd", TK_CONTENT_STREAMABLE, "AU"},
-        {"dns.", TK_CONTENT_STREAMABLE, "AU"},
-        {"caff", TK_CONTENT_OTHER, "CAF"},
-        {"riff\x2E\x91", TK_CONTENT_OTHER, "W64"},
+        {"RIFF????WAVE", TK_CONTENT_WAV, "WAV", "wav"},
+        {"RF64????WAVE", TK_CONTENT_WAV, "RF64", "wav"},
+        {"BW64????WAVE", TK_CONTENT_WAV, "RF64", "wav"},
+        {"RIFX????WAVE", TK_CONTENT_CHUNKED, "WAV", NULL},
+        {"FORM????AIF", TK_CONTENT_CHUNKED, "AIFF", NULL},
+        {".snd", TK_CONTENT_CHUNKED, "AU", NULL},
+        {"dns.", TK_CONTENT_CHUNKED, "AU", NULL},
+        {"caff", TK_CONTENT_CHUNKED, "CAF", "caf"},
+        {"riff\x2E\x91", TK_CONTENT_CHUNKED, "W64", "w64"},
+        {"fLaC", TK_CONTENT_FLAC, "FLAC", NULL},
+        {"OggS", TK_CONTENT_OGG, "Ogg", NULL},
+        {"????ftyp", TK_CONTENT_FOREIGN, "M4A or MP4", "mov"},
+        {"????moov", TK_CONTENT_FOREIGN, "QuickTime", "mov"},
+        {"????mdat", TK_CONTENT_FOREIGN, "QuickTime", "mov"},
+        {"????wide", TK_CONTENT_FOREIGN, "QuickTime", "mov"},
+        {"\xFF\xF1", TK_CONTENT_FOREIGN, "AAC", "aac"},
+        {"\xFF\xF9", TK_CONTENT_FOREIGN, "AAC", "aac"},
+        {"#!AMR", TK_CONTENT_FOREIGN, "AMR", "amr"},
+        {"\x30\x26\xB2\x75", TK_CONTENT_FOREIGN, "WMA", "asf"},
+        {"\x1A\x45\xDF\xA3", TK_CONTENT_FOREIGN, "WebM or Matroska", "matroska"},
+        {"RIFF????AVI ", TK_CONTENT_FOREIGN, "AVI", "avi"},
+        {"~~\x01\xBA", TK_CONTENT_FOREIGN, "MPEG video", "mpeg"},
+        {"wvpk", TK_CONTENT_FOREIGN, "WavPack", "wv"},
+        {"MAC ", TK_CONTENT_FOREIGN, "Monkey's Audio", "ape"},
     };
+    static const char *const foreign_in_ogg[] = {"\177FLAC", "Speex", "\200theora", "fishead"};
+    tk_content content = {.offset = offset};
+    for (size_t i = 0; i < TK_COUNT_OF(signatures) && content.name == NULL; i++) {
+        if (matches(bytes, size, signatures[i].pattern)) {
+            content =
+                (tk_content){signatures[i].kind, signatures[i].name, signatures[i].demuxer, offset, false};
+        }
+    }
+    for (size_t i = 0; i < TK_COUNT_OF(foreign_in_ogg) && content.kind == TK_CONTENT_OGG; i++) {
+        if (size > OGG_CODEC_AT && matches(bytes + OGG_CODEC_AT, size - OGG_CODEC_AT, foreign_in_ogg[i])) {
+            content = (tk_content){TK_CONTENT_FOREIGN, i == 0 ? "Ogg FLAC" : "Ogg", "ogg", offset, false};
+        }
+    }
+    if (content.name == NULL && (starts_transport_stream(bytes, size, 0) ||
+                                 starts_transport_stream(bytes, size, PACKET_TIME_BYTES))) {
+        content = (tk_content){TK_CONTENT_FOREIGN, "MPEG video", "mpegts", offset, false};
+    }
+    return content;
+}
+
+static tk_content mpeg_at(int64_t offset)
+{
+    return (tk_content){TK_CONTENT_MPEG, "MP3", NULL, offset, false};
+}
+
+tk_content tk_sniff(tk_input *input)
+{
     uint8_t head[HEAD_BYTES];
     size_t size = tk_input_read(input, 0, head, sizeof head);
-    const int64_t offset = id3_tag_bytes(head, size);
+    const int64_t offset = tk_id3_tag_bytes(head, size);
     if (offset > 0) {
         size = tk_input_read(input, offset, head, sizeof head);
     }
-    for (size_t i = 0; i < TK_COUNT_OF(signatures); i++) {
-        if (matches(head, size, signatures[i].pattern)) {
-            return (tk_content){signatures[i].kind, signatures[i].name, offset, false};
-        }
+    const tk_content content = by_signature(head, size, offset);
+    if (content.kind != TK_CONTENT_OTHER) {
+        return content;
     }
     /* An MP3 may start with padding, or with the rest of a frame that was cut. */
     for (size_t at = 0; at < size; at++) {
         if (starts_mpeg(head + at, size - at)) {
-            return (tk_content){TK_CONTENT_MPEG, "MP3", offset + (int64_t)at, false};
+            return mpeg_at(offset + (int64_t)at);
         }
     }
-    return (tk_content){TK_CONTENT_OTHER, NULL, 0, offset > 0 || has_mpeg_sync(head, size)};
+    return (tk_content){.false_mpeg = offset > 0 || has_mpeg_sync(head, size)};
+}
+
+static bool is_opening(const uint8_t *bytes, size_t size)
+{
+    return matches(bytes, size, "OggS~\x02~~") || matches(bytes, size, "fLaC?~~\x22");
+}
+
+size_t tk_find_opening(const uint8_t *bytes, size_t size)
+{
+    size_t first = size;
+    for (const char *letter = "Of"; *letter != '\0'; letter++) {
+        for (const uint8_t *at = bytes; (at = memchr(at, *letter, first - (size_t)(at - bytes))) != NULL;
+             at++) {
+            if (is_opening(at, size - (size_t)(at - bytes))) {
+                first = (size_t)(at - bytes);
+                break;
+            }
+        }
+    }
+    return first;
+}
+
+bool tk_starts_recording(const uint8_t *bytes, size_t size)
+{
+    static const char *const patterns[] = {"RIFF????WAVE", "RF64????WAVE", "RIFX????WAVE", "FORM????AIF",
+                                           ".snd~~",       "caff~\x01",    "riff\x2E\x91"};
+    for (size_t i = 0; i < TK_COUNT_OF(patterns); i++) {
+        if (matches(bytes, size, patterns[i])) {
+            return true;
+        }
+    }
+    return is_opening(bytes, size);
+}
+
+tk_content tk_sniff_next(tk_input *input, int64_t offset, int64_t *passed)
+{
+    uint8_t bytes[TK_INPUT_LOOK_BACK - HEAD_BYTES / 2];
+    const size_t step = sizeof bytes - HEAD_BYTES;
+    *passed = 0;
+    for (size_t size = 0; (size = tk_input_read(input, offset, bytes, sizeof bytes)) > 0;
+         offset += (int64_t)step) {
+        for (size_t at = 0; at < tk_min_size(size, step); at++) {
+            if (tk_starts_recording(bytes + at, size - at)) {
+                return by_signature(bytes + at, size - at, offset + (int64_t)at);
+            }
+            if (starts_mpeg(bytes + at, size - at)) {
+                return mpeg_at(offset + (int64_t)at);
+            }
+            *passed += bytes[at] != 0;
+        }
+    }
+    return (tk_content){0};
 }
 
 static bool is_text(const uint8_t *bytes, size_t size)
@@ -131,7 +242,6 @@ static bool is_text(const uint8_t *bytes, size_t size)
     return true;
 }
 
-#define CONVERT_IT ", which cannot be read: convert it to WAV or FLAC first, for example with ffmpeg"
 #define UNPACK_IT ", not a recording: unpack it first"
 
 static const char *describe(const uint8_t *bytes, size_t size)
@@ -140,14 +250,6 @@ static const char *describe(const uint8_t *bytes, size_t size)
         const char *pattern;
         const char *description;
     } foreign[] = {
-        {"????ftyp", "an M4A or MP4 file" CONVERT_IT},
-        {"\xFF\xF1", "an AAC file" CONVERT_IT},
-        {"\xFF\xF9", "an AAC file" CONVERT_IT},
-        {"\x30\x26\xB2\x75", "a WMA file" CONVERT_IT},
-        {"\x1A\x45\xDF\xA3", "a WebM or Matroska file" CONVERT_IT},
-        {"RIFF????AVI ", "an AVI file" CONVERT_IT},
-        {"wvpk", "a WavPack file" CONVERT_IT},
-        {"MAC ", "a Monkey's Audio file" CONVERT_IT},
         {"PK\x03\x04", "a ZIP archive" UNPACK_IT},
         {"7z\xBC\xAF", "a 7-Zip archive" UNPACK_IT},
         {"Rar!", "a RAR archive" UNPACK_IT},

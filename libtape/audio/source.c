@@ -7,6 +7,7 @@
 #include <inttypes.h>
 #include <stdarg.h>
 #include <stdio.h>
+#include <string.h>
 
 #define SKIP_SAMPLES 4096
 
@@ -26,6 +27,11 @@ void tk_source_note(tape_source *source, const char *format, ...)
     va_start(arguments, format);
     vsnprintf(source->note_texts[index], sizeof source->note_texts[index], format, arguments);
     va_end(arguments);
+    for (size_t i = 0; i < index; i++) {
+        if (strcmp(source->notes[i], source->note_texts[index]) == 0) {
+            return;
+        }
+    }
     source->notes[index] = source->note_texts[index];
     source->info.note_count++;
 }

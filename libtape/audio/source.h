@@ -28,7 +28,7 @@ struct tape_source {
 /* For a zeroed source. */
 void tk_source_init(tape_source *source, const tk_source_methods *methods);
 
-/* Notes past the last are dropped. */
+/* Repeats, and notes past the last, are dropped. */
 void tk_source_note(tape_source *source, const char *format, ...) __attribute__((format(printf, 2, 3)));
 
 typedef struct tk_time_text {

@@ -13,7 +13,7 @@ static void note_wrong_extension(tape_source *source, const char *path)
         [TAPE_AUDIO_FLAC] = "FLAC",
         [TAPE_AUDIO_AIFF] = "AIFF",
         [TAPE_AUDIO_AU] = "AU",
-        [TAPE_AUDIO_OGG] = "Ogg",
+        [TAPE_AUDIO_OGG] = "Ogg FLAC",
         [TAPE_AUDIO_MP3] = "MP3",
     };
     char kind[sizeof source->kind] = "";

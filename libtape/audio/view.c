@@ -1,12 +1,18 @@
 #include "audio/view.h"
 
-#include "audio/wav.h"
+#include "core/base.h"
 
 #include <stdio.h>
 #include <string.h>
 
 /* The MP3 decoder looks for a tag of this size at the end, even at that of an endless view. */
 #define TAG_BYTES 128
+
+/* The streams that belong together in an Ogg file all begin within this many bytes. */
+#define OGG_OPENING_BYTES 512
+
+#define FLAC_COUNT_AT 21
+static const uint8_t flac_count_mask[] = {0x0F, 0xFF, 0xFF, 0xFF, 0xFF};
 
 static sf_count_t get_length(void *context)
 {
@@ -30,36 +36,88 @@ static sf_count_t seek(sf_count_t offset, int whence, void *context)
     return view->cursor;
 }
 
-static sf_count_t read_within_length(tk_view *view, uint8_t *bytes, sf_count_t count)
+/* Shortens the view if another file begins within a step from `from`. */
+static void look_for_next(tk_view *view, int64_t from)
 {
-    const int64_t left = view->length - view->cursor;
-    if (left <= 0 || count <= 0) {
-        return 0;
+    uint8_t bytes[TK_VIEW_STEP + TK_OPENING_BYTES];
+    from = from > OGG_OPENING_BYTES ? from : OGG_OPENING_BYTES;
+    const size_t size = tk_input_read(view->input, view->begin + from, bytes, sizeof bytes);
+    const size_t at = tk_find_opening(bytes, size);
+    if (at < size && from + (int64_t)at < view->length) {
+        view->length = from + (int64_t)at;
     }
-    const size_t wanted = (size_t)(count < left ? count : left);
-    if (view->length == TK_ENDLESS && left <= TAG_BYTES) {
-        memset(bytes, 0, wanted);
-        view->cursor += (int64_t)wanted;
-        return (sf_count_t)wanted;
+}
+
+void tk_view_find_end(tk_view *view)
+{
+    for (int64_t from = 0; from < view->length; from += TK_VIEW_STEP) {
+        look_for_next(view, from);
     }
-    const sf_count_t got = (sf_count_t)tk_input_read(view->input, view->begin + view->cursor, bytes, wanted);
-    view->cursor += got;
-    return got;
+    view->ends_at_next = false;
+}
+
+int64_t tk_view_flac_count(const tk_view *view)
+{
+    uint8_t field[sizeof flac_count_mask] = {0};
+    tk_input_read(view->input, view->begin + FLAC_COUNT_AT, field, sizeof field);
+    int64_t count = 0;
+    for (size_t i = 0; i < sizeof field; i++) {
+        count = count << 8 | (field[i] & flac_count_mask[i]);
+    }
+    return count > 0 ? count : TAPE_NONE;
+}
+
+/* `bytes` are those from the cursor on. */
+static void hide_flac_count(const tk_view *view, uint8_t *bytes, size_t size)
+{
+    for (size_t i = 0; i < sizeof flac_count_mask; i++) {
+        const int64_t at = FLAC_COUNT_AT + (int64_t)i - view->cursor;
+        if (at >= 0 && at < (int64_t)size) {
+            bytes[at] &= (uint8_t)~flac_count_mask[i];
+        }
+    }
+}
+
+/* How many bytes may be read at once from the cursor on. */
+static int64_t reach(tk_view *view)
+{
+    if (view->length_unproven && view->cursor == view->length) {
+        view->length_unproven = false;
+        view->outgrown = !tk_samples_end_at(view->input, view->begin + view->length, view->style);
+        view->length = view->outgrown ? TK_ENDLESS : view->length;
+    }
+    if (view->ends_at_next && view->cursor < view->length) {
+        look_for_next(view, view->cursor);
+        return view->length - view->cursor < TK_VIEW_STEP ? view->length - view->cursor : TK_VIEW_STEP;
+    }
+    return (view->header_only ? TK_INPUT_LOOK_BACK : view->length) - view->cursor;
+}
+
+size_t tk_view_read(tk_view *view, uint8_t *bytes, size_t count)
+{
+    size_t done = 0;
+    for (size_t got = 1; got > 0 && done < count; done += got) {
+        const int64_t left = reach(view);
+        if (left <= 0) {
+            break;
+        }
+        got = (int64_t)(count - done) < left ? count - done : (size_t)left;
+        if (view->length == TK_ENDLESS && view->length - view->cursor <= TAG_BYTES) {
+            memset(bytes + done, 0, got);
+        } else {
+            got = tk_input_read(view->input, view->begin + view->cursor, bytes + done, got);
+        }
+        if (view->hides_flac_count) {
+            hide_flac_count(view, bytes + done, got);
+        }
+        view->cursor += (int64_t)got;
+    }
+    return done;
 }
 
 static sf_count_t read_bytes(void *bytes, sf_count_t count, void *context)
 {
-    tk_view *view = context;
-    sf_count_t got = read_within_length(view, bytes, count);
-    if (got < count && view->length_unproven && view->cursor == view->length) {
-        view->length_unproven = false;
-        if (!tk_wav_samples_end_at(view->input, view->begin + view->length)) {
-            view->outgrown = true;
-            view->length = TK_ENDLESS;
-            got += read_within_length(view, (uint8_t *)bytes + got, count - got);
-        }
-    }
-    return got;
+    return count > 0 ? (sf_count_t)tk_view_read(context, bytes, (size_t)count) : 0;
 }
 
 tape_result tk_view_open(tk_view *view, SF_INFO *format, SNDFILE **file)

@@ -1,25 +1,44 @@
-/* A stretch of an input that libsndfile takes for a whole file. */
+/* A stretch of an input that libsndfile, or ffmpeg, takes for a whole file. */
 #ifndef TK_AUDIO_VIEW_H
 #define TK_AUDIO_VIEW_H
 
-#include "audio/input.h"
+#include "audio/chunks.h"
 #include "audio/sndfile_open.h"
+#include "audio/sniff.h"
 
 /* The length of a pipe: beyond any recording, and far from overflowing. */
 #define TK_ENDLESS ((int64_t)1 << 48)
+
+/* The most that is read at a time where the input must be able to go back. */
+#define TK_VIEW_STEP (TK_INPUT_LOOK_BACK / 2)
 
 typedef struct tk_view {
     tk_input *input;
     int64_t begin;
     int64_t length;
-    int64_t cursor;       /* from `begin` */
-    bool length_unproven; /* a WAV's samples in a pipe: if more follow their declared end, they are shown too
-                           */
-    bool outgrown;        /* and that has happened */
-    bool hides_end;       /* seeking to the end fails */
+    int64_t cursor; /* from `begin` */
+
+    /* For samples in a pipe: if more follow their declared end, they are shown too, and it is outgrown. */
+    bool length_unproven;
+    bool outgrown;
+    tk_chunk_style style;
+
+    bool hides_end;        /* seeking to the end fails */
+    bool header_only;      /* nothing is shown that a pipe could not come back from */
+    bool hides_flac_count; /* the header reads as if the number of samples were unknown */
+    bool ends_at_next;     /* it ends where another FLAC file or Ogg stream begins */
 } tk_view;
 
 /* Fails as tk_sndfile_open_virtual does. */
 tape_result tk_view_open(tk_view *view, SF_INFO *format, SNDFILE **file);
+
+/* Reads on from the cursor. Gives fewer than `count` bytes only at the end. */
+size_t tk_view_read(tk_view *view, uint8_t *bytes, size_t count);
+
+/* Finds the end of a view that `ends_at_next` now, and not on the way. Not for pipes. */
+void tk_view_find_end(tk_view *view);
+
+/* The number of samples in the header of a FLAC file, or TAPE_NONE. */
+int64_t tk_view_flac_count(const tk_view *view);
 
 #endif

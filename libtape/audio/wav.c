@@ -12,16 +12,12 @@
 #define FORMAT_BYTES 16
 #define EXTENSIBLE_FORMAT_BYTES 26 /* as far as the real format tag */
 #define DS64_BYTES 28
-#define SIZE_WRAP ((int64_t)1 << 32)
 
 #define MAX_CHUNKS 1000 /* before the samples; real files have a handful */
-#define MAX_TAIL_CHUNK                                                                                       \
-    (1L << 24)                  /* larger than any cover picture, smaller than most runs of samples spell    \
-                                 */
-#define TAIL_SEARCH_BYTES 16384 /* how far from a file's end chunks are looked for when no length helps */
 
 enum {
     TAG_PCM = 1,
+    TAG_MS_ADPCM = 2,
     TAG_FLOAT = 3,
     TAG_ALAW = 6,
     TAG_ULAW = 7,
@@ -65,13 +61,13 @@ static int encoding_of(uint64_t tag, uint32_t sample_bytes)
     };
     for (size_t i = 0; i < TK_COUNT_OF(known); i++) {
         if (known[i].tag == tag && known[i].sample_bytes == sample_bytes) {
-            return known[i].encoding;
+            return known[i].encoding | SF_ENDIAN_LITTLE;
         }
     }
     return 0;
 }
 
-static void parse_format(const uint8_t *body, int64_t size, tk_wav_layout *layout)
+static void parse_format(const uint8_t *body, int64_t size, tk_sample_layout *layout)
 {
     uint64_t tag = get_number(body, 2);
     if (tag == TAG_EXTENSIBLE && size >= EXTENSIBLE_FORMAT_BYTES) {
@@ -85,14 +81,8 @@ static void parse_format(const uint8_t *body, int64_t size, tk_wav_layout *layou
         sample_bytes = 4;
     }
     layout->frame_bytes = sample_bytes * layout->channels;
+    layout->codec = (uint32_t)tag;
     layout->encoding = encoding_of(tag, sample_bytes);
-}
-
-/* Programs that stream declare about 2 GiB (sox, arecord) or 4 GiB (ffmpeg). */
-static bool is_placeholder(int64_t size)
-{
-    const int64_t slack = 0x10000;
-    return (size >= INT32_MAX - slack && size <= (int64_t)INT32_MAX + 1) || size >= TK_WAV_MAX_DATA_BYTES;
 }
 
 static int64_t declared_bytes(int64_t size, uint64_t long_size)
@@ -100,13 +90,14 @@ static int64_t declared_bytes(int64_t size, uint64_t long_size)
     if (size == UINT32_MAX && long_size < INT64_MAX / 2) {
         return (int64_t)long_size;
     }
-    return is_placeholder(size) ? TAPE_NONE : size;
+    return tk_is_placeholder(size) ? TAPE_NONE : size;
 }
 
-tape_result tk_wav_read_layout(tk_input *input, int64_t offset, tk_wav_layout *layout, tape_error *error)
+tape_result tk_wav_read_layout(tk_input *input, int64_t offset, tk_sample_layout *layout, tape_error *error)
 {
-    *layout = (tk_wav_layout){0};
+    *layout = (tk_sample_layout){0};
     uint64_t long_size = UINT64_MAX;
+    bool has_format = false;
     offset += RIFF_HEADER_BYTES;
     for (int count = 0; count < MAX_CHUNKS; count++) {
         uint8_t chunk[CHUNK_HEADER_BYTES + EXTENSIBLE_FORMAT_BYTES] = {0};
@@ -120,9 +111,7 @@ tape_result tk_wav_read_layout(tk_input *input, int64_t offset, tk_wav_layout *l
         const int64_t size = chunk_size(chunk);
         if (has_id(chunk, "fmt ") && size >= FORMAT_BYTES) {
             parse_format(body, size, layout);
-            if (layout->encoding == 0) {
-                return TAPE_OK;
-            }
+            has_format = true;
         } else if (has_id(chunk, "ds64")) {
             long_size = get_number(body + 8, 8);
         } else if (has_id(chunk, "data")) {
@@ -132,85 +121,16 @@ tape_result tk_wav_read_layout(tk_input *input, int64_t offset, tk_wav_layout *l
         }
         offset += CHUNK_HEADER_BYTES + padded(size);
     }
-    if (layout->data_offset == 0 || layout->encoding == 0) {
+    if (layout->data_offset == 0 || !has_format) {
         return TK_FAIL(error, TAPE_ERROR_CORRUPT, "%s has a broken WAV header: %s", input->name,
-                       layout->encoding == 0 ? "it does not say how the audio is stored"
-                                             : "no audio follows");
+                       !has_format ? "it does not say how the audio is stored" : "no audio follows");
     }
     return TAPE_OK;
 }
 
-static bool is_id_character(uint8_t c)
+bool tk_wav_suits_pipe(const tk_sample_layout *layout)
 {
-    return (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z') || (c >= '0' && c <= '9') || c == ' ' || c == '_';
-}
-
-static bool looks_like_chunk(const uint8_t *chunk)
-{
-    for (size_t i = 0; i < ID_BYTES; i++) {
-        if (!is_id_character(chunk[i])) {
-            return false;
-        }
-    }
-    return chunk_size(chunk) < MAX_TAIL_CHUNK;
-}
-
-static bool starts_tail(const uint8_t *bytes)
-{
-    return looks_like_chunk(bytes) || has_id(bytes, "ID3") || has_id(bytes, "TAG");
-}
-
-bool tk_wav_samples_end_at(tk_input *input, int64_t offset)
-{
-    uint8_t next[1 + CHUNK_HEADER_BYTES] = {0};
-    if (tk_input_read(input, offset, next, sizeof next) < CHUNK_HEADER_BYTES) {
-        return true;
-    }
-    /* Not every writer pads an odd length. */
-    return starts_tail(next) || (offset % 2 != 0 && starts_tail(next + 1));
-}
-
-static bool is_run_of_chunks(const uint8_t *bytes, int64_t size)
-{
-    int64_t at = 0;
-    while (at + CHUNK_HEADER_BYTES <= size && looks_like_chunk(bytes + at)) {
-        const int64_t end = at + CHUNK_HEADER_BYTES + chunk_size(bytes + at);
-        at += padded(end - at);
-        if (end == size || at == size) {
-            return true;
-        }
-    }
-    return false;
-}
-
-/* The size of the chunks that fill the end of the file exactly. */
-static int64_t tail_bytes(tk_input *input, int64_t available)
-{
-    uint8_t tail[TAIL_SEARCH_BYTES];
-    const int64_t wanted = available < TAIL_SEARCH_BYTES ? available : TAIL_SEARCH_BYTES;
-    const int64_t got = (int64_t)tk_input_read(input, input->size - wanted, tail, (size_t)wanted);
-    for (int64_t at = 0; at < got; at++) {
-        if (is_run_of_chunks(tail + at, got - at)) {
-            return got - at;
-        }
-    }
-    return 0;
-}
-
-int64_t tk_wav_measure(tk_input *input, const tk_wav_layout *layout)
-{
-    const int64_t available = input->size - layout->data_offset;
-    if (layout->declared_bytes > available) {
-        return available;
-    }
-    if (layout->declared_bytes != TAPE_NONE) {
-        for (int64_t size = layout->declared_bytes; size <= available; size += SIZE_WRAP) {
-            if (tk_wav_samples_end_at(input, layout->data_offset + size)) {
-                return size;
-            }
-        }
-    }
-    return available - tail_bytes(input, available);
+    return layout->codec == TAG_MS_ADPCM;
 }
 
 static uint8_t *put_number(uint8_t *at, uint64_t number, size_t count)

@@ -37,7 +37,7 @@ static const struct {
     {BYTES(""), "is empty"},
     {BYTES("\0\0\0\x20"
            "ftypM4A \0\0\0\0"),
-     "M4A or MP4 file, which cannot be read: convert it"},
+     "M4A or MP4, which cannot be read: convert it"},
     {BYTES("PK\x03\x04\x14\0\0\0"), "ZIP archive"},
     {BYTES("<html>404</html>\r\n"), "is text"},
     {BYTES("RIFF\x24\0"), "cut off"},
@@ -51,6 +51,7 @@ static const struct {
 
 START_TEST(foreign_content_is_named)
 {
+    ck_assert_int_eq(setenv("PATH", "/nowhere", 1), 0); /* as if ffmpeg were not installed */
     file_store("a.mp3", foreign[_i / 2].bytes, foreign[_i / 2].size);
     assert_refused(_i % 2 != 0 ? audio_pipe_from("a.mp3") : "a.mp3", TAPE_ERROR_UNRECOGNISED,
                    foreign[_i / 2].cause);

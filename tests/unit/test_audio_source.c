@@ -236,6 +236,61 @@ static void make_mp3_without_length(const char *path)
     close(descriptor);
 }
 
+static void append(const char *path, const char *other)
+{
+    const file_bytes added = file_load(other);
+    file_patch(path, size_of(path), added.bytes, added.size);
+    free(added.bytes);
+}
+
+static const int joinable[] = {
+    WAV_16, FLAC_16, SF_FORMAT_AIFF | SF_FORMAT_PCM_16, SF_FORMAT_AU | SF_FORMAT_PCM_16, VORBIS, MP3};
+
+START_TEST(joined_files_are_one_recording)
+{
+    audio_make("a", joinable[_i / 2], AUDIO_RATE, 1, FRAMES / 2);
+    audio_make("b", joinable[_i / 2], AUDIO_RATE, 1, FRAMES / 4);
+    append("a", "b");
+    append("a", "b");
+    const audio_reading *reading = read_either_way(_i, "a");
+    audio_assert_samples(reading, 0, FRAMES / 2, LOSSY);
+    ck_assert_uint_eq(reading->frames, FRAMES);
+    ck_assert_str_eq(reading->notes, "");
+    ck_assert(!reading->info.incomplete);
+}
+
+START_TEST(a_joined_file_of_another_rate_is_named)
+{
+    audio_make("a", joinable[_i / 2], AUDIO_RATE, 1, FRAMES / 2);
+    audio_make("b", joinable[_i / 2], AUDIO_RATE / 2, 1, FRAMES / 4);
+    append("a", "b");
+    const audio_reading *reading = read_either_way(_i, "a");
+    ck_assert_uint_eq(reading->frames, FRAMES / 2);
+    assert_mentions(reading->notes, "is not read: it has another sample rate");
+    ck_assert(reading->info.incomplete);
+}
+
+/* Where libsndfile puts the length of a short mono file. */
+static const struct {
+    int format;
+    int64_t at[2];
+} counted[] = {{FLAC_16, {22, 22}},
+               {SF_FORMAT_AIFF | SF_FORMAT_PCM_16, {22, 42}},
+               {SF_FORMAT_AU | SF_FORMAT_PCM_16, {8, 8}}};
+
+START_TEST(a_header_that_counts_too_few_samples_is_read_past)
+{
+    audio_make("a", counted[_i / 2].format, AUDIO_RATE, 1, FRAMES);
+    for (size_t field = 0; field < 2; field++) {
+        file_patch("a", counted[_i / 2].at[field], "\0\0\x10\0", 4);
+    }
+    const audio_reading *reading = read_either_way(_i, "a");
+    ck_assert_uint_eq(reading->frames, FRAMES);
+    audio_assert_samples(reading, 0, FRAMES, 0);
+    assert_mentions(reading->notes, "too small a length");
+    ck_assert(!reading->info.incomplete);
+}
+
 START_TEST(an_mp3_without_a_length_is_read_to_its_end)
 {
     make_mp3_without_length("a");
@@ -317,6 +372,10 @@ Suite *test_suite(void)
     tcase_add_test(faulty, a_wav_cut_off_in_a_pipe_says_where);
     tcase_add_test(faulty, a_flac_is_read_on_after_damage);
     tcase_add_loop_test(faulty, an_mp3_without_a_length_is_read_to_its_end, 0, 2);
+    tcase_add_loop_test(faulty, joined_files_are_one_recording, 0, 2 * TK_COUNT_OF(joinable));
+    tcase_add_loop_test(faulty, a_joined_file_of_another_rate_is_named, 0, 2 * TK_COUNT_OF(joinable));
+    tcase_add_loop_test(faulty, a_header_that_counts_too_few_samples_is_read_past, 0,
+                        2 * TK_COUNT_OF(counted));
     tcase_add_test(faulty, samples_that_are_no_numbers_become_silence);
     tcase_add_test(faulty, a_mislabelled_file_is_read_by_its_content);
     return suite;

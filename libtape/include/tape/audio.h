@@ -16,9 +16,11 @@ typedef struct tape_source_info {
     const char *kind;         /* such as "WAV, 16 bit" */
     const char *const *notes; /* sentences on what is wrong with the file; reading may add more */
     size_t note_count;
+    bool incomplete; /* reading has had to leave some of the input out; a note says what */
 } tape_source_info;
 
-/* Opens an audio file or pulse image by its content. "-" is standard input. */
+/* Opens an audio file or pulse image by its content. "-" is standard input. For the formats of
+ * phones and cameras it starts the program ffmpeg, if PATH has it. */
 TAPE_API tape_result tape_source_open(const char *path, tape_source **source, tape_error *error);
 
 /* The same for a file's bytes, which must outlive the source. `name` stands in for the path in messages. */
@@ -72,7 +74,7 @@ typedef struct tape_sink_options {
     tape_audio_type type;
     uint32_t sample_rate;
     uint32_t channels;
-    uint32_t bits;  /* 16 or 24 */
+    uint32_t bits;  /* 8, 16 or 24 */
     bool capture;   /* keep the file readable at every moment, and let a WAV grow past 4 GiB */
     int64_t frames; /* the length if it is known, or TAPE_NONE; WAV in a pipe needs it for its header */
 } tape_sink_options;
