@@ -41,6 +41,11 @@ static tape_result describe(tape_file *file, tape_error *error)
     const tk_name_field field = {.name_size = quote != NULL ? (uint32_t)(quote - name) : AC1_SHORT_NAME,
                                  .type_offset = AC1_SHORT_NAME};
     const size_t size = block->info.size - AC1_BASIC_PROGRAM;
+    if (!file->start_seen) {
+        return tk_memory_result(tk_assemble_stream(file, slot, AC1_BASIC_PROGRAM, size, 0, size) &&
+                                    tk_assemble_lacks(file, "The start of the file was not found."),
+                                error);
+    }
     const bool cut_short =
         tk_ac1_basic_block_size(name) > block->info.size || (!file->end_seen && !tk_block_is_whole(block));
     return tk_memory_result(tk_name_describe(file, &field, name) &&

@@ -4,7 +4,7 @@
 
 #include "core/base.h"
 #include "framing/collect.h"
-#include "framing/extract.h"
+#include "framing/fragment.h"
 
 #include <stdlib.h>
 
@@ -14,6 +14,8 @@
 #define SILENCE_CELLS 1024
 #define CLOSING_CELLS 2 /* that a last edge may add */
 
+#define LEAST_LINKS 4 /* lines in a row; chance links one in hundreds */
+
 /* Evidence for the sync and the mark together, in nats. */
 #define ONE_BIT_WRONG 5.0F
 #define BOTH_MARKS_SEEN 8.0F
@@ -21,6 +23,7 @@
 typedef struct basic_reader {
     tk_framer framer;
     tk_ac1_zeros zeros;
+    tk_fragment_search fragments;
     float polarity; /* not 0 while `at` is the first cell of a file */
     int64_t probed; /* its signal goes on at least to here */
 } basic_reader;
@@ -116,6 +119,56 @@ static bool begins_program(const basic_reader *reader, int64_t index, float pola
            !(tk_ac1_has_gap(track, index, polarity) && !plausible);
 }
 
+/* How many lines of the bytes from `begin` to `end` begin where the link of the line before says. A line is
+ * its link, its number, its text and a zero, and the links of neighbours differ by its length. */
+static int count_links(const tk_track *track, int64_t begin, int64_t end, float polarity)
+{
+    int links = 0;
+    int64_t base = 0; /* the address that `begin` has by the last line but one */
+    int32_t link = 0;
+    for (int64_t at = begin; at + 24 <= end; at += 8) {
+        if (tk_track_byte(track, at, polarity) == 0) {
+            const int64_t implied = link - (at - begin) / 8;
+            links += implied == base;
+            base = implied;
+            link = tk_track_byte(track, at + 8, polarity) | tk_track_byte(track, at + 16, polarity) << 8;
+            at += 32;
+        }
+    }
+    return links;
+}
+
+/* A program's links show that it is one, and where its bytes begin. Without them it takes a lead-in, and no
+ * gap behind the name, to tell it from the standard format's data, and it is taken to end with the signal. */
+static void keep_fragment(tk_framer *framer, tk_fragment *fragment)
+{
+    const tk_track *track = &framer->track;
+    if (!tk_fragment_has_rate(fragment, AC1_RATE)) {
+        return;
+    }
+    int most = LEAST_LINKS - 1;
+    int64_t end = fragment->end;
+    float polarity = tk_track_at(track, end - 8).llr > 0 ? -1.0F : 1.0F;
+    for (int i = 0; i < 16; i++) {
+        const int64_t tried_end = fragment->end + 1 - i / 2;
+        const float tried = i % 2 == 0 ? 1.0F : -1.0F;
+        const int links =
+            count_links(track, fragment->begin + (tried_end - fragment->begin) % 8, tried_end, tried);
+        if (links > most) {
+            most = links;
+            end = tried_end;
+            polarity = tried;
+        }
+    }
+    const int64_t gap = fragment->begin + 8 * (int64_t)(AC1_LONG_NAME + AC1_USUAL_NAME);
+    const bool has_gap =
+        fmaxf(tk_track_evidence(track, gap, 0, 64, 1), tk_track_evidence(track, gap, 0, 64, -1)) > 0;
+    if (most >= LEAST_LINKS || (fragment->lead_in >= SURE_LEAD_IN_CELLS && !has_gap)) {
+        fragment->end = end;
+        tk_fragment_deliver(framer, fragment, AC1_BASIC_PROGRAM, polarity, 0);
+    }
+}
+
 static bool step(tk_framer *framer)
 {
     basic_reader *reader = (basic_reader *)framer;
@@ -125,22 +178,29 @@ static bool step(tk_framer *framer)
     if (!tk_framer_has(framer, framer->at + TK_FRAMER_SPAN + LOOK_AHEAD)) {
         return false;
     }
+    tk_fragment fragment;
     for (const int64_t until = framer->at + TK_FRAMER_SPAN; framer->at < until; framer->at++) {
         float polarity = 0;
         if (tk_ac1_is_sync(&reader->zeros, framer, framer->at, &polarity) &&
             begins_program(reader, framer->at + 8, polarity)) {
+            if (tk_fragment_finish(&reader->fragments, framer, reader->zeros.run.begin, &fragment)) {
+                keep_fragment(framer, &fragment);
+            }
             reader->probed = framer->at += 8;
             reader->polarity = polarity;
             tk_framer_keep_active(framer, framer->at);
-            break;
+            return true;
         }
+    }
+    if (tk_fragment_follow(&reader->fragments, framer, &fragment)) {
+        keep_fragment(framer, &fragment);
     }
     return true;
 }
 
 static const tk_framer_rules rules = {
     .trigger_kind = TK_SYMBOL_CELL,
-    .patterns = {{AC1_STEADY_MASK, 0}},
+    .patterns = {{AC1_STEADY_MASK, 0}, TK_ANY_DATA_TRIGGER},
     .shortest_cell = AC1_SHORTEST_CELL,
     .longest_cell = AC1_LONGEST_CELL,
     .step = step,
@@ -152,6 +212,7 @@ const tk_reader tk_ac1_basic_reader = {
     .state_size = sizeof(basic_reader),
     .rules = &rules,
     .read = tk_framer_read,
+    .fragment_begin = tk_fragment_begin,
     .clear = tk_framer_clear,
     .checks = checks,
     .block_size = block_size,

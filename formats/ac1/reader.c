@@ -12,6 +12,7 @@
 #define SURE_GAP_CELLS 800
 #define LEAST_GAP_CELLS 32
 #define GAP_SLACK_BYTES 8
+#define JITTER_CELLS 2
 #define STRAY_BYTES 320 /* the loaders skip what is no marker; this much may come before a block */
 #define SCCH_RATE 1499.0
 /* A full block's marker and length byte, for triggering in the middle of a file. */
@@ -40,6 +41,18 @@ static size_t block_size(const tk_block *block)
     }
     const uint8_t length = block->info.bytes[AC1_LENGTH];
     return (size_t)AC1_OVERHEAD + (length != 0 ? length : AC1_FULL);
+}
+
+/* Blocks follow each other without a gap, but a writer may put zeros before another area of memory. */
+static tk_pace pace(const tape_file *file, const tk_block *before, const tk_block *block)
+{
+    (void)file;
+    if (before->info.role == TAPE_BLOCK_HEADER) {
+        return (tk_pace){TK_PACE_ONCE, 8.0 * tk_ac1_gap_bytes(before->info.size - 1), JITTER_CELLS, 0};
+    }
+    const bool new_area = block->info.role == TAPE_BLOCK_DATA && block->gap.cells >= LEAST_GAP_CELLS &&
+                          block->info.address != before->info.address + (int32_t)before->info.data.size;
+    return (tk_pace){new_area ? TK_PACE_ONCE : TK_PACE_COUNTED, 0, JITTER_CELLS, 0};
 }
 
 /* Whether a block begins at `marker` whose checksum holds and which a marker follows. */
@@ -304,4 +317,5 @@ const tk_reader tk_ac1_reader = {
     .clear = tk_framer_clear,
     .checks = checks,
     .block_size = block_size,
+    .pace = pace,
 };

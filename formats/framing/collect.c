@@ -2,6 +2,7 @@
 
 #include "core/base.h"
 #include "framing/assemble.h"
+#include "framing/gap.h"
 
 #include <math.h>
 #include <string.h>
@@ -55,6 +56,9 @@ void tk_collect_add(tk_framer *framer, tk_block *block, double cell)
         framer->cell_sum += weight * cell;
         framer->cell_weight += weight;
     }
+    block->order = (uint32_t)file->info.block_count + 1;
+    block->gap = block->order > 1 ? tk_gap_before(framer, block) : (tk_gap){0};
+    framer->block_end_cell = block->first_cell + block->cell_count;
     framer->slot = block->slot;
     framer->block_begin = block->info.begin;
     framer->block_end = file->info.end = block->info.end;

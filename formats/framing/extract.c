@@ -20,6 +20,8 @@ bool tk_extract_erased(tk_framer *framer, tk_block *block, size_t size, int64_t 
         framer->failed = true;
         return false;
     }
+    block->first_cell = begin;
+    block->cell_count = (int32_t)(end > begin ? end - begin : 1);
     block->info.begin = tk_track_time(&framer->track, begin);
     block->info.end = tk_track_time(&framer->track, end - 1);
     if (framer->ended && end > framer->track.end + 1) {

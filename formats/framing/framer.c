@@ -166,7 +166,7 @@ static void take_steps(tk_framer *framer)
 {
     while (framer->active && !framer->failed && framer->rules->step(framer)) {
         close_if_overdue(framer, tk_track_time(&framer->track, framer->at));
-        tk_track_forget(&framer->track, framer->at - TK_FRAMER_HISTORY);
+        tk_track_forget(&framer->track, (framer->held != 0 ? framer->held : framer->at) - TK_FRAMER_HISTORY);
         framer->active =
             framer->at <= framer->active_until && !(framer->ended && framer->at >= framer->track.end);
     }
@@ -209,7 +209,7 @@ static void activate(tk_framer *framer, const tk_symbol *symbols, size_t index)
 {
     tk_track *track = &framer->track;
     close_if_overdue(framer, symbols[index].time);
-    framer->at = framer->needed = track->first = track->end += LONGEST_HOLE;
+    framer->origin = framer->at = framer->needed = track->first = track->end += LONGEST_HOLE;
     track->cell = sqrt(framer->rules->shortest_cell * framer->rules->longest_cell);
     framer->active = true;
     framer->sync_lost = false;

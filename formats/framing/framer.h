@@ -7,7 +7,8 @@
  *
  * framing/ holds what two or more families share:
  *
- *     reading      framer, track (pattern search), extract (track to block), collect (blocks to a file)
+ *     reading      framer, track (pattern search), extract (track to block), collect (blocks to a file),
+ *                  gap (between blocks), fragment (data without its sync)
  *     describing   assemble (blocks to a payload), names, bytes
  *     writing      build (a payload to blocks), biphase_writer (bytes to edges) */
 #ifndef TK_FORMATS_FRAMING_FRAMER_H
@@ -58,6 +59,8 @@ struct tk_framer {
     bool failed;             /* once set, nothing more is delivered, so steps need not look */
 
     tk_track track;
+    int64_t origin; /* where the track began when the reader was last triggered */
+    int64_t held;   /* the track keeps the cells from here on; 0 for none but the usual ones */
     int64_t at;     /* the reader's place */
     int64_t needed; /* the next step waits for the track to get here */
     bool active;
@@ -75,6 +78,7 @@ struct tk_framer {
     int32_t slot;    /* of the block added last, with its times */
     double block_begin;
     double block_end;
+    int64_t block_end_cell;
     double cell_sum; /* seconds, over `cell_weight` measurements */
     double cell_weight;
 };

@@ -11,6 +11,9 @@
 /* From this |llr| on a decision is clear: it errs less than once in fifty times. */
 #define TK_CLEAR_LLR 4.0F
 
+/* Every lead-in repeats itself after so many cells. */
+#define TK_LEAD_IN_PERIOD 16
+
 typedef struct tk_track {
     tk_symbol *cells;
     size_t capacity;
@@ -36,6 +39,14 @@ static inline tk_symbol tk_track_at(const tk_track *track, int64_t index)
 static inline bool tk_track_is_clear(const tk_track *track, int64_t index)
 {
     return fabsf(tk_track_at(track, index).llr) >= TK_CLEAR_LLR;
+}
+
+/* Whether the cell clearly differs from what a lead-in would repeat there. */
+static inline bool tk_track_breaks_rhythm(const tk_track *track, int64_t index)
+{
+    const int64_t earlier = index - TK_LEAD_IN_PERIOD;
+    return tk_track_is_clear(track, index) && tk_track_is_clear(track, earlier) &&
+           (tk_track_at(track, index).llr > 0) != (tk_track_at(track, earlier).llr > 0);
 }
 
 /* Lets go of the cells before `index`, when that is worth it. */

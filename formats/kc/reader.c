@@ -3,9 +3,11 @@
 #include "framing/bytes.h"
 #include "framing/collect.h"
 #include "framing/extract.h"
+#include "framing/gap.h"
 #include "kc/byte_sync.h"
 
 #include <math.h>
+#include <stdlib.h>
 
 #define LEAD_IN_HOLE 600     /* periods; half a block */
 #define LONG_LEAD_IN 400     /* periods: more than any between the blocks of a program */
@@ -15,6 +17,11 @@
 #define PAUSE_SECONDS 0.3        /* a longer gap between blocks may hide a stop of the tape */
 #define CLOSING_SECONDS 1.5      /* for blocks that follow the last one, such as a loader's second part */
 #define MISPLACED_SEPARATOR 1.0F /* the LLR of a bit read as one: it is nearer to a 1 than to a 0 */
+
+/* Between blocks a machine may scroll its screen, or work out the next record. */
+#define JITTER_CELLS 16
+#define SCROLL_SECONDS 0.35
+#define RECORD_SECONDS 10.0
 
 /* The odds of a number before it is read, in nats. */
 #define ODD_NUMBER (-15.0F)
@@ -33,6 +40,7 @@ typedef struct kc_reader {
     bool numbered;     /* some number has been read beyond doubt */
     int32_t last_slot; /* that its header or its length announces; TAPE_NONE if neither does */
     bool ends_on_ff;
+    bool ended; /* by its last block, although more may follow */
 } kc_reader;
 
 typedef struct numbering {
@@ -51,6 +59,16 @@ static size_t checks(const tk_block *block, tk_check found[TK_MAX_CHECKS])
     return 2;
 }
 
+/* A program is saved in one go, but a listing or a data file as its lines and records come, and the
+ * header is written when the file is opened. */
+static tk_pace pace(const tape_file *file, const tk_block *before, const tk_block *block)
+{
+    const bool program = tk_kc_is_program(file->info.type) || tk_kc_fits_header(file, KC_Z9001_HEADER) ||
+                         tk_kc_fits_header(file, KC_CAOS_HEADER);
+    return (tk_pace){TK_PACE_STEADY, block->lead_in != 0 ? block->lead_in : KC_SHORT_LEAD_IN, JITTER_CELLS,
+                     program && before->info.role == TAPE_BLOCK_DATA ? SCROLL_SECONDS : RECORD_SECONDS};
+}
+
 static bool extract(tk_framer *framer, const tk_kc_bytes *bytes, tk_block *block)
 {
     int first = 0;
@@ -66,6 +84,8 @@ static bool extract(tk_framer *framer, const tk_kc_bytes *bytes, tk_block *block
     }
     block->info.begin -= first * tk_kc_byte_seconds(bytes->time_scale);
     block->info.end += (KC_BLOCK_SIZE - 1 - last) * tk_kc_byte_seconds(bytes->time_scale);
+    block->first_cell -= (int64_t)first * KC_BYTE_CELLS;
+    block->cell_count += (first + KC_BLOCK_SIZE - 1 - last) * KC_BYTE_CELLS;
     for (int i = first; i <= last; i++) {
         for (int bit = 0; bit < 8 && bytes->at[i] != 0; bit++) {
             const tk_symbol cell = tk_track_at(&framer->track, bytes->at[i] + bit);
@@ -102,7 +122,7 @@ static void begin_file(kc_reader *reader, tk_block *block, int64_t lead_in)
     tk_collect_open(framer, lead_in > 0 ? reader->run.begin_time : block->info.begin,
                     lead_in >= LONG_LEAD_IN);
     reader->last_slot = TAPE_NONE;
-    reader->ends_on_ff = false;
+    reader->ends_on_ff = reader->ended = false;
 }
 
 /* Takes from a valid header, or from the first block of a BASIC file, where the file will end. */
@@ -157,6 +177,9 @@ static int32_t slot_for_odd_number(kc_reader *reader, tk_block *block, int32_t d
     tk_framer *framer = &reader->framer;
     const int32_t jump = (block->info.bytes[0] - reader->number + INT8_MAX + 256) % 256 - INT8_MAX;
     const bool after_end = reader->number == KC_LAST_NUMBER;
+    if (jump == 0 && !tk_block_is_whole(tk_block_in_slot(framer->file, framer->slot, 0))) {
+        return framer->slot;
+    }
     if ((jump < 0 || (jump == 0 && paused)) && !after_end) {
         tk_extract_assess(framer, block);
         if (tk_collect_is_reread(framer, block, framer->slot + jump)) {
@@ -192,12 +215,29 @@ static numbering expect_number(const kc_reader *reader, const tk_block *block, i
     return best;
 }
 
+/* Behind the end of a file may come a repeat of its last block, or at once a loader's second part. Anything
+ * else is what is left of an older file. */
+static bool may_follow_end(const tk_framer *framer, const tk_block *block)
+{
+    const tk_gap gap = tk_gap_before(framer, block);
+    const tk_block *last = tk_block_in_slot(framer->file, framer->slot, KC_BLOCK_SIZE);
+    size_t equal = 0;
+    for (size_t i = KC_DATA; last != NULL && i < KC_BLOCK_SIZE; i++) {
+        equal += block->info.bytes[i] == last->info.bytes[i] && tk_extract_weakest(block, i, 1) > 0;
+    }
+    const int32_t usual = last != NULL && last->order > 1 ? last->gap.cells : KC_SHORT_LEAD_IN;
+    return (2 * equal > KC_DATA_SIZE &&
+            tk_extract_likelihood(framer, block, 0, &(uint8_t){KC_LAST_NUMBER}, 1) > -SURE) ||
+           abs(gap.cells - usual) <= JITTER_CELLS;
+}
+
 /* Gives the block its number and slot in the open file. False if it belongs to another. */
 static bool continue_file(kc_reader *reader, tk_block *block, int64_t lead_in)
 {
     tk_framer *framer = &reader->framer;
     const uint8_t read = block->info.bytes[0];
     if (framer->file == NULL || lead_in >= FIRST_LEAD_IN ||
+        (reader->ended && !may_follow_end(framer, block)) ||
         (lead_in >= LONG_LEAD_IN && read <= KC_CAOS_HEADER &&
          (reader->number == KC_LAST_NUMBER || read != reader->number + 1))) {
         return false;
@@ -235,6 +275,7 @@ static void after_block(kc_reader *reader, bool wrapping)
     const bool announced = reader->last_slot != TAPE_NONE && framer->slot >= reader->last_slot;
     if ((reader->number == KC_LAST_NUMBER && !wrapping) || (announced && !reader->ends_on_ff)) {
         framer->deadline = framer->block_end + CLOSING_SECONDS;
+        reader->ended = true;
     }
 }
 
@@ -329,4 +370,5 @@ const tk_reader tk_kc_reader = {
     .read = tk_framer_read,
     .clear = tk_framer_clear,
     .checks = checks,
+    .pace = pace,
 };

@@ -2,7 +2,7 @@
 #include "framing/assemble.h"
 #include "framing/bytes.h"
 #include "framing/collect.h"
-#include "framing/extract.h"
+#include "framing/fragment.h"
 #include "supertape/block.h"
 
 #include <math.h>
@@ -21,14 +21,21 @@
 #define LOOK_AHEAD 512
 #define SILENCE_CELLS 2048 /* without signal, after which data of unknown length has ended */
 #define TRAILER_CELLS 14   /* at most, after a checksum */
+#define TRAILER_ONES 3
 #define LONGEST_PAUSE_SECONDS 5.0
 #define MARKER_LEAST 0.5F /* evidence for a marker with one wrong decision */
 #define BYTE_SEEN 4.0F
 #define FAST_CELL_SHARE 0.75
 
+/* V-Tape has the same waveform and rate, and these sync bytes, forwards or backwards, twice in each frame. */
+#define VTAPE_SYNC_FORWARDS 0xE6E6E6E6E6E6E6E6U
+#define VTAPE_SYNC_BACKWARDS 0x6767676767676767U
+#define VTAPE_FRAME_CELLS 2400
+
 typedef struct supertape_reader {
     tk_framer framer;
     tk_run run;
+    tk_fragment_search fragments;
     double header_cell; /* of the open file's header; 0 if it has none */
     bool in_data;       /* `at` is the border that opens a data block's marker */
     int64_t probed;     /* the data's signal goes on at least to here */
@@ -42,6 +49,15 @@ static size_t checks(const tk_block *block, tk_check found[TK_MAX_CHECKS])
     const uint32_t size = (uint32_t)block->info.size - SUPERTAPE_OVERHEAD;
     found[0] = (tk_check){&tk_checksum_ones16, {1, size}, 1 + size};
     return 1;
+}
+
+/* Where the rate doubles, the receiver takes up to half of the sync to follow. */
+static tk_pace pace(const tape_file *file, const tk_block *before, const tk_block *block)
+{
+    (void)file;
+    (void)before;
+    (void)block;
+    return (tk_pace){TK_PACE_ONCE, WHOLE_SYNC_CELLS, WHOLE_SYNC_CELLS / 2.0, LONGEST_PAUSE_SECONDS};
 }
 
 static bool bit_at(const tk_track *track, int64_t border)
@@ -267,6 +283,33 @@ static bool predict_marker(const supertape_reader *reader, const tk_sync_match *
     return true;
 }
 
+static bool has_vtape_sync(const tk_track *track, int64_t begin)
+{
+    tk_sync_match match;
+    return tk_track_find(track, begin, begin + VTAPE_FRAME_CELLS, VTAPE_SYNC_FORWARDS, 64, &match) ||
+           tk_track_find(track, begin, begin + VTAPE_FRAME_CELLS, VTAPE_SYNC_BACKWARDS, 64, &match);
+}
+
+/* Only its end shows where the bytes of a fragment begin: the checksum is followed by the C64's three ones,
+ * or else by one zero. */
+static void keep_fragment(supertape_reader *reader, tk_fragment *fragment)
+{
+    tk_framer *framer = &reader->framer;
+    const tk_track *track = &framer->track;
+    if (!(tk_fragment_has_rate(fragment, SUPERTAPE_SLOW) || tk_fragment_has_rate(fragment, SUPERTAPE_FAST)) ||
+        has_vtape_sync(track, (fragment->begin + fragment->end - VTAPE_FRAME_CELLS) / 2)) {
+        return;
+    }
+    int64_t ones = 0;
+    while (ones < TRAILER_ONES + 1 && bit_at(track, fragment->end - 2 - ones)) {
+        ones++;
+    }
+    fragment->end -= 1 + (ones >= TRAILER_ONES ? ones : ones + 1);
+    tk_framer_close_file(framer);
+    reader->header_cell = 0;
+    tk_fragment_deliver(framer, fragment, 1, 1, SUPERTAPE_DATA_SLOT);
+}
+
 /* Reads the block that follows the sync bytes of `match`, if one does. */
 static bool read_block(supertape_reader *reader, const tk_sync_match *match)
 {
@@ -285,12 +328,18 @@ static bool read_block(supertape_reader *reader, const tk_sync_match *match)
         }
         is_header = !awaits_data && looks_like_header(track, marker);
     }
-    if (is_header && (convincing || sum_holds(track, marker, SUPERTAPE_HEADER_SIZE - SUPERTAPE_OVERHEAD))) {
-        read_header(reader, marker);
-    } else if (!is_header && (convincing || awaits_data)) {
-        begin_data(reader, marker);
-    } else {
+    if (!convincing &&
+        !(is_header ? sum_holds(track, marker, SUPERTAPE_HEADER_SIZE - SUPERTAPE_OVERHEAD) : awaits_data)) {
         return false;
+    }
+    tk_fragment fragment;
+    if (tk_fragment_finish(&reader->fragments, &reader->framer, reader->run.begin, &fragment)) {
+        keep_fragment(reader, &fragment);
+    }
+    if (is_header) {
+        read_header(reader, marker);
+    } else {
+        begin_data(reader, marker);
     }
     reader->run = (tk_run){0};
     return true;
@@ -329,6 +378,10 @@ static bool step(tk_framer *framer)
         }
     }
     framer->at = until;
+    tk_fragment fragment;
+    if (tk_fragment_follow(&reader->fragments, framer, &fragment)) {
+        keep_fragment(reader, &fragment);
+    }
     return true;
 }
 
@@ -352,7 +405,7 @@ static bool finish(tk_framer *framer)
 
 static const tk_framer_rules rules = {
     .trigger_kind = TK_SYMBOL_CELL,
-    .patterns = {{0xFFFFFF, (SYNC_PATTERN ^ SYNC_PATTERN >> 1) & 0xFFFFFF}},
+    .patterns = {{0xFFFFFF, (SYNC_PATTERN ^ SYNC_PATTERN >> 1) & 0xFFFFFF}, TK_ANY_DATA_TRIGGER},
     .shortest_cell = 1 / 13000.0,
     .longest_cell = 1 / 1900.0,
     .step = step,
@@ -364,6 +417,8 @@ const tk_reader tk_supertape_reader = {
     .state_size = sizeof(supertape_reader),
     .rules = &rules,
     .read = tk_framer_read,
+    .fragment_begin = tk_fragment_begin,
     .clear = tk_framer_clear,
     .checks = checks,
+    .pace = pace,
 };

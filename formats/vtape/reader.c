@@ -11,9 +11,15 @@
 
 #define BLURRED_SYNC_CELLS 16      /* that the pause before a sync may spoil */
 #define LEAD_IN_HOLE 1500          /* cells; a full frame is longer */
+#define LEAD_IN_SLACK 128          /* cells that the receiver may miss at its start */
 #define LONG_LEAD_BYTES 700        /* more than option D's sync */
 #define PART_TIMEOUT_SECONDS 600.0 /* the user types the next save command meanwhile */
 #define DISK_TIMEOUT_SECONDS 5.0
+
+/* Between frames the ROM prints their number, or reads a sector of the RAM disk. */
+#define USUAL_PAUSE_CELLS 5.0
+#define JITTER_CELLS 7.0
+#define LONGEST_PAUSE_SECONDS 0.1
 
 typedef struct vtape_reader {
     tk_framer framer;
@@ -64,6 +70,31 @@ static size_t block_size(const tk_block *block)
 {
     return tk_vtape_header_holds(block) ? VTAPE_OVERHEAD + announced_size(block->info.bytes)
                                         : block->info.size;
+}
+
+/* The sync bytes before the first frame that follows another. */
+static uint32_t usual_sync(const tape_file *file)
+{
+    for (size_t i = 0; i < file->info.block_count; i++) {
+        if (file->blocks[i].order > 1 && file->blocks[i].lead_in < VTAPE_LEAD_IN) {
+            return file->blocks[i].lead_in;
+        }
+    }
+    return VTAPE_LONG_SYNC;
+}
+
+static tk_pace pace(const tape_file *file, const tk_block *before, const tk_block *block)
+{
+    const bool may_end_part = !tk_vtape_header_holds(before) ||
+                              before->info.bytes[VTAPE_FLAG] != VTAPE_MORE || block->slot > before->slot + 1;
+    if (block->lead_in >= VTAPE_LEAD_IN && may_end_part) {
+        return (tk_pace){.kind = TK_PACE_FREE};
+    }
+    /* Some ROMs shorten the sync before the last frame. */
+    const bool shortened = block->lead_in == VTAPE_SHORT_SYNC && !tk_vtape_has_flag(block, VTAPE_MORE);
+    const uint32_t sync = shortened ? VTAPE_SHORT_SYNC : usual_sync(file);
+    return (tk_pace){shortened ? TK_PACE_COUNTED : TK_PACE_STEADY, 8.0 * sync + USUAL_PAUSE_CELLS,
+                     JITTER_CELLS, LONGEST_PAUSE_SECONDS};
 }
 
 /* Infers the headers of the frames since the last valid header, within the part that `model` is of. */
@@ -143,6 +174,7 @@ static void adopt_model(vtape_reader *reader, const tk_block *block)
         const int32_t error = block->slot - slot_by_time(reader, reader->run.begin_time);
         if (!reader->has_model) {
             tk_collect_shift(framer, -INFINITY, error);
+            framer->file->start_seen = framer->file->start_seen && error == 0;
         }
         if (error == 0 || !reader->has_model) {
             infer_headers(reader, block->info.bytes, true);
@@ -215,6 +247,14 @@ static void after_frame(vtape_reader *reader, bool valid, size_t size)
     }
 }
 
+/* A user may number a file from elsewhere than 0. But a save that broke off in its lead-in also leaves that
+ * before a later frame of an older file, and then at any length. */
+static bool has_exact_lead_in(const vtape_reader *reader, const tk_vtape_place *place, const tk_block *block)
+{
+    const int64_t cells = tk_run_length(&reader->run, &reader->framer, place->header);
+    return llabs(cells - 8 * (int64_t)block->lead_in) <= LEAD_IN_SLACK;
+}
+
 static void add_frame(vtape_reader *reader, const tk_vtape_place *place, tk_block *block, bool valid,
                       int64_t end)
 {
@@ -231,7 +271,8 @@ static void add_frame(vtape_reader *reader, const tk_vtape_place *place, tk_bloc
         block->slot = new_part ? 0 : block->info.bytes[VTAPE_NUMBER];
     }
     if (!continues) {
-        tk_collect_open(framer, reader->run.begin_time, new_part);
+        const bool starts = new_part && (block->slot == 0 || has_exact_lead_in(reader, place, block));
+        tk_collect_open(framer, reader->run.begin_time, starts);
         reader->has_model = false;
     }
     if (valid && !new_part && block->slot > (continues ? framer->slot + 1 : 0) && !framer->failed &&
@@ -362,4 +403,5 @@ const tk_reader tk_vtape_reader = {
     .clear = tk_framer_clear,
     .checks = checks,
     .block_size = block_size,
+    .pace = pace,
 };

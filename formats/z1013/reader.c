@@ -7,15 +7,22 @@
 
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 #define LONG_LEAD_CELLS 120
 #define LEAD_IN_HOLE 256       /* cells; a block is longer */
 #define LONG_LEAD_IN_HOLE 4096 /* cells; the lead-in must then go on for longer than a short one */
 #define LOOK_AHEAD (2 * Z1013_BLOCK_CELLS + 2 * (int64_t)Z1013_SPACING)
-#define DAMAGED_ROW 2  /* blocks that must follow a damaged one at once, for a file without a whole one */
-#define STRAY_CELLS 16 /* clear ones after the end of a file */
+#define DAMAGED_ROW 2     /* blocks that must follow a damaged one at once, for a file without a whole one */
+#define STRAY_CELLS 16    /* clear ones after the end of a file */
+#define UNEVEN_CELLS 0.25 /* by which an interval of a lead-in may be off */
 #define ADJACENT_SECONDS 1.0
 #define CLOSING_SECONDS 10.0 /* of silence, after which a file without a length is over */
+
+/* A routine that numbers its blocks may print the number between them; the plain one does nothing. */
+#define PRINTING_CELLS 6
+#define PRINTING_SECONDS 0.05
+#define PLAIN_JITTER_CELLS 2
 
 typedef struct z1013_reader {
     tk_framer framer;
@@ -35,6 +42,24 @@ static size_t checks(const tk_block *block, tk_check found[TK_MAX_CHECKS])
 {
     found[0] = (tk_check){&tk_checksum_sum16, {0, Z1013_BLOCK_SIZE - 2}, Z1013_BLOCK_SIZE - 2};
     return block->info.size >= Z1013_BLOCK_SIZE ? 1 : 0;
+}
+
+static tk_pace pace(const tape_file *file, const tk_block *before, const tk_block *block)
+{
+    if (block->lead_in != 0 && block->slot > before->slot && before->info.role == TAPE_BLOCK_DATA) {
+        return (tk_pace){.kind = TK_PACE_FREE}; /* a second run */
+    }
+    if (before->info.role == TAPE_BLOCK_HEADER) {
+        const bool longer = block->gap.cells > Z1013_LONG_LEAD_IN + Z1013_HEADERSAVE_LEAD_IN;
+        const double cells = 2.0 * (longer ? Z1013_HEADERSAVE_LEAD_IN : Z1013_LONG_LEAD_IN);
+        return (tk_pace){TK_PACE_ONCE, cells, Z1013_SPACING, ADJACENT_SECONDS};
+    }
+    if (file->info.load != TAPE_NONE) {
+        return (tk_pace){TK_PACE_STEADY, Z1013_SPACING, PRINTING_CELLS, PRINTING_SECONDS};
+    }
+    /* Some tools write as many periods of lead-in as the machines write edges. */
+    const bool doubled = 2 * file->blocks[1].gap.cells > 3 * Z1013_SPACING;
+    return (tk_pace){TK_PACE_COUNTED, (1 + doubled) * Z1013_SPACING, (1 + doubled) * PLAIN_JITTER_CELLS, 0};
 }
 
 static bool is_header(const tk_block *block, tk_z1013_header *header)
@@ -112,13 +137,31 @@ static int32_t find_slot(const z1013_reader *reader, const tk_block *block)
     return tk_collect_is_reread(framer, block, slot) ? slot : TAPE_NONE;
 }
 
+/* Whether the long lead-in before a block is that block's own. Lost samples, or a save that broke off, can
+ * join it to the short lead-in of a later block, but not without a flaw in its last cells. */
+static bool lead_in_is_own(const z1013_reader *reader, const tk_block *block, int64_t lead_cells)
+{
+    const tk_track *track = &reader->framer.track;
+    const int64_t end = block->first_cell - 2;
+    const double cell = tk_track_cell(track, end - LONG_LEAD_CELLS, end);
+    int64_t others = 0;
+    bool even = true;
+    for (int64_t i = end; i > end - 2 * (int64_t)Z1013_SPACING - STRAY_CELLS; i -= 2) {
+        const double interval = tk_track_time(track, i) - tk_track_time(track, i - 2);
+        others += !tk_z1013_is_lead(track, i);
+        even = even && tk_z1013_is_lead(track, i) && fabs(interval / cell - 2) < UNEVEN_CELLS;
+    }
+    const int64_t off = llabs(lead_cells - 2 * (int64_t)Z1013_LONG_LEAD_IN);
+    return even || off <= STRAY_CELLS || (off < Z1013_BLOCK_CELLS / 2 && others <= STRAY_CELLS / 4);
+}
+
 static void begin_file(z1013_reader *reader, tk_block *block, int64_t lead_cells)
 {
     tk_z1013_header header;
     const bool long_lead_in = lead_cells >= LONG_LEAD_CELLS;
     const bool heads = is_header(block, &header) && (long_lead_in || tk_word_at(block->info.bytes) != 0);
     tk_collect_open(&reader->framer, lead_cells > 0 ? reader->run.begin_time : block->info.begin,
-                    long_lead_in || heads);
+                    heads || (long_lead_in && lead_in_is_own(reader, block, lead_cells)));
     const bool valid = heads && tk_block_is_whole(block);
     block->info.role = heads ? TAPE_BLOCK_HEADER : TAPE_BLOCK_DATA;
     block->slot = long_lead_in || heads ? 0 : 1;
@@ -219,7 +262,10 @@ static int64_t read_block(z1013_reader *reader, int64_t begin, int64_t lead_cell
         !tk_z1013_extract(framer, &expected, &place, &block)) {
         return 0;
     }
-    const bool confirmed = tk_block_is_whole(&block) || lead_in < latest || lead_cells >= LONG_LEAD_CELLS ||
+    /* A steady tone, such as another format's lead-in, reads as zeros, whose sum holds. */
+    const bool zeros = memcmp(block.info.bytes, (uint8_t[Z1013_BLOCK_SIZE]){0}, Z1013_BLOCK_SIZE) == 0;
+    const bool confirmed = (tk_block_is_whole(&block) && (lead_cells > 0 || !zeros)) || lead_in < latest ||
+                           lead_cells >= LONG_LEAD_CELLS ||
                            (framer->file != NULL && (lead_cells > 0 || reader->header.size > 0 ||
                                                      signal_ends(track, latest - Z1013_SPACING)));
     if (!confirmed) {
@@ -228,6 +274,14 @@ static int64_t read_block(z1013_reader *reader, int64_t begin, int64_t lead_cell
     }
     add_block(reader, &block, &place, lead_cells);
     return reader->end;
+}
+
+/* Whether a long lead-in can only be that of another file, even if its first block is lost. */
+static bool is_plain_and_over(const z1013_reader *reader)
+{
+    const tape_file *file = reader->framer.file;
+    return file != NULL && file->end_seen && file->blocks[0].info.role != TAPE_BLOCK_HEADER &&
+           tk_block_is_whole(&file->blocks[0]);
 }
 
 /* Moves on along the lead-in at `at`. Returns its length if it has stopped at its last edge, else 0. */
@@ -255,6 +309,9 @@ static int64_t follow_lead_in(z1013_reader *reader)
         reader->run.begin - reader->earlier_run.end < LONG_LEAD_IN_HOLE) {
         reader->run = (tk_run){reader->earlier_run.begin, end, reader->earlier_run.begin_time};
         reader->earlier_run = (tk_run){0};
+    }
+    if (end - reader->run.begin > Z1013_BLOCK_CELLS && is_plain_and_over(reader)) {
+        tk_framer_close_file(framer);
     }
     return tk_z1013_is_lead(track, end) ? 0 : tk_run_length(&reader->run, framer, end);
 }
@@ -317,4 +374,5 @@ const tk_reader tk_z1013_reader = {
     .read = tk_framer_read,
     .clear = tk_framer_clear,
     .checks = checks,
+    .pace = pace,
 };

@@ -186,7 +186,10 @@ tape_result tape_file_copy(const tape_file *file, tape_file **copy, tape_error *
         return TK_OUT_OF_MEMORY(error);
     }
     bool ok = true;
-    *made = (tape_file){.info = *info, .start_seen = file->start_seen, .end_seen = file->end_seen};
+    *made = (tape_file){.info = *info,
+                        .start_seen = file->start_seen,
+                        .end_seen = file->end_seen,
+                        .fragment = file->fragment};
     made->info.name = duplicate(info->name, info->name != NULL ? strlen(info->name) + 1 : 0, &ok);
     made->info.name_bytes = duplicate(info->name_bytes, info->name_size, &ok);
     made->info.payload = duplicate(info->payload, info->size, &ok);

@@ -5,6 +5,15 @@
 
 #include <tape/file.h>
 
+/* What lies between a block and the one before it on the tape, in bit cells. */
+typedef struct tk_gap {
+    int32_t cells; /* in all; negative if the two overlap */
+    int32_t pause; /* before the lead-in begins */
+    int32_t weak;  /* without a clear signal, the pause included */
+    int32_t hole;  /* the longest run of those within the lead-in */
+    int32_t stray; /* that are clear but out of the lead-in's rhythm, as the remains of a block are */
+} tk_gap;
+
 typedef struct tk_block {
     tape_block_info info; /* owns what it points to */
 
@@ -13,6 +22,13 @@ typedef struct tk_block {
     int32_t slot;
 
     uint32_t lead_in; /* length of the lead-in before it, in the format's own unit; 0 for the usual one */
+
+    /* How it was found on a tape; zeros if it was not. */
+    uint32_t order; /* among the blocks of its file, from 1 */
+    uint32_t piece; /* blocks that follow each other at the format's pace share one */
+    int32_t cell_count;
+    int64_t first_cell; /* in its reader's count */
+    tk_gap gap;
 
     /* The decisions behind `info.bytes`, as in tk_symbol, upright and in the order of the tape; the format's
      * tk_bit_coding maps them to bits. They may run on past the last byte, so that a reading that has
@@ -27,6 +43,7 @@ struct tape_file {
     size_t block_capacity;
     bool start_seen; /* the signal shows that no block came before the first, by a long lead-in */
     bool end_seen;   /* the signal ended, or another file began, while the recording went on */
+    bool fragment;   /* it has no sync or marker: only its rate and its look speak for its format */
 
     /* The notes after the first `kept_notes` were derived from the blocks, and each update renews them. */
     size_t kept_notes;

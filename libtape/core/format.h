@@ -13,6 +13,21 @@ typedef enum tk_bit_coding {
     TK_BITS_DIFFERENTIAL, /* lowest bit first; bit i is 1 if llr[i] and llr[i + 1] differ in sign */
 } tk_bit_coding;
 
+typedef enum tk_pace_kind {
+    TK_PACE_FREE,    /* the block begins a part, which is saved when the user is ready */
+    TK_PACE_ONCE,    /* a file has one such gap, so any unbroken lead-in may be its writer's choice */
+    TK_PACE_STEADY,  /* writers differ, but each leaves the same gap throughout a file */
+    TK_PACE_COUNTED, /* likewise, and nothing but the gap shows that no block is lost or doubled */
+} tk_pace_kind;
+
+/* How one block follows another within a save. */
+typedef struct tk_pace {
+    tk_pace_kind kind;
+    double cells;         /* that the original routine leaves between them */
+    double jitter;        /* cells by which one writer's gaps may differ */
+    double longest_pause; /* seconds for which a writer may rest before the lead-in */
+} tk_pace;
+
 typedef struct tk_reader tk_reader;
 
 /* Where a reader delivers. A callback that returns false has failed, and so does the reader. */
@@ -41,6 +56,9 @@ struct tk_reader {
     bool (*read)(const tk_reader *reader, void *state, const tk_symbol *symbols, size_t count, bool last,
                  size_t *used, const tk_reader_sink *sink);
 
+    /* Optional. When the fragment began that it is following, or INFINITY. */
+    double (*fragment_begin)(const void *state);
+
     /* Frees what the state points to. */
     void (*clear)(void *state);
 
@@ -50,6 +68,10 @@ struct tk_reader {
 
     /* Optional. The size that a block's own bytes call for, which merging may have changed. */
     size_t (*block_size)(const tk_block *block);
+
+    /* How `block` should follow `before`, which was read just before it, in a described file. Only a format
+     * whose files are one block may leave it out. */
+    tk_pace (*pace)(const tape_file *file, const tk_block *before, const tk_block *block);
 };
 
 typedef struct tk_edge_writer tk_edge_writer;

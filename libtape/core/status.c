@@ -26,6 +26,9 @@ static const struct {
                                                "save of this file."},
     [TAPE_CAUSE_NOT_FOUND] = {"not-found", "Record this stretch again, on another player if you have one, "
                                            "and merge the recordings."},
+    [TAPE_CAUSE_SEAM] = {"seam",
+                         "Record the whole file again without stopping the tape. If the seam stays, it is "
+                         "on the tape: look for another save of this file."},
 };
 
 const char *tape_status_name(tape_status status)

@@ -12,6 +12,9 @@
 #define UNPROVEN_WAIT_SECONDS 15.0
 #define FALSE_START_SECONDS 1.0
 
+/* A fragment with this share of its time in a file's blocks is a misreading of that file. */
+#define EXPLAINED_SHARE 0.1
+
 /* The evidence that a file is real, in bytes: under checksums that hold, without weak bits, and in all. */
 typedef struct evidence {
     size_t proven;
@@ -65,11 +68,18 @@ static bool is_false_start(const tape_file *rival, const tape_file *file)
            distance < FALSE_START_SECONDS;
 }
 
-/* A file with good blocks of its own may lie between the parts of another. */
+/* A file with good blocks of its own may lie between the parts of another. A fragment is only a guess, and
+ * gives way to any file. */
 static bool beats(const tk_group *winner, const tk_group *loser)
 {
     const tape_file *file = tk_group_file(winner);
     const tape_file *rival = tk_group_file(loser);
+    if (file->fragment != rival->fragment) {
+        const double begin = rival->info.begin;
+        const double end = rival->info.end;
+        return rival->fragment && !tk_is_junk(file) &&
+               seconds_in_blocks(file, begin, end) > EXPLAINED_SHARE * (end - begin);
+    }
     const bool same_reader = file->info.format->reader == rival->info.format->reader;
     if ((winner->latest.channels & loser->latest.channels) == 0 ||
         !(same_reader ? is_false_start(rival, file) : tk_groups_overlap(winner, loser))) {

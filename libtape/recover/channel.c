@@ -173,6 +173,9 @@ double tk_channel_horizon(const tk_channel *channel)
         if (channel->now - self->last_block < LONGEST_BLOCK_SECONDS) {
             horizon = fmin(horizon, self->file_begin);
         }
+        if (self->reader->fragment_begin != NULL) {
+            horizon = fmin(horizon, self->reader->fragment_begin(self->state));
+        }
     }
     return horizon;
 }

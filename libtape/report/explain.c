@@ -19,6 +19,7 @@ static const char *const cause_phrases[] = {
     [TAPE_CAUSE_CUT_OFF] = "the recording is cut off",
     [TAPE_CAUSE_SAVED_WRONG] = "clear signal, probably saved wrong",
     [TAPE_CAUSE_NOT_FOUND] = "no trace of it was found",
+    [TAPE_CAUSE_SEAM] = "it does not follow its neighbour at the format's pace",
 };
 
 typedef struct speaker {

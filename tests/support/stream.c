@@ -2,6 +2,7 @@
 
 #include "core/base.h"
 #include "recover/verdict/verdict.h"
+#include "support/trial.h"
 
 #include <check.h>
 #include <math.h>
@@ -240,6 +241,10 @@ static void block_read(void *context, const tk_reader *reader, const tape_file *
 
 static bool file_read(void *context, const tk_reader *reader, tape_file *file)
 {
+    if (file->fragment) {
+        tape_file_destroy(file);
+        return true;
+    }
     file->info.format = tk_format_for(reader, file);
     ck_assert_ptr_nonnull(file->info.format);
     ck_assert_int_eq(tk_assess_file(file, NULL), TAPE_OK);
@@ -301,4 +306,19 @@ tape_file *stream_read_one(const stream *symbols)
     ck_assert_int_eq(tape_file_copy(tape_file_list_at(list, 0), &file, NULL), TAPE_OK);
     tape_file_list_destroy(list);
     return file;
+}
+
+tk_recovery *stream_recover(const stream *captures, size_t count, const tape_format *format)
+{
+    tape_decoder_options options = TAPE_DECODER_OPTIONS_INIT;
+    options.format = format;
+    options.more_recordings = count > 1;
+    tk_recovery *recovery = tk_recovery_new(&options);
+    tape_error error;
+    for (const stream *capture = captures; capture < captures + count; capture++) {
+        trial_require(tk_recovery_begin(recovery, 1, &error), &error);
+        trial_require(tk_recovery_push(recovery, 0, capture->symbols, capture->count, &error), &error);
+    }
+    trial_require(tk_recovery_finish(recovery, &error), &error);
+    return recovery;
 }

@@ -3,7 +3,7 @@
 #ifndef TEST_SUPPORT_STREAM_H
 #define TEST_SUPPORT_STREAM_H
 
-#include "core/symbol.h"
+#include "recover/recovery.h"
 
 #include <tape/tape.h>
 
@@ -38,10 +38,14 @@ void stream_break(stream *symbols, double begin, double seconds);
 /* Plays the stream at this speed, inverted if that is negative. */
 void stream_play_at(stream *symbols, double speed);
 
-/* The judged files that all readers find, fed `chunk` symbols at a time, in the order in which they end. */
+/* The judged files that all readers find, fed `chunk` symbols at a time, in the order in which they end.
+ * Fragments are left out: they are guesses, which only a recovery can weigh against the other files. */
 tape_file_list *stream_read(const stream *symbols, size_t chunk);
 
 /* The one file that they find. */
 tape_file *stream_read_one(const stream *symbols);
+
+/* The finished recovery of captures of one tape, which the caller destroys. `format` may be NULL. */
+tk_recovery *stream_recover(const stream *captures, size_t count, const tape_format *format);
 
 #endif

@@ -193,12 +193,7 @@ END_TEST
 /* The one file that is left of the symbols after merging. `format` may be NULL. */
 static tape_file *recover_one(const stream *symbols, const tape_format *format)
 {
-    tape_decoder_options options = TAPE_DECODER_OPTIONS_INIT;
-    options.format = format;
-    tk_recovery *recovery = tk_recovery_new(&options);
-    ck_assert_int_eq(tk_recovery_begin(recovery, 1, NULL), TAPE_OK);
-    ck_assert_int_eq(tk_recovery_push(recovery, 0, symbols->symbols, symbols->count, NULL), TAPE_OK);
-    ck_assert_int_eq(tk_recovery_finish(recovery, NULL), TAPE_OK);
+    tk_recovery *recovery = stream_recover(symbols, 1, format);
     ck_assert_uint_eq(tape_file_list_count(tk_recovery_files(recovery)), 1);
     tape_file *file = NULL;
     ck_assert_int_eq(tape_file_copy(tape_file_list_at(tk_recovery_files(recovery), 0), &file, NULL), TAPE_OK);

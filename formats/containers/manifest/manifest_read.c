@@ -132,7 +132,7 @@ static tape_block_role get_role(fields *in)
 /* A cause is only advice, so one that a later release has added is dropped. */
 static tape_cause get_cause(const fields *in)
 {
-    tape_cause cause = TAPE_CAUSE_NOT_FOUND;
+    tape_cause cause = TAPE_CAUSE_SEAM;
     while (cause != TAPE_CAUSE_NONE && !has_word(in, "cause", tape_cause_name(cause))) {
         cause--;
     }

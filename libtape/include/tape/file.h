@@ -26,7 +26,8 @@ typedef enum tape_cause {
     TAPE_CAUSE_CLICK,       /* a few weak bits in a strong signal */
     TAPE_CAUSE_CUT_OFF,     /* the recording starts or stops inside the file */
     TAPE_CAUSE_SAVED_WRONG, /* all bits are clear, yet the checksum fails */
-    TAPE_CAUSE_NOT_FOUND    /* its neighbours show that it should be there */
+    TAPE_CAUSE_NOT_FOUND,   /* its neighbours show that it should be there */
+    TAPE_CAUSE_SEAM         /* nothing shows that it is of the same save as its neighbour */
 } tape_cause;
 
 typedef enum tape_block_role {

@@ -175,7 +175,14 @@ bool tk_find_difference(tk_block_at model, tk_block_at other, tk_difference *dif
         (!both_sure && !survey_llr(model, other, difference, &found))) {
         return false;
     }
-    if (found.differs && !runs_into_other_signal(first, other, &difference->hybrid)) {
+    if (found.differs && runs_into_other_signal(first, other, &difference->hybrid)) {
+        /* Half the bits of any other signal agree by chance. */
+        size_t alike = 0;
+        while (first->info.bytes[alike] == difference->hybrid.info.bytes[alike]) {
+            alike++;
+        }
+        difference->agreement = tk_min_size(difference->agreement, alike);
+    } else if (found.differs) {
         difference->kind =
             classify(model.copy->file->info.format->reader, first, &difference->hybrid, &found);
     }

@@ -4,6 +4,7 @@
 #include "core/error.h"
 #include "recover/merge/likeness.h"
 #include "recover/merge/merge.h"
+#include "recover/merge/pace.h"
 
 #include <math.h>
 #include <string.h>
@@ -69,13 +70,13 @@ static tape_result renew(tk_group *group, uint32_t readings, tape_error *error)
     tape_file_destroy(group->merged);
     group->merged = NULL;
     tk_copy *whole = tk_whole_copy(group->copies, group->copy_count);
-    if (whole != NULL && !tk_has_repeats(whole->file)) {
+    if (whole != NULL) {
         if (!note_damaged_saves(group, whole->file)) {
             return TK_OUT_OF_MEMORY(error);
         }
         tk_copy_shift(whole, -whole->shift); /* it was described in its own slots */
         keep_only(group, tk_copy_release(whole));
-    } else if (group->copy_count > 1 || tk_has_repeats(group->copies[0].file)) {
+    } else if (group->copy_count > 1 || !tk_is_one_piece(group->copies[0].file)) {
         tape_file *merged = NULL;
         const tape_result result = tk_merge(group->copies, group->copy_count, &merged, error);
         if (result != TAPE_OK) {
@@ -99,7 +100,8 @@ tape_result tk_group_create(tape_file *file, tk_group **group, tape_error *error
 {
     const tape_file_info *info = &file->info;
     tk_group *made = calloc(1, sizeof *made);
-    if (made == NULL) {
+    if (made == NULL || !tk_find_pieces(file)) {
+        free(made);
         tape_file_destroy(file);
         return TK_OUT_OF_MEMORY(error);
     }

@@ -4,6 +4,8 @@
 #include "core/error.h"
 #include "recover/merge/combine.h"
 #include "recover/merge/difference.h"
+#include "recover/merge/overlap.h"
+#include "recover/merge/pace.h"
 #include "recover/verdict/verdict.h"
 
 #include <math.h>
@@ -45,7 +47,7 @@ tk_copy *tk_whole_copy(tk_copy *copies, size_t count)
 {
     tk_copy *best = NULL;
     for (tk_copy *copy = copies; copy < copies + count; copy++) {
-        bool enough = tape_status_is_whole(copy->file->info.status);
+        bool enough = tape_status_is_whole(copy->file->info.status) && tk_is_one_piece(copy->file);
         for (size_t i = 0; enough && i < count; i++) {
             enough = copy == &copies[i] || !tk_lacks_good_block(copy->file, copies[i].file);
         }
@@ -56,18 +58,18 @@ tk_copy *tk_whole_copy(tk_copy *copies, size_t count)
     return best;
 }
 
-bool tk_has_repeats(const tape_file *file)
+bool tk_is_one_piece(const tape_file *file)
 {
     int64_t highest = INT64_MIN;
     for (size_t i = 0; i < file->info.block_count; i++) {
         if (tk_block_counts(&file->blocks[i])) {
             if (file->blocks[i].slot <= highest) {
-                return true;
+                return false;
             }
             highest = file->blocks[i].slot;
         }
     }
-    return false;
+    return tk_piece_count(file) == 1;
 }
 
 static const tk_copy *choose_base(const tk_copy *copies, size_t count)
@@ -212,6 +214,7 @@ static bool merge_slot(merger *m, const source *sources, size_t count)
             block.info.status = TAPE_STATUS_REPAIRED;
         }
     }
+    block.piece = 0;
     const double duration = block.info.end - block.info.begin;
     block.info.begin =
         own != NULL ? own->block->info.begin : time_in_base(m, sources->at.copy, block.info.begin);
@@ -249,6 +252,7 @@ static bool start_file(merger *m)
     info->end = base->info.end;
     info->recording = base->info.recording;
     info->channel = base->info.channel;
+    m->file->fragment = base->fragment;
     bool ok = true;
     for (size_t i = 0; ok && i < base->kept_notes; i++) {
         ok = tk_file_note(m->file, "%s", base->info.notes[i]);
@@ -275,6 +279,7 @@ tape_result tk_merge(const tk_copy *copies, size_t count, tape_file **merged, ta
             tk_choose_format(m.file->info.format->reader, m.file, m.file->info.format);
         tk_file_change_format(m.file, format != NULL ? format : m.file->info.format);
         result = tk_assess_file(m.file, error);
+        result = result == TAPE_OK ? tk_check_overlap(copies, count, m.file, error) : result;
     }
     if (result != TAPE_OK) {
         tape_file_destroy(m.file);

@@ -1,0 +1,277 @@
+#include "recover/merge/overlap.h"
+
+#include "core/base.h"
+#include "core/error.h"
+#include "recover/merge/pace.h"
+
+#include <math.h>
+#include <string.h>
+#include <tape/part.h>
+
+/* The overlap that shows one version: this share of the file's varied bytes, or else this many. Versions may
+ * differ in a few bytes only, so a block or two prove nothing. */
+#define ENOUGH_SHARE 0.5
+#define ENOUGH_BYTES 2048.0
+
+#define HEARD_STEPS (2 * TK_STEPS_PER_NAT) /* a weaker decision says nothing of the version */
+#define SEAM_RISK 0.5                      /* the signal favours neither explanation */
+#define SAME_TIME_SECONDS 0.02             /* two channels agree to within this; no block is so short */
+#define MOST_NOTES 4
+
+typedef struct piece {
+    const tk_copy *copy;
+    uint32_t recording;
+    double begin;
+    double end;
+    size_t first; /* the merged file's blocks that it reaches from and to */
+    size_t last;
+    double worth;
+    double shared;  /* with the joined pieces */
+    bool parallel;  /* another channel of a joined piece */
+    bool elsewhere; /* it shares blocks with a joined piece of another recording */
+    bool differs;   /* from a joined piece of its own copy; other copies have been compared before */
+    bool joined;
+} piece;
+
+typedef struct reading {
+    const tk_block *block;
+    piece *piece;
+    size_t place; /* of its block in the merged file */
+    double worth; /* the varied bytes that it has of that block */
+} reading;
+
+/* What the pieces say of one block of the merged file. */
+typedef struct support {
+    const reading *joined; /* the best reading in a joined piece, or NULL */
+    const reading *apart;  /* one in another piece, or NULL */
+    bool confirmed;
+} support;
+
+typedef struct survey {
+    tape_file *file;
+    piece *pieces;
+    size_t piece_count;
+    reading *readings;
+    size_t reading_count;
+    support *supports;
+    piece extent; /* `first` and `last` of all joined pieces */
+} survey;
+
+static double worth_of(const tk_block *block)
+{
+    return 1.0 + (double)tk_block_variety(block);
+}
+
+static double heard_share(const tk_copy *copy, size_t index, const tk_block *merged)
+{
+    if (tk_block_passes(&copy->file->blocks[index]) || copy->readings == NULL) {
+        return 1.0;
+    }
+    const tk_soft_block *soft = &copy->readings[index];
+    size_t heard = 0;
+    for (size_t i = 0; i < soft->count; i++) {
+        heard += abs(soft->steps[i]) >= HEARD_STEPS;
+    }
+    return fmin(1.0, (double)heard / (8.0 * (double)merged->info.size));
+}
+
+static void add_copy(survey *s, const tk_copy *copy)
+{
+    piece *pieces = s->pieces + s->piece_count;
+    const size_t count = tk_piece_count(copy->file);
+    for (size_t i = 0; i < count; i++) {
+        pieces[i] = (piece){.copy = copy,
+                            .recording = copy->file->info.recording,
+                            .begin = INFINITY,
+                            .end = -INFINITY,
+                            .first = SIZE_MAX};
+    }
+    s->piece_count += count;
+    size_t place = 0;
+    for (size_t i = 0; i < copy->file->info.block_count; i++) {
+        const tk_block *block = &copy->file->blocks[i];
+        if (block->info.bytes == NULL || !tk_find_slot(s->file, block->slot, &place)) {
+            continue;
+        }
+        const tk_block *merged = &s->file->blocks[place];
+        piece *own = &pieces[block->piece];
+        const double worth = worth_of(merged) * heard_share(copy, i, merged);
+        s->readings[s->reading_count++] = (reading){block, own, place, worth};
+        own->worth += worth;
+        own->begin = fmin(own->begin, block->info.begin);
+        own->end = fmax(own->end, block->info.end);
+        own->first = tk_min_size(own->first, place);
+        own->last = tk_max_size(own->last, place);
+    }
+}
+
+/* Whether a recording has pieces at different times, which may then be different saves. */
+static bool has_rivals(const survey *s)
+{
+    for (const piece *a = s->pieces; a < s->pieces + s->piece_count; a++) {
+        for (const piece *b = s->pieces; a->worth > 0 && b < s->pieces + s->piece_count; b++) {
+            if (b->worth > 0 && a->recording == b->recording && a->end <= b->begin) {
+                return true;
+            }
+        }
+    }
+    return false;
+}
+
+static void join(survey *s, piece *added)
+{
+    added->joined = true;
+    s->extent.first = tk_min_size(s->extent.first, added->first);
+    s->extent.last = tk_max_size(s->extent.last, added->last);
+    for (const reading *r = s->readings; r < s->readings + s->reading_count; r++) {
+        const reading **best = &s->supports[r->place].joined;
+        *best = r->piece == added && (*best == NULL || r->worth > (*best)->worth) ? r : *best;
+    }
+}
+
+static void measure_overlaps(survey *s)
+{
+    for (size_t i = 0; i < s->piece_count; i++) {
+        s->pieces[i].shared = 0.0;
+    }
+    for (const reading *r = s->readings; r < s->readings + s->reading_count; r++) {
+        const reading *joined = s->supports[r->place].joined;
+        if (joined != NULL && !r->piece->joined) {
+            const tape_block_info *a = &r->block->info;
+            const tape_block_info *b = &joined->block->info;
+            const bool elsewhere = r->piece->recording != joined->piece->recording;
+            const bool at_once = fabs(a->begin - b->begin) < SAME_TIME_SECONDS;
+            r->piece->shared += fmin(r->worth, joined->worth);
+            r->piece->differs = r->piece->differs ||
+                                (r->piece->copy == joined->piece->copy && tk_block_passes(r->block) &&
+                                 tk_block_passes(joined->block) && !tk_block_equals(r->block, joined->block));
+            r->piece->elsewhere = r->piece->elsewhere || elsewhere;
+            r->piece->parallel = r->piece->parallel || (!elsewhere && at_once);
+        }
+    }
+}
+
+/* A further capture was given as one of the same tape, so any overlap will do for it, unless that could
+ * bridge a seam which the recordings show. */
+static void join_pieces(survey *s)
+{
+    double total = 0.0;
+    for (size_t i = 0; i < s->file->info.block_count; i++) {
+        total += tk_block_counts(&s->file->blocks[i]) ? worth_of(&s->file->blocks[i]) : 0.0;
+    }
+    const double enough = fmin(ENOUGH_SHARE * total, ENOUGH_BYTES);
+    const bool rivals = has_rivals(s);
+    piece *next = s->pieces;
+    for (piece *p = s->pieces; p < s->pieces + s->piece_count; p++) {
+        next = p->worth > next->worth ? p : next;
+    }
+    while (next != NULL) {
+        join(s, next);
+        measure_overlaps(s);
+        next = NULL;
+        for (piece *p = s->pieces; next == NULL && p < s->pieces + s->piece_count; p++) {
+            const bool within = p->first >= s->extent.first && p->last <= s->extent.last;
+            const bool belongs = p->shared >= enough || p->parallel || (p->elsewhere && (within || !rivals));
+            next = !p->joined && !p->differs && belongs ? p : NULL;
+        }
+    }
+}
+
+/* Whether a reading is the block or, if it is damaged, has the block's checksums and most of its bytes. */
+static bool confirms(const tk_reader *reader, const tk_block *read, const tk_block *block)
+{
+    if (tk_block_passes(read) || read->info.size != block->info.size) {
+        return tk_block_equals(read, block);
+    }
+    tk_check checks[TK_MAX_CHECKS];
+    for (size_t i = reader->checks(block, checks); i-- > 0;) {
+        const tape_span stored = tk_check_stored(&checks[i]);
+        if (memcmp(read->info.bytes + stored.offset, block->info.bytes + stored.offset, stored.size) != 0) {
+            return false;
+        }
+    }
+    size_t equal = 0;
+    for (size_t i = 0; i < block->info.size; i++) {
+        equal += read->info.bytes[i] == block->info.bytes[i];
+    }
+    return 2 * equal > block->info.size;
+}
+
+static void weigh_support(survey *s)
+{
+    for (const reading *r = s->readings; r < s->readings + s->reading_count; r++) {
+        support *own = &s->supports[r->place];
+        if (!r->piece->joined) {
+            own->apart = r;
+        } else if (confirms(s->file->info.format->reader, r->block, &s->file->blocks[r->place])) {
+            own->confirmed = true;
+        }
+    }
+}
+
+static bool is_unproven(const support *own)
+{
+    return own->apart != NULL && !own->confirmed;
+}
+
+/* Marks the first block of each run that rests on other pieces, or its last if the run begins the file. */
+static bool mark_seams(survey *s, size_t *seams)
+{
+    const size_t count = s->file->info.block_count;
+    bool leading = true;
+    bool ok = true;
+    for (size_t i = 0; ok && i < count; i++) {
+        const support *own = &s->supports[i];
+        leading = leading && !own->confirmed;
+        if (!is_unproven(own) || (leading ? i + 1 < count && is_unproven(own + 1) : is_unproven(own - 1))) {
+            continue;
+        }
+        tape_block_info *block = &s->file->blocks[i].info;
+        block->status = TAPE_STATUS_DOUBTFUL;
+        block->cause = TAPE_CAUSE_SEAM;
+        block->risk = fmax(block->risk, SEAM_RISK);
+        const tape_block_info *read = &own->apart->block->info;
+        ok =
+            ++*seams > MOST_NOTES ||
+            tk_file_note(s->file,
+                         "The file is joined from pieces at %s. Either the tape was rewound there or samples "
+                         "were lost, or the pieces are of two saves, which may be different versions.",
+                         tape_time_format(leading ? read->end : read->begin).text);
+    }
+    return ok;
+}
+
+tape_result tk_check_overlap(const tk_copy *copies, size_t count, tape_file *merged, tape_error *error)
+{
+    size_t pieces = 0;
+    size_t blocks = 0;
+    for (size_t i = 0; i < count; i++) {
+        pieces += tk_piece_count(copies[i].file);
+        blocks += copies[i].file->info.block_count;
+    }
+    if (pieces < 2 || merged->info.status > TAPE_STATUS_DOUBTFUL) {
+        return TAPE_OK;
+    }
+    survey s = {.file = merged,
+                .pieces = calloc(pieces, sizeof *s.pieces),
+                .readings = calloc(blocks, sizeof *s.readings),
+                .supports = calloc(merged->info.block_count, sizeof *s.supports),
+                .extent = {.first = SIZE_MAX}};
+    size_t seams = 0;
+    bool ok = s.pieces != NULL && s.readings != NULL && s.supports != NULL;
+    if (ok) {
+        for (size_t i = 0; i < count; i++) {
+            add_copy(&s, &copies[i]);
+        }
+        join_pieces(&s);
+        weigh_support(&s);
+        ok = mark_seams(&s, &seams);
+    }
+    free(s.pieces);
+    free(s.readings);
+    free(s.supports);
+    if (!ok) {
+        return TK_OUT_OF_MEMORY(error);
+    }
+    return seams > 0 ? tk_file_update(merged, error) : TAPE_OK;
+}
