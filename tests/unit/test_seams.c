@@ -1,0 +1,209 @@
+/* Good blocks that may not belong together: saves over saves, rewinds, lost samples and fragments. */
+#include "core/base.h"
+#include "core/file.h"
+#include "support/edited_side.h"
+#include "support/originals.h"
+#include "support/suite.h"
+
+#include <math.h>
+#include <string.h>
+
+#define PROGRAM_BYTES 2048
+#define TAIL_BYTES 200
+#define SIDES_ON_SYMBOLS 300
+#define SIDES_AS_AUDIO 3
+
+static const char *const numbered[] = {"vtape", "z9001", "kc85", "ac1", "ac1-turbo", "headersave"};
+
+typedef struct saved {
+    tape_file *file; /* as it is read, with the times of its blocks in `symbols` */
+    stream symbols;
+} saved;
+
+/* Versions differ in their first and their last byte. */
+static saved save_version(const char *format, size_t size, uint8_t version)
+{
+    uint8_t payload[PROGRAM_BYTES];
+    tape_file_spec spec = made_up_spec(format, size);
+    spec.payload = memcpy(payload, spec.payload, size);
+    spec.load = 0x2000;
+    payload[0] = payload[size - 1] = version;
+    tape_file *made = file_from_spec(&spec);
+    saved save = {.symbols = stream_from_file(made)};
+    save.file = stream_read_one(&save.symbols);
+    tape_file_destroy(made);
+    return save;
+}
+
+static void clear_save(saved *save)
+{
+    tape_file_destroy(save->file);
+    stream_free(&save->symbols);
+}
+
+/* The time after this share of the blocks' time. */
+static double time_at(const saved *save, double share)
+{
+    const double begin = save->file->blocks[save->file->info.block_count > 1].info.begin;
+    return begin + share * (save->file->info.end - begin);
+}
+
+static const tape_file *file_at(const tk_recovery *recovery, size_t index, size_t count)
+{
+    ck_assert_uint_eq(tape_file_list_count(tk_recovery_files(recovery)), count);
+    return tape_file_list_at(tk_recovery_files(recovery), index);
+}
+
+static void expect_mended(const stream *captures, size_t count, const saved *save)
+{
+    tk_recovery *recovery = stream_recover(captures, count, NULL);
+    const tape_file *file = file_at(recovery, 0, 1);
+    ck_assert_int_eq(file->info.status, TAPE_STATUS_REPAIRED);
+    ck_assert(file_has_payload(file, save->file->info.payload, save->file->info.size));
+    tk_recovery_destroy(recovery);
+}
+
+START_TEST(a_save_that_broke_off_over_an_older_one_is_doubtful)
+{
+    saved old = save_version(numbered[_i], PROGRAM_BYTES, 1);
+    saved new = save_version(numbered[_i], PROGRAM_BYTES, 2);
+    stream side = {0};
+    stream_append(&side, &new.symbols, 0, time_at(&new, 0.7), 0);
+    stream_append(&side, &old.symbols, time_at(&old, 0.45), INFINITY, 0.4);
+    tk_recovery *recovery = stream_recover(&side, 1, NULL);
+    const tape_file *file = file_at(recovery, 0, 1);
+    ck_assert_int_eq(file->info.status, TAPE_STATUS_DOUBTFUL);
+    ck_assert(file_has_note(file, "joined from pieces at 0:"));
+    ck_assert(file_has_note(file, "rewound") && file_has_note(file, "two saves"));
+    size_t seams = 0;
+    for (size_t i = 0; i < file->info.block_count; i++) {
+        seams += file->blocks[i].info.cause == TAPE_CAUSE_SEAM;
+    }
+    ck_assert_uint_eq(seams, 1);
+    tk_recovery_destroy(recovery);
+    stream_free(&side);
+    clear_save(&old);
+    clear_save(&new);
+}
+
+START_TEST(a_long_rewind_shows_one_version)
+{
+    saved save = save_version(numbered[_i], PROGRAM_BYTES, 1);
+    stream side = {0};
+    stream_append(&side, &save.symbols, 0, time_at(&save, 0.8), 0);
+    stream_append(&side, &save.symbols, time_at(&save, 0.1), INFINITY, 1.0);
+    expect_mended(&side, 1, &save);
+    stream_free(&side);
+    clear_save(&save);
+}
+
+START_TEST(repeated_saves_and_further_captures_mend_each_other)
+{
+    saved save = save_version(numbered[_i], PROGRAM_BYTES, 1);
+    stream takes[2] = {{0}};
+    stream side = {0};
+    for (size_t i = 0; i < 2; i++) {
+        stream_append(&takes[i], &save.symbols, 0, INFINITY, 0);
+        const double begin = time_at(&save, i == 0 ? 0.2 : 0.7);
+        stream_break(&takes[i], begin, time_at(&save, 0.1) - time_at(&save, 0));
+        stream_append(&side, &takes[i], 0, INFINITY, 1.0);
+    }
+    expect_mended(&side, 1, &save);
+    expect_mended(takes, 2, &save);
+    stream_free(&takes[0]);
+    stream_free(&takes[1]);
+    stream_free(&side);
+    clear_save(&save);
+}
+
+/* The jump goes from one short lead-in into the next or the last, so that every block is left good. */
+START_TEST(a_lost_or_repeated_buffer_shows_in_the_time_between_blocks)
+{
+    saved save = save_version(_i % 2 == 0 ? "z1013" : "poly880", 320, 1);
+    const tk_block *blocks = save.file->blocks;
+    const double gap = blocks[5].info.begin - blocks[4].info.end;
+    stream side = {0};
+    stream_append(&side, &save.symbols, 0, blocks[4].info.end + 0.8 * gap, 0);
+    stream_append(&side, &save.symbols, blocks[_i < 2 ? 5 : 3].info.end + 0.3 * gap, INFINITY, 0);
+    tk_recovery *recovery = stream_recover(&side, 1, NULL);
+    ck_assert(!tape_status_is_whole(file_at(recovery, 0, 1)->info.status));
+    tk_recovery_destroy(recovery);
+    stream_free(&side);
+    clear_save(&save);
+}
+
+static bool holds(const tape_file *file, const uint8_t *bytes, size_t size)
+{
+    bool found = false;
+    for (size_t at = 0; !found && at + size <= file->info.size; at++) {
+        found = memcmp(file->info.payload + at, bytes, size) == 0;
+    }
+    return found;
+}
+
+START_TEST(the_tail_of_an_older_program_is_a_file_of_its_own)
+{
+    const char *format = (size_t)_i < TK_COUNT_OF(numbered) ? numbered[_i] : "supertape";
+    saved old = save_version(format, PROGRAM_BYTES, 1);
+    saved new = save_version(format, 300, 2);
+    stream side = {0};
+    stream_append(&side, &new.symbols, 0, new.file->info.end + 0.01, 0);
+    stream_append(&side, &old.symbols, new.file->info.end + 0.5, INFINITY, 0.5);
+    tk_recovery *recovery = stream_recover(&side, 1, NULL);
+    assert_same_file(file_at(recovery, 0, 2), new.file);
+    ck_assert_int_eq(file_at(recovery, 0, 2)->info.status, TAPE_STATUS_OK);
+    const tape_file *tail = file_at(recovery, 1, 2);
+    ck_assert_int_eq(tail->info.status, TAPE_STATUS_DAMAGED);
+    ck_assert(holds(tail, old.file->info.payload + PROGRAM_BYTES - TAIL_BYTES, TAIL_BYTES));
+    tk_recovery_destroy(recovery);
+    stream_free(&side);
+    clear_save(&old);
+    clear_save(&new);
+}
+
+/* Without its name the standard format looks like BASIC without its sync, but it has the better claim. */
+START_TEST(an_ac1_file_without_its_start_is_kept_once)
+{
+    const original source = original_named(_i == 0 ? "ac1-basic" : "ac1");
+    stream symbols = original_stream(&source);
+    tape_file *truth = stream_read_one(&symbols);
+    stream_break(&symbols, truth->blocks[0].info.begin - 0.03, 0.15);
+    tk_recovery *recovery = stream_recover(&symbols, 1, NULL);
+    const tape_file *file = file_at(recovery, 0, 1);
+    ck_assert_ptr_eq(file->info.format, truth->info.format);
+    ck_assert_int_eq(file->info.status, TAPE_STATUS_DAMAGED);
+    ck_assert(holds(file, source.payload + source.size - TAIL_BYTES, TAIL_BYTES));
+    tk_recovery_destroy(recovery);
+    tape_file_destroy(truth);
+    stream_free(&symbols);
+}
+
+/* `build/bench_edits symbols|audio SEED` shows a side in full. */
+START_TEST(no_edit_makes_a_wrong_file_whole)
+{
+    const bool as_audio = _i == 1;
+    const uint64_t sides = as_audio ? SIDES_AS_AUDIO : SIDES_ON_SYMBOLS;
+    edited_outcome sum = {0};
+    for (uint64_t seed = 0; seed < sides; seed++) {
+        edited_side_try(seed, as_audio, false, &sum);
+        ck_assert_msg(sum.wrong + sum.missed == 0, "seed %d: %zu wrong, %zu missed", (int)seed, sum.wrong,
+                      sum.missed);
+    }
+    ck_assert_uint_ge(sum.whole, sides);
+    ck_assert_uint_le(sum.concealed, sides / 50);
+}
+
+Suite *test_suite(void)
+{
+    Suite *suite = suite_create("seams");
+    TCase *cases = test_case(suite, "seams");
+    const int formats = TK_COUNT_OF(numbered);
+    tcase_add_loop_test(cases, a_save_that_broke_off_over_an_older_one_is_doubtful, 0, formats);
+    tcase_add_loop_test(cases, a_long_rewind_shows_one_version, 0, formats);
+    tcase_add_loop_test(cases, repeated_saves_and_further_captures_mend_each_other, 0, formats);
+    tcase_add_loop_test(cases, a_lost_or_repeated_buffer_shows_in_the_time_between_blocks, 0, 4);
+    tcase_add_loop_test(cases, the_tail_of_an_older_program_is_a_file_of_its_own, 0, formats + 1);
+    tcase_add_loop_test(cases, an_ac1_file_without_its_start_is_kept_once, 0, 2);
+    tcase_add_loop_test(test_case(suite, "edited sides"), no_edit_makes_a_wrong_file_whole, 0, 2);
+    return suite;
+}
