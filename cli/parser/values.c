@@ -72,11 +72,6 @@ static bool read_digits(const char **text, int base, int32_t maximum, int32_t *v
     return *text != start;
 }
 
-static bool read_block(const char **text, int32_t *value)
-{
-    return read_digits(text, 10, LAST_BLOCK, value);
-}
-
 static bool read_address(const char **text, int32_t *value)
 {
     size_t prefix = **text == '$' ? 1 : tk_strncasecmp(*text, "0x", 2) == 0 ? 2 : 0;
@@ -86,6 +81,14 @@ static bool read_address(const char **text, int32_t *value)
         (*text)++;
     }
     return valid;
+}
+
+/* Bare digits are decimal. Anything else is written as an address is. */
+static bool read_block(const char **text, int32_t *value)
+{
+    const char after = (*text)[strspn(*text, DIGITS)];
+    return after == '\0' || after == '-' ? read_digits(text, 10, LAST_BLOCK, value)
+                                         : read_address(text, value);
 }
 
 /* Takes a decimal comma too, as people with a German keypad type it. */
@@ -177,10 +180,17 @@ static bool parse_address(const cli_option *option, const char *text, void *fiel
            reject(option, text, "a hexadecimal address up to FFFF, such as 4000, 0x4000 or 4000h");
 }
 
+static bool parse_block(const cli_option *option, const char *text, void *field)
+{
+    const char *rest = text;
+    return (read_block(&rest, field) && *rest == '\0') ||
+           reject(option, text, "a block number up to 65535, such as 26, 0x1A, 1Ah or FF");
+}
+
 static bool parse_blocks(const cli_option *option, const char *text, void *field)
 {
     return read_range(text, read_block, LAST_BLOCK, field) ||
-           reject(option, text, "a decimal block number or a rising range such as 3-7");
+           reject(option, text, "a block number such as 26, 0x1A, 1Ah or FF, or a rising range such as 3-7");
 }
 
 static bool parse_addresses(const cli_option *option, const char *text, void *field)
@@ -277,6 +287,7 @@ const cli_value_kind cli_integer_kind = {.parse = parse_integer};
 const cli_value_kind cli_number_kind = {.parse = parse_number};
 const cli_value_kind cli_time_kind = {.parse = parse_time};
 const cli_value_kind cli_address_kind = {.parse = parse_address};
+const cli_value_kind cli_block_kind = {.parse = parse_block};
 const cli_value_kind cli_blocks_kind = {.parse = parse_blocks};
 const cli_value_kind cli_addresses_kind = {.parse = parse_addresses};
 const cli_value_kind cli_channel_kind = {.parse = parse_channel, .word = channel_word};

@@ -54,6 +54,9 @@ typedef struct cli_repeated {
 /* Typed as 4000, 0x4000, 4000h or $4000. */
 #define CLI_ADDRESS(settings, field) CLI_VALUE(cli_address_kind, int32_t, settings, field, 0, 0)
 
+/* Typed as 26, 0x1A, 1Ah or 1A. */
+#define CLI_BLOCK(settings, field) CLI_VALUE(cli_block_kind, int32_t, settings, field, 0, 0)
+
 /* Typed as 3, 3-7, 3- or -7. */
 #define CLI_BLOCKS(settings, field) CLI_VALUE(cli_blocks_kind, cli_range, settings, field, 0, 0)
 #define CLI_ADDRESSES(settings, field) CLI_VALUE(cli_addresses_kind, cli_range, settings, field, 0, 0)
@@ -71,8 +74,8 @@ typedef struct cli_repeated {
     }
 
 extern const cli_value_kind cli_flag_kind, cli_text_kind, cli_path_kind, cli_folder_kind, cli_repeated_kind,
-    cli_integer_kind, cli_number_kind, cli_time_kind, cli_address_kind, cli_blocks_kind, cli_addresses_kind,
-    cli_channel_kind, cli_format_kind, cli_container_kind;
+    cli_integer_kind, cli_number_kind, cli_time_kind, cli_address_kind, cli_block_kind, cli_blocks_kind,
+    cli_addresses_kind, cli_channel_kind, cli_format_kind, cli_container_kind;
 
 /* The parser of a kind that has `word`: stores the index of the word in an int32_t. */
 bool cli_parse_word(const cli_option *option, const char *text, void *field);

@@ -4,7 +4,7 @@
 #include "console/message.h"
 
 const cli_option cli_range_options[] = {
-    {"block", 'b', "N[-M]", "only this block or these, by their decimal numbers on tape",
+    {"block", 'b', "N[-M]", "only this block or these, by their numbers on tape, such as 26, 1Ah or FF",
      CLI_BLOCKS(cli_selection, blocks)},
     {"address", 0, "HEX-HEX", "only the bytes that were saved from these addresses",
      CLI_ADDRESSES(cli_selection, addresses)},
@@ -14,6 +14,8 @@ const cli_option cli_range_options[] = {
 const cli_option cli_relocation_options[] = {
     {"load", 0, "HEX", "move the bytes so that the first loads here; the start address stays",
      CLI_ADDRESS(cli_selection, load)},
+    {"window", 0, "HEX-HEX", "only the bytes that lie at these addresses after the move",
+     CLI_ADDRESSES(cli_selection, window)},
     CLI_END_OF_OPTIONS,
 };
 
@@ -30,6 +32,7 @@ tape_part *cli_choose_part(const cli_selection *selection, const tape_file *file
     options.blocks = (tape_range){selection->blocks.first, selection->blocks.last};
     options.addresses = (tape_range){selection->addresses.first, selection->addresses.last};
     options.load = selection->load;
+    options.window = (tape_range){selection->window.first, selection->window.last};
     tape_part *part = NULL;
     tape_error error;
     if (tape_part_create(file, &options, &part, &error) != TAPE_OK) {

@@ -1,4 +1,4 @@
-/* The part of a file that --block and --address choose, at the place that --load gives it. */
+/* The part of a file that --block and --address choose, placed by --load and cut by --window. */
 #ifndef CLI_RESULTS_SELECTION_H
 #define CLI_RESULTS_SELECTION_H
 
@@ -10,16 +10,17 @@ typedef struct cli_selection {
     cli_range blocks;
     cli_range addresses; /* as on tape; offsets for a file that has none */
     int32_t load;        /* where the first chosen byte goes, or TAPE_NONE */
+    cli_range window;    /* of the addresses after that move */
 } cli_selection;
 
 #define CLI_SELECTION_INIT                                                                                   \
     {                                                                                                        \
-        CLI_EVERYTHING, CLI_EVERYTHING, TAPE_NONE                                                            \
+        CLI_EVERYTHING, CLI_EVERYTHING, TAPE_NONE, CLI_EVERYTHING                                            \
     }
 
 /* Groups that fill a cli_selection. */
 extern const cli_option cli_range_options[];      /* --block --address */
-extern const cli_option cli_relocation_options[]; /* --load */
+extern const cli_option cli_relocation_options[]; /* --load --window */
 
 /* The file as it is. The caller destroys this part and the next. */
 tape_part *cli_whole_file(const tape_file *file);

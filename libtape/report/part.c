@@ -60,7 +60,7 @@ static int32_t place_of(const tape_part *whole, size_t offset)
 bool tape_part_has_block(const tape_part *part, const tape_block_info *block)
 {
     tape_range addresses = part->options.addresses;
-    if (!is_within(part->options.blocks, block->number)) {
+    if (!is_within(part->options.blocks, block->number) || addresses.first > addresses.last) {
         return false;
     }
     if (!is_given(addresses)) {
@@ -193,6 +193,31 @@ static bool has_any_block(const tape_part *part)
     return false;
 }
 
+/* Turns the window into the addresses on tape and the load address that choose the same. */
+static tape_result resolve_window(tape_part_options *options, const tape_part *whole, tape_error *error)
+{
+    tape_part uncut = {.info = whole->info, .options = *options};
+    const tape_result result = gather_bytes(&uncut, whole, error);
+    if (result != TAPE_OK) {
+        return result;
+    }
+    const bool moved = options->load != TAPE_NONE && uncut.info.size > 0;
+    const int64_t shift = moved ? options->load - place_of(whole, uncut.origins[0]) : 0;
+    const int64_t first = options->window.first - shift;
+    const int64_t last = options->window.last - shift;
+    tape_range *addresses = &options->addresses;
+    addresses->first = is_given(*addresses) ? addresses->first : 0;
+    addresses->first = first > addresses->first && first < INT32_MAX ? (int32_t)first : addresses->first;
+    addresses->last = last < addresses->last ? (int32_t)last : addresses->last;
+    for (size_t i = uncut.info.size; moved && i-- > 0;) {
+        const int32_t place = place_of(whole, uncut.origins[i]);
+        options->load = is_within(*addresses, place) ? place + shift : options->load;
+    }
+    free(uncut.origins);
+    free((void *)uncut.info.payload);
+    return TAPE_OK;
+}
+
 tape_result tape_part_create(const tape_file *file, const tape_part_options *options, tape_part **part,
                              tape_error *error)
 {
@@ -200,11 +225,14 @@ tape_result tape_part_create(const tape_file *file, const tape_part_options *opt
     const tape_part whole = tk_part_whole(file);
     tape_part chosen = whole;
     tape_result result = tk_adopt_options(&chosen.options, sizeof chosen.options, options, error);
+    if (result == TAPE_OK && (chosen.options.load < TAPE_NONE || chosen.options.load >= ADDRESS_SPACE)) {
+        return TK_FAIL(error, TAPE_ERROR_ARGUMENT, "the load address is not between 0000 and FFFF");
+    }
+    if (result == TAPE_OK && is_given(chosen.options.window)) {
+        result = resolve_window(&chosen.options, &whole, error);
+    }
     if (result != TAPE_OK || (tk_part_is_cut(&chosen) && !has_any_block(&chosen))) {
         return result;
-    }
-    if (chosen.options.load < TAPE_NONE || chosen.options.load >= ADDRESS_SPACE) {
-        return TK_FAIL(error, TAPE_ERROR_ARGUMENT, "the load address is not between 0000 and FFFF");
     }
     tape_part *made = malloc(sizeof *made);
     if (made == NULL) {

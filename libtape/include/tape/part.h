@@ -25,11 +25,12 @@ typedef struct tape_part_options {
     tape_range blocks;    /* by their numbers on tape */
     tape_range addresses; /* as on tape; offsets for a file that has none */
     int64_t load;         /* where the first chosen byte goes, or TAPE_NONE to leave it in place */
+    tape_range window;    /* of the addresses that the chosen bytes then have */
 } tape_part_options;
 
 #define TAPE_PART_OPTIONS_INIT                                                                               \
     {                                                                                                        \
-        sizeof(tape_part_options), TAPE_RANGE_ALL, TAPE_RANGE_ALL, TAPE_NONE                                 \
+        sizeof(tape_part_options), TAPE_RANGE_ALL, TAPE_RANGE_ALL, TAPE_NONE, TAPE_RANGE_ALL                 \
     }
 
 typedef struct tape_part_info {
