@@ -8,12 +8,12 @@
 #include <stdlib.h>
 #include <string.h>
 #include <tape/audio.h>
+#include <tape/fcb.h>
 #include <tape/limits.h>
 
 enum {
     FIRST_CAPACITY = 65536, /* bytes: all that the machines can address */
-    MAX_RATE = 100000,
-    LAST_BLOCK = 0xFFFF
+    MAX_RATE = 100000
 };
 
 static bool parse_type(const cli_option *option, const char *text, void *field)
@@ -43,8 +43,11 @@ const cli_option cli_making_options[] = {
      CLI_VALUE(type_kind, int32_t, cli_making, type, 0, 0)},
     {"load", 0, "HEX", "the load address", CLI_ADDRESS(cli_making, load)},
     {"start", 0, "HEX", "the start address", CLI_ADDRESS(cli_making, start)},
-    {"first-block", 0, "N", "the decimal number of the first block or frame",
-     CLI_INTEGER(cli_making, first_block, 0, LAST_BLOCK)},
+    {"first-block", 0, "N", "the number of the first block or frame", CLI_BLOCK(cli_making, first_block)},
+    {"header-first", 0, "HEX", "z9001 and kc85: the first address in the header, whatever the data",
+     CLI_ADDRESS(cli_making, header_first)},
+    {"header-last", 0, "HEX", "z9001 and kc85: the last address in the header, whatever the data",
+     CLI_ADDRESS(cli_making, header_last)},
     {"variant", 0, "WORD,...", "the habits of a certain ROM or save option; see 'tapekit formats'",
      CLI_TEXT(cli_making, variant)},
     {"area", 0, "HEX-HEX",
@@ -219,6 +222,24 @@ static bool import_areas(const cli_making *making, const uint8_t *bytes, size_t 
     return imported;
 }
 
+/* Appends each of `files` to `list`, with the header's addresses that were asked for. */
+static bool set_headers(const cli_making *making, const char *path, const tape_file_list *files,
+                        tape_file_list *list)
+{
+    const tape_file *file;
+    for (size_t i = 0; (file = tape_file_list_at(files, i)) != NULL; i++) {
+        tape_file *copy = NULL;
+        tape_error error;
+        if (tape_fcb_set_addresses(file, making->header_first, making->header_last, &copy, &error) !=
+                TAPE_OK ||
+            tape_file_list_append(list, copy, &error) != TAPE_OK) {
+            cli_fail("%s: %s", cli_input_name(path), error.message);
+            return false;
+        }
+    }
+    return true;
+}
+
 static void show_notes(const char *path, const tape_file_list *list, size_t first)
 {
     size_t count = tape_file_list_count(list);
@@ -249,10 +270,16 @@ bool cli_load_file(const cli_making *making, const char *path, const tape_contai
     options.wishes = &wishes;
     options.target = target;
     const size_t first = tape_file_list_count(list);
-    const bool loaded = making->areas.count > 0 && size > 0
-                            ? import_areas(making, bytes, size, path, options, list)
-                            : import(bytes, size, path, &options, list);
+    const bool sets_header = making->header_first != TAPE_NONE || making->header_last != TAPE_NONE;
+    tape_file_list *files = sets_header ? cli_new_file_list() : list;
+    bool loaded = files != NULL && (making->areas.count > 0 && size > 0
+                                        ? import_areas(making, bytes, size, path, options, files)
+                                        : import(bytes, size, path, &options, files));
     free(bytes);
+    if (sets_header) {
+        loaded = loaded && set_headers(making, path, files, list);
+        tape_file_list_destroy(files);
+    }
     if (loaded) {
         show_notes(path, list, first);
     }

@@ -14,16 +14,19 @@ typedef struct cli_making {
     int32_t load;
     int32_t start;
     int32_t first_block;
+    int32_t header_first;
+    int32_t header_last;
     cli_repeated areas;
 } cli_making;
 
 #define CLI_MAKING_INIT                                                                                      \
     {                                                                                                        \
-        .type = TAPE_NONE, .load = TAPE_NONE, .start = TAPE_NONE, .first_block = TAPE_NONE                   \
+        .type = TAPE_NONE, .load = TAPE_NONE, .start = TAPE_NONE, .first_block = TAPE_NONE,                  \
+        .header_first = TAPE_NONE, .header_last = TAPE_NONE                                                  \
     }
 
-/* Fills a cli_making: --format --rate --name --type --load --start --first-block --variant --area --container
- */
+/* Fills a cli_making: --format --rate --name --type --load --start --first-block --header-first
+ * --header-last --variant --area --container */
 extern const cli_option cli_making_options[];
 
 /* An empty list, or NULL. */

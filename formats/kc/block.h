@@ -35,11 +35,13 @@ enum {
 enum {
     KC_TYPE = KC_DATA + 8,
     KC_TYPE_SIZE = 3,
+    KC_PROTECTION = KC_DATA + 11,  /* on the KC 85, and in the Z9001's OS 1.1 */
     KC_RUNNING_SUM = KC_DATA + 13, /* where the Z9001's save routine leaves the sum of the bytes before it */
     KC_ADDRESS_COUNT = KC_DATA + 16,
     KC_LOAD = KC_DATA + 17,
     KC_END = KC_DATA + 19,
-    KC_START = KC_DATA + 21
+    KC_START = KC_DATA + 21,
+    Z9001_PROTECTION = KC_DATA + 23
 };
 
 /* Counts of addresses. */
@@ -73,6 +75,7 @@ typedef struct tk_kc_timing {
     uint32_t first_lead_in, lead_in; /* periods */
 } tk_kc_timing;
 
+extern const tape_format tk_format_z9001;
 extern const tk_reader tk_kc_reader;
 extern const tk_kc_timing tk_z9001_timing;
 extern const uint32_t tk_kc_rates[1];

@@ -14,7 +14,6 @@
 
 #include <string.h>
 
-#define PROTECTION (KC_DATA + 11)
 #define USUAL_LOAD 0x0300
 
 static const tk_kc_timing caos_31 = {1750000, 471, 856, 1593, 14900, 8192, KC_SHORT_LEAD_IN};
@@ -93,7 +92,7 @@ static tape_result build(const tape_file_spec *spec, tape_file *file, tape_error
                        area.address);
     }
     uint8_t header[KC_BLOCK_SIZE] = {KC_CAOS_HEADER};
-    header[PROTECTION] = tk_spec_has_variant(spec, "protected");
+    header[KC_PROTECTION] = tk_spec_has_variant(spec, "protected");
     tk_store_word(header + KC_START, spec->start != TAPE_NONE ? spec->start : 0);
     const bool typed = spec->name != NULL && strchr(spec->name, '.') != NULL;
     return tk_memory_result(

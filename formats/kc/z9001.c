@@ -18,8 +18,6 @@
 #include <stdio.h>
 #include <string.h>
 
-#define OLD_PROTECTION (KC_DATA + 11)
-#define PROTECTION (KC_DATA + 23)
 #define USUAL_TYPE "COM"
 #define USUAL_LOAD 0x0300
 #define MOST_BYTES ((size_t)255 * KC_DATA_SIZE) /* the loader stops at the first block FF */
@@ -42,7 +40,7 @@ static tape_result describe(tape_file *file, tape_error *error)
     if (ok && header != NULL) {
         const uint16_t start = tk_word_at(header->info.bytes + KC_START);
         file->info.start = start != KC_NO_START && file->info.load != TAPE_NONE ? start : TAPE_NONE;
-        ok = header->info.bytes[PROTECTION] == 0 ||
+        ok = header->info.bytes[Z9001_PROTECTION] == 0 ||
              tk_file_note(file, "The file is protected: once it is loaded, the Z9001 refuses to save.");
     }
     return tk_memory_result(ok, error);
@@ -70,7 +68,7 @@ static tape_result build(const tape_file_spec *spec, tape_file *file, tape_error
     if (!build_name(file, spec->name, header + KC_DATA)) {
         return TK_OUT_OF_MEMORY(error);
     }
-    header[PROTECTION] = header[OLD_PROTECTION] = tk_spec_has_variant(spec, "protected");
+    header[Z9001_PROTECTION] = header[KC_PROTECTION] = tk_spec_has_variant(spec, "protected");
     tk_check_seal(&(tk_check){&tk_checksum_sum8, {KC_DATA, KC_RUNNING_SUM - KC_DATA}, KC_RUNNING_SUM},
                   header);
     tk_store_word(header + KC_START, spec->start != TAPE_NONE ? spec->start : KC_NO_START);
