@@ -14,6 +14,8 @@
 enum {
     CHUNK_FRAMES = 16384,
     CHUNKS_PER_REDRAW = 64,
+    FASTEST_VTAPE = 4800, /* bit/s */
+    EMULATOR_SAMPLE_RATE = 48000,
     LONGEST_GAP = 600 /* seconds */
 };
 
@@ -204,6 +206,22 @@ static void warn_of_flaw(const tape_file *file, bool sealed)
     cli_warn("%s is %s; %s", tape_file_title(file), tape_status_name(info->status), effect);
 }
 
+/* A real PC/M takes any sample rate, so the default stays. */
+static void advise_for_emulator(const tape_encoder *encoder)
+{
+    const tape_file *file;
+    for (size_t i = 0; (file = tape_encoder_file(encoder, i)) != NULL; i++) {
+        const tape_file_info *info = tape_file_get_info(file);
+        if (info->format == tape_format_find("vtape") && info->rate == FASTEST_VTAPE &&
+            tape_encoder_get_options(encoder)->sample_rate < EMULATOR_SAMPLE_RATE) {
+            cli_note(
+                "The emulator JKCEMU loads V-Tape at %d bit/s only from audio made with --sample-rate %d.",
+                FASTEST_VTAPE, EMULATOR_SAMPLE_RATE);
+            return;
+        }
+    }
+}
+
 cli_status cli_describe_side(const tape_encoder *encoder, const tape_file_list *files,
                              const cli_signal *signal, const cli_destination *destination, bool as_table)
 {
@@ -217,6 +235,7 @@ cli_status cli_describe_side(const tape_encoder *encoder, const tape_file_list *
         cli_note("%s: %s, %s long", destination->path, cli_count(count, "file").text,
                  cli_clock(seconds).text);
     }
+    advise_for_emulator(encoder);
     cli_status status = CLI_WHOLE;
     for (size_t i = 0; i < count; i++) {
         const tape_file *file = tape_file_list_at(files, i);
