@@ -43,6 +43,15 @@ static bool save_file(void *context, const char *recording, const tape_file *fil
     return saved;
 }
 
+static void note_unread(void *context, const char *recording, const tape_unread_info *unread)
+{
+    decode_run *run = context;
+    cli_saver_note_unread(run->saver, unread);
+    if (!run->report.json && !run->piped) {
+        cli_list_unread(&run->listing, unread, recording);
+    }
+}
+
 static bool end_tape(void *context, const char *recording)
 {
     decode_run *run = context;
@@ -74,7 +83,7 @@ static cli_status decode(const void *given, cli_paths recordings)
     if (run.saver == NULL) {
         return cli_report_end(&run.report, CLI_FAILED);
     }
-    const cli_listener listener = {&run, save_file, end_tape};
+    const cli_listener listener = {&run, save_file, end_tape, note_unread};
     cli_status status = cli_find_files(search, recordings, &listener, &run.report);
     cli_tell_remarks(&run.remarks);
     status = cli_worst(cli_worst(status, run.status), cli_saver_status(run.saver));

@@ -116,7 +116,7 @@ static cli_status dump(const void *given, cli_paths recordings)
     const dump_settings *settings = given;
     dump_run run = {.selection = &settings->selection};
     cli_report_begin(&run.report, settings->search.json);
-    const cli_listener listener = {&run, dump_file, NULL};
+    const cli_listener listener = {.context = &run, .on_file = dump_file};
     cli_status status = cli_find_files(&settings->search, recordings, &listener, &run.report);
     if (run.marked) {
         cli_note("A ? follows a doubtful byte, a ! a corrected one.");

@@ -21,6 +21,14 @@ static bool list_file(void *context, const char *recording, const tape_file *fil
     return cli_report_file(&run->report, file, recording, NULL, NULL);
 }
 
+static void list_unread(void *context, const char *recording, const tape_unread_info *unread)
+{
+    list_run *run = context;
+    if (!run->report.json) {
+        cli_list_unread(&run->listing, unread, recording);
+    }
+}
+
 static bool end_tape(void *context, const char *recording)
 {
     (void)recording;
@@ -34,7 +42,7 @@ static cli_status list(const void *given, cli_paths recordings)
     const cli_search *search = given;
     list_run run = {.listing = {.name_recordings = recordings.count > 1 && !search->merge}};
     cli_report_begin(&run.report, search->json);
-    const cli_listener listener = {&run, list_file, end_tape};
+    const cli_listener listener = {&run, list_file, end_tape, list_unread};
     cli_status status = cli_find_files(search, recordings, &listener, &run.report);
     cli_tell_remarks(&run.remarks);
     return cli_conclude(&run.report, status);
@@ -55,7 +63,8 @@ const cli_command cli_command_list = {
     .summary = "show a tape's directory",
     .usage = "REC... [OPTION]...",
     .description = "Shows each file in the recordings with its time, format, tape speed, addresses, size and "
-                   "status. It reads as thoroughly as 'tapekit decode' does, and writes nothing.",
+                   "status, and then any data that is in no file. It reads as thoroughly as 'tapekit decode' "
+                   "does, and writes nothing.",
     .examples = examples,
     .min_operands = 1,
     .max_operands = CLI_ANY_NUMBER,

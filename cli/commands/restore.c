@@ -184,7 +184,7 @@ static cli_status restore(const void *given, cli_paths recordings)
     cli_report_set(&run.report, "labels", json_null());
     cli_status status = CLI_FAILED;
     if (prepare(&run)) {
-        const cli_listener listener = {&run, collect_file, NULL};
+        const cli_listener listener = {.context = &run, .on_file = collect_file};
         status = cli_find_files(&settings->search, recordings, &listener, &run.report);
         if (!run.report.interrupted) {
             status = cli_worst(status, write_kept_files(&run));

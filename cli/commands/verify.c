@@ -22,6 +22,7 @@ typedef struct verify_run {
     const cli_selection *selection;
     tape_verifier *verifier;
     cli_report report;
+    cli_listing listing;
     cli_remarks remarks;
     cli_status status;
 } verify_run;
@@ -69,6 +70,15 @@ static bool verify_file(void *context, const char *recording, const tape_file *f
     bool verified = cli_report_part(&run->report, part, recording, NULL, false);
     tape_part_destroy(part);
     return verified;
+}
+
+static void list_unread(void *context, const char *recording, const tape_unread_info *unread)
+{
+    verify_run *run = context;
+    if (!run->report.json) {
+        run->listing.started |= run->report.files > 0;
+        cli_list_unread(&run->listing, unread, recording);
+    }
 }
 
 /* NULL after a message. */
@@ -137,7 +147,7 @@ static cli_status verify(const void *given, cli_paths operands)
     if (run.verifier == NULL) {
         return cli_report_end(&run.report, CLI_FAILED);
     }
-    const cli_listener listener = {&run, verify_file, NULL};
+    const cli_listener listener = {&run, verify_file, NULL, list_unread};
     cli_status status =
         cli_find_files(&settings->search, (cli_paths){operands.items, 1}, &listener, &run.report);
     if (status != CLI_FAILED || run.report.files > 0) {

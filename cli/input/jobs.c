@@ -7,6 +7,7 @@
 #include "input/source.h"
 #include "libtape/platform/io.h"
 #include "libtape/platform/thread.h"
+#include "results/listing.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -33,7 +34,7 @@ typedef struct tape_job {
 
     /* The worker's, until it is done. */
     cli_source *current;
-    size_t passed_over;
+    tape_decoder *decoder; /* once it has finished */
 
     /* Under the queue's lock. */
     found_file *first;
@@ -62,9 +63,8 @@ struct job_queue {
 };
 
 /* The decoder counts only the recordings that it has begun. */
-static const cli_source *recording_of(const tape_job *job, const tape_file *file)
+static const cli_source *recording_of(const tape_job *job, uint32_t before)
 {
-    uint32_t before = tape_file_get_info(file)->recording;
     for (size_t i = 0; i < job->recording_count; i++) {
         if (job->recordings[i].begun && before-- == 0) {
             return &job->recordings[i];
@@ -78,7 +78,7 @@ static bool queue_file(void *context, tape_file *file)
     tape_job *job = context;
     job_queue *queue = job->queue;
     found_file *found = cli_allocate(sizeof *found);
-    *found = (found_file){NULL, recording_of(job, file), file};
+    *found = (found_file){NULL, recording_of(job, tape_file_get_info(file)->recording), file};
     tk_mutex_lock(&queue->lock);
     while (!queue->cancelled && queue->waiting_files >= MAX_WAITING_FILES &&
            (job != queue->shown || job->first != NULL)) {
@@ -138,9 +138,10 @@ static void decode_tape(tape_job *job)
     /* Also after a failed read: what came before it is worth having. */
     if (goes_on && last != NULL) {
         tape_decoder_finish(decoder, &last->error);
-        job->passed_over = tape_decoder_get_info(decoder)->passed_over;
+        job->decoder = decoder;
+    } else {
+        tape_decoder_destroy(decoder);
     }
-    tape_decoder_destroy(decoder);
 }
 
 static void work(void *context)
@@ -196,14 +197,30 @@ static void tell_of_empty_tape(const tape_job *job)
 {
     const cli_search *search = job->queue->search;
     const char *name = job->recording_count == 1 ? cli_input_name(job->recordings->path) : "the recordings";
-    if (job->passed_over > 0) {
+    const size_t passed_over = job->decoder != NULL ? tape_decoder_get_info(job->decoder)->passed_over : 0;
+    if (passed_over > 0) {
         cli_note("%s: %s found, but none is named '%s'; 'tapekit list' shows the names", name,
-                 cli_count(job->passed_over, "file").text, search->pattern);
+                 cli_count(passed_over, "file").text, search->pattern);
     } else if (search->format != NULL || search->channel != TAPE_NONE || search->from > 0 ||
                isfinite(search->to)) {
         cli_note("%s: no files found; try without --format, --channel, --from and --to", name);
     } else {
         cli_note("%s: no files found; 'tapekit analyze' shows what the signal is like", name);
+    }
+}
+
+static void hand_out_unread(const job_queue *queue, const tape_job *job, cli_remarks *remarks)
+{
+    const cli_listener *listener = queue->listener;
+    const tape_unread_info *unread;
+    for (size_t i = 0; job->decoder != NULL && (unread = tape_decoder_get_unread(job->decoder, i)) != NULL;
+         i++) {
+        const char *path = recording_of(job, unread->recording)->path;
+        cli_report_unread(queue->report, unread, path);
+        cli_explain_unread_later(remarks, unread, path);
+        if (listener->on_unread != NULL) {
+            listener->on_unread(listener->context, path, unread);
+        }
     }
 }
 
@@ -230,6 +247,9 @@ static bool hand_out(job_queue *queue, tape_job *job, cli_status *status)
     if (!wanted) {
         return false;
     }
+    cli_remarks remarks = {0};
+    hand_out_unread(queue, job, &remarks);
+    cli_tell_remarks(&remarks);
     if (matching == 0 && own == CLI_WHOLE) {
         tell_of_empty_tape(job);
         own = CLI_FLAWED;
@@ -300,6 +320,7 @@ static void clear_queue(job_queue *queue)
             tape_file_destroy(found->file);
             free(found);
         }
+        tape_decoder_destroy(queue->jobs[i].decoder);
     }
     for (size_t i = 0; i < queue->recording_count; i++) {
         cli_source_clear(&queue->recordings[i]);
@@ -323,6 +344,7 @@ cli_status cli_find_files(const cli_search *search, cli_paths recordings, const 
                        .recording_count = recordings.count,
                        .jobs = cli_allocate(recordings.count * sizeof *queue.jobs),
                        .job_count = search->merge && recordings.count > 0 ? 1 : recordings.count};
+    cli_report_set(report, "unread", json_array());
     tk_mutex_init(&queue.lock);
     tk_condition_init(&queue.changed);
     for (size_t i = 0; i < recordings.count; i++) {

@@ -15,10 +15,13 @@ typedef struct cli_listener {
 
     /* Optional. A recording has ended, or with --merge all have. */
     bool (*on_tape_end)(void *context, const char *recording);
+
+    /* Optional. Data that is in no file, between a tape's files and its end. It is in the report already. */
+    void (*on_unread)(void *context, const char *recording, const tape_unread_info *unread);
 } cli_listener;
 
-/* Shows progress, says what is wrong with a recording and goes on to the next, and adds "recordings" to the
- * report. CLI_FAILED if one could not be read, CLI_FLAWED if one held no file. */
+/* Shows progress, says what is wrong with a recording and goes on to the next, and adds "recordings" and
+ * "unread" to the report. CLI_FAILED if one could not be read, CLI_FLAWED if one held no file. */
 cli_status cli_find_files(const cli_search *search, cli_paths recordings, const cli_listener *listener,
                           cli_report *report);
 

@@ -137,6 +137,11 @@ const char *cli_saver_save(cli_saver *saver, const tape_file *file)
     return path;
 }
 
+void cli_saver_note_unread(cli_saver *saver, const tape_unread_info *unread)
+{
+    cli_require(tape_exporter_add_unread(saver->exporter, unread, NULL));
+}
+
 bool cli_saver_end_tape(cli_saver *saver, const char *recording, const char **path)
 {
     free(saver->path);

@@ -5,6 +5,7 @@
 #include "results/selection.h"
 
 #include <tape/container.h>
+#include <tape/unread.h>
 
 typedef struct cli_saving {
     const char *folder;              /* NULL for the current one, "-" for standard output */
@@ -28,6 +29,9 @@ const char *cli_saver_save(cli_saver *saver, const tape_file *file);
 
 /* The same for a part of a file. The manifest still gets the whole file. */
 const char *cli_saver_save_part(cli_saver *saver, const tape_part *part);
+
+/* For the manifest. */
+void cli_saver_note_unread(cli_saver *saver, const tape_unread_info *unread);
 
 /* CLI_FAILED if a file could only be saved in another way than was asked. */
 cli_status cli_saver_status(const cli_saver *saver);

@@ -154,7 +154,7 @@ static void catch_up(cli_live *live, const char *path)
     tape_source_destroy(source);
 }
 
-const tape_file_list *cli_live_finish(cli_live *live, const char *path)
+bool cli_live_finish(cli_live *live, const char *path)
 {
     if (live->decoder != NULL && live->monitor.state.left_behind) {
         if (path != NULL) {
@@ -167,5 +167,5 @@ const tape_file_list *cli_live_finish(cli_live *live, const char *path)
     if (live->decoder != NULL && tape_decoder_finish(live->decoder, &error) != TAPE_OK) {
         give_up(live, &error);
     }
-    return live->decoder != NULL ? tape_decoder_files(live->decoder) : NULL;
+    return live->decoder != NULL;
 }

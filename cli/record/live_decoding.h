@@ -20,8 +20,8 @@ void cli_live_clear(cli_live *live);
 /* Returns when the capture is over. A decoder that fails says so, and does not end it. */
 void cli_live_follow(cli_live *live);
 
-/* Reads what the decoder has missed from `path`, which is NULL for a pipe. Gives the files, which live until
- * the clear, or NULL after a message. */
-const tape_file_list *cli_live_finish(cli_live *live, const char *path);
+/* Reads what the decoder has missed from `path`, which is NULL for a pipe. Then finishes the decoder.
+ * False after a message. */
+bool cli_live_finish(cli_live *live, const char *path);
 
 #endif

@@ -132,10 +132,30 @@ static char *choose_folder(const cli_record_job *recording, bool is_file)
     return is_file ? cli_format("%.*s%s", stem, path, path[stem] == '\0' ? ".files" : "") : NULL;
 }
 
+/* `saver` and `listing` may be NULL. */
+static void deliver_unread(const tape_decoder *decoder, const char *path, cli_saver *saver,
+                           cli_listing *listing, cli_report *report)
+{
+    cli_remarks remarks = {0};
+    const tape_unread_info *unread;
+    for (size_t i = 0; (unread = tape_decoder_get_unread(decoder, i)) != NULL; i++) {
+        cli_report_unread(report, unread, path);
+        cli_explain_unread_later(&remarks, unread, path);
+        if (saver != NULL) {
+            cli_saver_note_unread(saver, unread);
+        }
+        if (listing != NULL) {
+            cli_list_unread(listing, unread, path);
+        }
+    }
+    cli_tell_remarks(&remarks);
+}
+
 /* Files that cannot be saved are still listed. */
-static cli_status deliver(const tape_file_list *files, const cli_record_job *recording, bool is_file,
+static cli_status deliver(const tape_decoder *decoder, const cli_record_job *recording, bool is_file,
                           cli_report *report)
 {
+    const tape_file_list *files = tape_decoder_files(decoder);
     cli_saving saving = recording->saving;
     char *folder = tape_file_list_count(files) > 0 ? choose_folder(recording, is_file) : NULL;
     saving.folder = folder;
@@ -154,6 +174,7 @@ static cli_status deliver(const tape_file_list *files, const cli_record_job *rec
         }
         cli_explain_file(file);
     }
+    deliver_unread(decoder, recording->path, saver, lists ? &listing : NULL, report);
     saves = saves && cli_saver_end_tape(saver, recording->path, NULL);
     cli_summarise(report);
     cli_status status = folder != NULL && !saves ? CLI_FAILED : cli_report_status(report);
@@ -164,11 +185,12 @@ static cli_status deliver(const tape_file_list *files, const cli_record_job *rec
 
 static cli_status conclude(cli_live *live, const cli_record_job *recording, bool is_file, cli_status status)
 {
-    const tape_file_list *files = cli_live_finish(live, is_file ? recording->path : NULL);
+    const bool decoded = cli_live_finish(live, is_file ? recording->path : NULL);
     cli_report report;
     cli_report_begin(&report, recording->json);
+    cli_report_set(&report, "unread", json_array());
     cli_report_set(&report, "capture", capture_json(&live->monitor.state, recording->path));
-    status = cli_worst(status, files != NULL ? deliver(files, recording, is_file, &report) : CLI_FAILED);
+    status = cli_worst(status, decoded ? deliver(live->decoder, recording, is_file, &report) : CLI_FAILED);
     return cli_report_end(&report, status);
 }
 

@@ -7,6 +7,7 @@
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 
 #define MAX_FAULT_LINES 8 /* for one file; verify shows every block */
 
@@ -14,6 +15,7 @@
 #define PLACE_COLUMNS "%8s  %-10s  "
 #define SIGNAL_COLUMNS "%4s  %5s  "
 #define CONTENT_COLUMNS "%4s  %5s  %6s  %s%-9s%s  %s\n"
+#define UNREAD_COLUMNS "%8s  %8s  %-11s  %s%-6s%s  %s\n"
 
 static bool uses_colour(void)
 {
@@ -53,6 +55,7 @@ static void print_heading(cli_listing *listing, const char *recording, bool has_
     }
     listing->started = true;
     listing->recording = recording;
+    listing->unread_recording = NULL;
 }
 
 void cli_list_part(cli_listing *listing, const tape_part_info *part, const char *recording, const char *path)
@@ -81,6 +84,21 @@ void cli_list_file(cli_listing *listing, const tape_file *file, const char *reco
     tape_part *whole = cli_whole_file(file);
     cli_list_part(listing, tape_part_get_info(whole), recording, path);
     tape_part_destroy(whole);
+}
+
+void cli_list_unread(cli_listing *listing, const tape_unread_info *unread, const char *recording)
+{
+    if (recording != listing->unread_recording) {
+        char *name = cli_escaped(cli_input_name(recording));
+        cli_print("%sData in %s that is in no file:\n", listing->started ? "\n" : "", name);
+        cli_print(UNREAD_COLUMNS, "Begin", "End", "Best guess", "", "Status", "", "What it is");
+        free(name);
+    }
+    listing->started = true;
+    listing->unread_recording = recording;
+    cli_print(UNREAD_COLUMNS, cli_clock(unread->begin).text, cli_clock(unread->end).text, unread->guess,
+              cli_status_colour(unread->faint ? TAPE_STATUS_DOUBTFUL : TAPE_STATUS_DAMAGED),
+              unread->faint ? "faint" : "unread", cli_plain_colour(), unread->description);
 }
 
 static void print_memory(const tape_part_info *part)
@@ -120,19 +138,37 @@ void cli_print_fields(const tape_part_info *part, bool is_first)
     }
 }
 
-static void keep_remark(void *context, tape_remark kind, const char *text)
+/* Takes `line` over. */
+static void keep_line(cli_remarks *remarks, char *line)
 {
-    cli_remarks *remarks = context;
     remarks->lines = cli_resize(remarks->lines, remarks->count + 1, sizeof *remarks->lines);
-    remarks->lines[remarks->count++] =
-        kind == TAPE_REMARK_VERDICT
-            ? cli_format("%s:", text)
-            : cli_format("  %s%s", text, kind == TAPE_REMARK_MORE ? "; 'tapekit verify' shows them all" : "");
+    remarks->lines[remarks->count++] = line;
+}
+
+static void keep_remark(void *remarks, tape_remark kind, const char *text)
+{
+    keep_line(remarks, kind == TAPE_REMARK_VERDICT
+                           ? cli_format("%s:", text)
+                           : cli_format("  %s%s", text,
+                                        kind == TAPE_REMARK_MORE ? "; 'tapekit verify' shows them all" : ""));
 }
 
 void cli_explain_later(cli_remarks *remarks, const tape_part *part)
 {
     cli_require(tape_part_explain(part, MAX_FAULT_LINES, keep_remark, remarks, NULL));
+}
+
+void cli_explain_unread_later(cli_remarks *remarks, const tape_unread_info *unread, const char *recording)
+{
+    /* Stretches in a row share their advice. */
+    char *advice = cli_format("  %s", unread->advice);
+    if (remarks->count > 0 && strcmp(remarks->lines[remarks->count - 1], advice) == 0) {
+        free(remarks->lines[--remarks->count]);
+    }
+    keep_line(remarks, cli_format("%s: %s to %s is in no file (%s)", cli_input_name(recording),
+                                  cli_clock(unread->begin).text, cli_clock(unread->end).text,
+                                  unread->format != NULL ? unread->guess : unread->description));
+    keep_line(remarks, advice);
 }
 
 void cli_tell_remarks(cli_remarks *remarks)
@@ -162,6 +198,10 @@ void cli_summarise(const cli_report *report)
             cli_append(&counts, ", ", "%zu %s", tape_report_count(report->tape, status),
                        tape_status_name(status));
         }
+    }
+    if (counts != NULL && report->unread > 0) {
+        cli_append(&counts, "; ", "%zu %s of data in no file", report->unread,
+                   report->unread == 1 ? "stretch" : "stretches");
     }
     if (counts != NULL) {
         cli_note("%s: %s", cli_count(report->files, "file").text, counts);

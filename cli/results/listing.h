@@ -10,6 +10,7 @@ typedef struct cli_listing {
     bool name_recordings; /* head each recording's files with its path */
     bool started;
     const char *recording;
+    const char *unread_recording; /* whose unread stretches are being listed, or NULL */
 } cli_listing;
 
 /* One row, under a heading if it is the first. `recording` and `path` may be NULL. */
@@ -17,6 +18,9 @@ void cli_list_file(cli_listing *listing, const tape_file *file, const char *reco
 
 /* The same for a part of a file. */
 void cli_list_part(cli_listing *listing, const tape_part_info *part, const char *recording, const char *path);
+
+/* A row of the table of data that is in no file, which follows a tape's files. */
+void cli_list_unread(cli_listing *listing, const tape_unread_info *unread, const char *recording);
 
 /* A file's header fields, one a line. */
 void cli_print_fields(const tape_part_info *part, bool is_first);
@@ -37,6 +41,9 @@ typedef struct cli_remarks {
 
 /* cli_explain_file for a part, and not until cli_tell_remarks. */
 void cli_explain_later(cli_remarks *remarks, const tape_part *part);
+
+/* Where the stretch lies, what it may be and what to try. */
+void cli_explain_unread_later(cli_remarks *remarks, const tape_unread_info *unread, const char *recording);
 
 /* Prints them and leaves `remarks` empty. */
 void cli_tell_remarks(cli_remarks *remarks);

@@ -56,6 +56,12 @@ bool cli_report_file(cli_report *report, const tape_file *file, const char *reco
     return added;
 }
 
+void cli_report_unread(cli_report *report, const tape_unread_info *unread, const char *recording)
+{
+    cli_require(tape_report_add_unread(report->tape, unread, recording, NULL));
+    report->unread += !unread->faint;
+}
+
 void cli_report_set(cli_report *report, const char *key, json_t *value)
 {
     char *text = text_of(value);

@@ -12,6 +12,7 @@ typedef struct cli_report {
     bool json;
     bool interrupted; /* cli_find_files was stopped by its listener or for lack of memory */
     size_t files;
+    size_t unread; /* stretches, apart from the faint ones */
 } cli_report;
 
 void cli_report_begin(cli_report *report, bool json);
@@ -24,6 +25,9 @@ bool cli_report_part(cli_report *report, const tape_part *part, const char *reco
  * is taken over. */
 bool cli_report_file(cli_report *report, const tape_file *file, const char *recording, const char *path,
                      json_t *extra);
+
+/* Counts a stretch of data that is in no file, and keeps it for the end of the JSON. */
+void cli_report_unread(cli_report *report, const tape_unread_info *unread, const char *recording);
 
 /* A command's own keys. Both take `value` over. */
 void cli_report_set(cli_report *report, const char *key, json_t *value);

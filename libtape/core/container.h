@@ -5,6 +5,7 @@
 #include "core/buffer.h"
 
 #include <tape/container.h>
+#include <tape/unread.h>
 
 /* A container being read. Messages in `error` need not name the file. */
 typedef struct tk_import {
@@ -20,6 +21,14 @@ typedef struct tk_import {
     size_t block_count;
 } tk_import;
 
+/* All that was found on a tape. Either list may be empty. */
+typedef struct tk_tape_contents {
+    const tape_file *const *files;
+    size_t file_count;
+    const tape_unread_info *unread;
+    size_t unread_count;
+} tk_tape_contents;
+
 struct tape_container {
     tape_container_info info;
     bool (*recognise)(const uint8_t *bytes, size_t size);
@@ -27,6 +36,9 @@ struct tape_container {
 
     /* `count` is 1 unless the container holds many. */
     tape_result (*write)(const tape_file *const *files, size_t count, tk_buffer *out, tape_error *error);
+
+    /* Only for a container that also tells of data that is in no file. */
+    tape_result (*write_tape)(const tk_tape_contents *tape, tk_buffer *out, tape_error *error);
 };
 
 /* Every container, in the order of recognition. The last one takes what no other recognises. */

@@ -217,3 +217,8 @@ const tape_file_list *tape_decoder_files(const tape_decoder *decoder)
 {
     return tk_recovery_files(decoder->recovery);
 }
+
+const tape_unread_info *tape_decoder_get_unread(const tape_decoder *decoder, size_t index)
+{
+    return tk_recovery_unread(decoder->recovery, index);
+}

@@ -5,6 +5,7 @@
 #include "recover/channel.h"
 #include "recover/pending.h"
 #include "recover/shown_blocks.h"
+#include "recover/unread/ledger.h"
 #include "recover/verdict/verdict.h"
 
 #include <math.h>
@@ -20,6 +21,7 @@ struct tk_recovery {
     tk_shown_blocks history;
     tk_groups candidates;
     tk_pending pending;
+    tk_ledger *ledger;
     size_t handed_over;
     size_t passed_over;
     tape_file_list *files;
@@ -28,12 +30,16 @@ struct tk_recovery {
 tk_recovery *tk_recovery_new(const tape_decoder_options *options)
 {
     tk_recovery *recovery = calloc(1, sizeof *recovery);
-    if (recovery == NULL || tape_file_list_create(&recovery->files, NULL) != TAPE_OK) {
-        free(recovery);
+    if (recovery == NULL) {
         return NULL;
     }
     recovery->options = *options;
     recovery->pending.keep_repeats = options->keep_repeats;
+    recovery->ledger = tk_ledger_new(&recovery->options);
+    if (recovery->ledger == NULL || tape_file_list_create(&recovery->files, NULL) != TAPE_OK) {
+        tk_recovery_destroy(recovery);
+        return NULL;
+    }
     return recovery;
 }
 
@@ -51,6 +57,7 @@ void tk_recovery_destroy(tk_recovery *recovery)
         destroy_channels(recovery);
         tk_groups_clear(&recovery->candidates);
         tk_groups_clear(&recovery->pending.groups);
+        tk_ledger_destroy(recovery->ledger);
         tape_file_list_destroy(recovery->files);
         free(recovery);
     }
@@ -64,6 +71,11 @@ size_t tk_recovery_passed_over(const tk_recovery *recovery)
 const tape_file_list *tk_recovery_files(const tk_recovery *recovery)
 {
     return recovery->files;
+}
+
+const tape_unread_info *tk_recovery_unread(const tk_recovery *recovery, size_t index)
+{
+    return tk_ledger_get(recovery->ledger, index);
 }
 
 static bool is_wanted(const tk_recovery *recovery, const tape_format *format)
@@ -149,6 +161,15 @@ static tape_result drain_pending(tk_recovery *recovery, size_t budget, tape_erro
     return result;
 }
 
+/* A candidate may still win, and account for its time. */
+static bool settle_ledger(tk_recovery *recovery, double horizon)
+{
+    for (size_t i = 0; i < recovery->candidates.count; i++) {
+        horizon = fmin(horizon, recovery->candidates.at[i]->latest.begin);
+    }
+    return tk_ledger_settle(recovery->ledger, horizon);
+}
+
 static tape_result queue_winners(tk_recovery *recovery, double horizon, tape_error *error)
 {
     const tape_decoder_options *options = &recovery->options;
@@ -156,6 +177,12 @@ static tape_result queue_winners(tk_recovery *recovery, double horizon, tape_err
     tape_result result = TAPE_OK;
     tk_group *group = NULL;
     while (result == TAPE_OK && (group = tk_arbiter_take(&recovery->candidates, horizon)) != NULL) {
+        const tape_file *file = tk_group_file(group);
+        if (!tk_is_junk(file) &&
+            !tk_ledger_add_file(recovery->ledger, file, group->latest.begin, group->latest.end)) {
+            tk_group_destroy(group);
+            return TK_OUT_OF_MEMORY(error);
+        }
         const tk_group *home = NULL;
         result = tk_pending_add(&recovery->pending, group, &home, error);
         if (result == TAPE_OK && options->on_file_seen != NULL &&
@@ -164,12 +191,18 @@ static tape_result queue_winners(tk_recovery *recovery, double horizon, tape_err
         }
         result = result == TAPE_OK ? drain_pending(recovery, budget, error) : result;
     }
+    if (result == TAPE_OK && !settle_ledger(recovery, horizon)) {
+        return TK_OUT_OF_MEMORY(error);
+    }
     return result;
 }
 
 tape_result tk_recovery_push(tk_recovery *recovery, uint32_t channel, const tk_symbol *symbols, size_t count,
                              tape_error *error)
 {
+    if (!tk_ledger_add_symbols(recovery->ledger, channel, symbols, count)) {
+        return TK_OUT_OF_MEMORY(error);
+    }
     const tape_result result = tk_channel_push(recovery->channels[channel], symbols, count, error);
     double horizon = INFINITY;
     for (size_t i = 0; i < TAPE_MAX_CHANNELS; i++) {
@@ -220,6 +253,11 @@ tape_result tk_recovery_begin(tk_recovery *recovery, uint32_t channels, tape_err
 
 tape_result tk_recovery_finish(tk_recovery *recovery, tape_error *error)
 {
-    const tape_result result = end_recording(recovery, error);
-    return result == TAPE_OK ? drain_pending(recovery, 0, error) : result;
+    tape_result result = end_recording(recovery, error);
+    result = result == TAPE_OK ? drain_pending(recovery, 0, error) : result;
+    const bool found_files = recovery->handed_over > recovery->passed_over;
+    if (result == TAPE_OK && !tk_ledger_finish(recovery->ledger, found_files)) {
+        return TK_OUT_OF_MEMORY(error);
+    }
+    return result;
 }

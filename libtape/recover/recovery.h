@@ -3,6 +3,7 @@
  *     channel    runs every format's reader over a channel's symbols, and gets files of assessed blocks
  *     arbiter    joins the channels' copies of a file, and drops misreadings of it as another format
  *     pending    keeps files in tape order until no further copy is expected, then hands them to the caller
+ *     unread/    notes what looks like data, and keeps the stretches that end up in no file
  *
  * These use verdict/, which corrects a block and estimates its risk, and merge/, which makes one file of
  * several copies. Times are seconds into the recording, and LLRs are nats. */
@@ -30,6 +31,9 @@ tape_result tk_recovery_begin(tk_recovery *recovery, uint32_t channels, tape_err
 tape_result tk_recovery_finish(tk_recovery *recovery, tape_error *error);
 
 const tape_file_list *tk_recovery_files(const tk_recovery *recovery);
+
+/* As tape_decoder_get_unread. */
+const tape_unread_info *tk_recovery_unread(const tk_recovery *recovery, size_t index);
 
 /* How many files did not match the pattern. */
 size_t tk_recovery_passed_over(const tk_recovery *recovery);

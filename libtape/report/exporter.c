@@ -1,4 +1,5 @@
 #include "core/base.h"
+#include "core/container.h"
 #include "core/error.h"
 #include "platform/io.h"
 #include "report/names.h"
@@ -19,9 +20,12 @@ enum {
 
 struct tape_exporter {
     tape_exporter_options options;
-    json_t *taken;        /* the names given, in lower case as some file systems see them */
-    json_t *tried;        /* the last number that each name was given */
-    tape_file_list *tape; /* for the next manifest, or NULL */
+    json_t *taken;            /* the names given, in lower case as some file systems see them */
+    json_t *tried;            /* the last number that each name was given */
+    tape_file_list *tape;     /* for the next manifest, or NULL */
+    tape_unread_info *unread; /* likewise; their texts are constants */
+    size_t unread_count;
+    size_t unread_capacity;
 };
 
 /* The bytes of a disk file. */
@@ -62,6 +66,7 @@ void tape_exporter_destroy(tape_exporter *exporter)
         json_decref(exporter->taken);
         json_decref(exporter->tried);
         tape_file_list_destroy(exporter->tape);
+        free(exporter->unread);
         free(exporter);
     }
 }
@@ -192,13 +197,31 @@ tape_result tape_exporter_add(tape_exporter *exporter, const tape_part *part, ta
                                                            : result;
 }
 
+tape_result tape_exporter_add_unread(tape_exporter *exporter, const tape_unread_info *unread,
+                                     tape_error *error)
+{
+    if (!exporter->options.manifest) {
+        return TAPE_OK;
+    }
+    if (!tk_reserve(&exporter->unread, &exporter->unread_capacity, exporter->unread_count + 1,
+                    sizeof *unread)) {
+        return TK_OUT_OF_MEMORY(error);
+    }
+    exporter->unread[exporter->unread_count++] = *unread;
+    return TAPE_OK;
+}
+
 tape_result tape_exporter_end_tape(tape_exporter *exporter, const char *recording, tape_error *error)
 {
     tape_file_list *tape = exporter->tape;
-    if (tape == NULL) {
+    if (tape == NULL && exporter->unread_count == 0) {
         return TAPE_OK;
     }
+    const tk_tape_contents contents = {tape != NULL ? tape_file_list_items(tape) : NULL,
+                                       tape != NULL ? tape_file_list_count(tape) : 0, exporter->unread,
+                                       exporter->unread_count};
     exporter->tape = NULL;
+    exporter->unread_count = 0;
     const char *base = strcmp(recording, "-") == 0 ? "tape" : tk_io_base_name(recording);
     tk_phrase phrase = {0};
     tk_phrase_add(&phrase, "", "%.*s.manifest", tk_stem_length(base), base);
@@ -206,8 +229,9 @@ tape_result tape_exporter_end_tape(tape_exporter *exporter, const char *recordin
     packed_file packed = {0};
     tape_result result = tk_phrase_take(&phrase, &name, error);
     if (result == TAPE_OK) {
-        result = tape_container_write(tape_container_find("manifest"), tape_file_list_items(tape),
-                                      tape_file_list_count(tape), &packed.owned, &packed.size, error);
+        tk_buffer out = {0};
+        result = tape_container_find("manifest")->write_tape(&contents, &out, error);
+        result = tk_buffer_finish(&out, result, &packed.owned, &packed.size, error);
         packed.bytes = packed.owned;
     }
     result = result == TAPE_OK ? place(exporter, name, ".json", &packed, error) : result;

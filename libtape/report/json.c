@@ -204,6 +204,18 @@ json_t *tk_json_recording(const tape_report_recording *recording)
     return with(object, "notes", notes_json(recording->notes, recording->note_count));
 }
 
+json_t *tk_json_unread(const tape_unread_info *unread, const char *recording)
+{
+    json_t *object = with(json_object(), "recording", text_json(recording));
+    object = with(object, "channel", json_integer(unread->channel + 1));
+    object = with(object, "begin", rounded(unread->begin, TIME_DECIMALS));
+    object = with(object, "end", rounded(unread->end, TIME_DECIMALS));
+    object = with(object, "guess", json_string(unread->guess));
+    object = with(object, "description", json_string(unread->description));
+    object = with(object, "advice", json_string(unread->advice));
+    return with(object, "faint", json_boolean(unread->faint));
+}
+
 static json_t *first_difference_json(const tape_match_info *match)
 {
     json_t *object = with(json_object(), "offset", json_integer(match->offset));

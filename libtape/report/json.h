@@ -9,6 +9,7 @@
 json_t *tk_json_part(const tape_part *part, const tape_report_entry *entry);
 
 json_t *tk_json_recording(const tape_report_recording *recording);
+json_t *tk_json_unread(const tape_unread_info *unread, const char *recording);
 json_t *tk_json_match(const tape_match_info *match);
 
 #endif

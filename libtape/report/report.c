@@ -153,6 +153,13 @@ tape_result tape_report_add_recording(tape_report *report, const tape_report_rec
     return result == TAPE_OK ? append_value(report, "recordings", tk_json_recording(&own), error) : result;
 }
 
+tape_result tape_report_add_unread(tape_report *report, const tape_unread_info *unread, const char *recording,
+                                   tape_error *error)
+{
+    note_outcome(report, !unread->faint, TAPE_OUTCOME_FLAWED);
+    return append_value(report, "unread", tk_json_unread(unread, recording), error);
+}
+
 tape_result tape_report_add_matches(tape_report *report, const tape_verifier *verifier, tape_error *error)
 {
     tape_result result = json_object_get(report->rest, "comparisons") == NULL

@@ -123,23 +123,37 @@ static json_t *describe_file(const tape_file *file)
     return object_of(members, TK_COUNT_OF(members));
 }
 
+static json_t *describe_unread(const tape_unread_info *unread)
+{
+    const member members[] = {
+        {"begin", rounded_or_null(unread->begin)}, {"end", rounded_or_null(unread->end)},
+        {"guess", json_string(unread->guess)},     {"description", json_string(unread->description)},
+        {"faint", json_boolean(unread->faint)},
+    };
+    return object_of(members, TK_COUNT_OF(members));
+}
+
 static int add_text(const char *text, size_t size, void *out)
 {
     tk_buffer_add(out, text, size);
     return 0;
 }
 
-static tape_result write_manifest(const tape_file *const *files, size_t count, tk_buffer *out,
-                                  tape_error *error)
+static tape_result write_tape(const tk_tape_contents *tape, tk_buffer *out, tape_error *error)
 {
-    json_t *list = json_array();
-    for (size_t i = 0; i < count; i++) {
-        list = append(list, describe_file(files[i]));
+    json_t *files = json_array();
+    for (size_t i = 0; i < tape->file_count; i++) {
+        files = append(files, describe_file(tape->files[i]));
+    }
+    json_t *unread = json_array();
+    for (size_t i = 0; i < tape->unread_count; i++) {
+        unread = append(unread, describe_unread(&tape->unread[i]));
     }
     const member members[] = {
         {"kind", json_string(TK_MANIFEST_KIND)},
         {"version", json_integer(TK_MANIFEST_VERSION)},
-        {"files", list},
+        {"files", files},
+        {"unread", unread},
     };
     json_t *root = object_of(members, TK_COUNT_OF(members));
     const size_t style = JSON_INDENT(2) | JSON_ENSURE_ASCII | JSON_REAL_PRECISION(SIGNIFICANT_DIGITS);
@@ -147,6 +161,11 @@ static tape_result write_manifest(const tape_file *const *files, size_t count, t
     json_decref(root);
     tk_buffer_add(out, "\n", 1);
     return written ? TAPE_OK : TK_OUT_OF_MEMORY(error);
+}
+
+static tape_result write_files(const tape_file *const *files, size_t count, tk_buffer *out, tape_error *error)
+{
+    return write_tape(&(tk_tape_contents){.files = files, .file_count = count}, out, error);
 }
 
 const tape_container tk_container_manifest = {
@@ -158,5 +177,6 @@ const tape_container tk_container_manifest = {
              .aliases = (const char *const[]){NULL}},
     .recognise = tk_manifest_recognise,
     .read = tk_manifest_read,
-    .write = write_manifest,
+    .write = write_files,
+    .write_tape = write_tape,
 };

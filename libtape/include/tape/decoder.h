@@ -4,6 +4,7 @@
 
 #include <tape/audio.h>
 #include <tape/file.h>
+#include <tape/unread.h>
 
 TAPE_BEGIN_DECLS
 
@@ -80,6 +81,10 @@ TAPE_API tape_result tape_decoder_finish(tape_decoder *decoder, tape_error *erro
 
 /* The files found, if there is no on_file callback. The decoder owns the list. */
 TAPE_API const tape_file_list *tape_decoder_files(const tape_decoder *decoder);
+
+/* After tape_decoder_finish: the stretches of data that are in no file, by recording and time; NULL past the
+ * last. What the options leave out is not among them, nor what another capture has supplied. */
+TAPE_API const tape_unread_info *tape_decoder_get_unread(const tape_decoder *decoder, size_t index);
 
 TAPE_END_DECLS
 

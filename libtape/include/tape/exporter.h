@@ -8,6 +8,7 @@
 
 #include <tape/container.h>
 #include <tape/part.h>
+#include <tape/unread.h>
 
 TAPE_BEGIN_DECLS
 
@@ -46,8 +47,12 @@ TAPE_API void tape_exporter_destroy(tape_exporter *exporter);
 /* Stores a part. The manifest gets its whole file. */
 TAPE_API tape_result tape_exporter_add(tape_exporter *exporter, const tape_part *part, tape_error *error);
 
-/* Stores the manifest of the files added since the last call, if there are any. It is named after the path of
- * the recording. */
+/* Notes in the manifest a stretch from tape_decoder_get_unread. The decoder need not outlive the call. */
+TAPE_API tape_result tape_exporter_add_unread(tape_exporter *exporter, const tape_unread_info *unread,
+                                              tape_error *error);
+
+/* Stores the manifest of the files and stretches added since the last call, if there are any. It is named
+ * after the path of the recording. */
 TAPE_API tape_result tape_exporter_end_tape(tape_exporter *exporter, const char *recording,
                                             tape_error *error);
 

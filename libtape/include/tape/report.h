@@ -3,6 +3,7 @@
 #ifndef TAPE_REPORT_H
 #define TAPE_REPORT_H
 
+#include <tape/unread.h>
 #include <tape/verifier.h>
 
 #define TAPE_REPORT_VERSION 1
@@ -14,7 +15,7 @@ typedef struct tape_report tape_report;
 /* From best to worst. The values are tapekit's exit statuses. */
 typedef enum tape_outcome {
     TAPE_OUTCOME_WHOLE,
-    TAPE_OUTCOME_FLAWED, /* something is damaged, doubtful or different, or nothing was found */
+    TAPE_OUTCOME_FLAWED, /* something is damaged, doubtful, different or unread, or nothing was found */
     TAPE_OUTCOME_FAILED  /* a recording could not be read to its end */
 } tape_outcome;
 
@@ -66,6 +67,10 @@ TAPE_API tape_result tape_report_add_recording(tape_report *report, const tape_r
 TAPE_API tape_result tape_report_add_matches(tape_report *report, const tape_verifier *verifier,
                                              tape_error *error);
 
+/* Adds to "unread". The path of the stretch's recording may be NULL. */
+TAPE_API tape_result tape_report_add_unread(tape_report *report, const tape_unread_info *unread,
+                                            const char *recording, tape_error *error);
+
 /* For the caller's own keys: set one to a JSON text, or append that to the key's list. Keys follow "files" in
  * the order of their first use. */
 TAPE_API tape_result tape_report_set(tape_report *report, const char *key, const char *json,
@@ -76,7 +81,7 @@ TAPE_API tape_result tape_report_append(tape_report *report, const char *key, co
 /* How many of the parts have this status. */
 TAPE_API size_t tape_report_count(const tape_report *report, tape_status status);
 
-/* What the parts, recordings and matches so far call for. */
+/* What the parts, unread stretches, recordings and matches so far call for. */
 TAPE_API tape_outcome tape_report_outcome(const tape_report *report);
 
 /* Ends the text, with `outcome` as its "exit_status": the report's own, unless the caller knows of worse. */

@@ -17,6 +17,7 @@
 #include <tape/limits.h>
 #include <tape/part.h>
 #include <tape/report.h>
+#include <tape/unread.h>
 #include <tape/verifier.h>
 
 #endif

@@ -1,0 +1,22 @@
+/* What the receiver notes of the sound itself, whether or not it gave symbols. */
+#ifndef TK_RECEIVER_MODEL_PROBE_H
+#define TK_RECEIVER_MODEL_PROBE_H
+
+#include <tape/base.h>
+
+/* Probe n describes the time from n to n + 1 times this. */
+#define TK_PROBE_SECONDS 0.1
+
+#define TK_PROBE_INTERVALS 26
+#define TK_PROBE_INTERVAL_SECONDS 6e-6
+
+typedef struct tk_probe {
+    float power;    /* in the band that data uses, at the recording's own scale */
+    bool modulated; /* it sounds like data; not looked into where the symbols are sure */
+
+    /* Between successive zero crossings, the first of which rises, in units of TK_PROBE_INTERVAL_SECONDS.
+     * 0 for none, or for one too long. */
+    uint8_t intervals[TK_PROBE_INTERVALS];
+} tk_probe;
+
+#endif

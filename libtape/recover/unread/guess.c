@@ -1,0 +1,204 @@
+#include "recover/unread/guess.h"
+
+#include "core/base.h"
+#include "core/format.h"
+
+#include <math.h>
+
+/* Hz, or symbols a second, in the first bin. */
+#define LOWEST_FREQUENCY 250.0
+
+enum {
+    MOST_TONES = 3,
+    SPEED_BINS = 2, /* 6 %: by which a deck may run fast or slow */
+    TONE_BINS = 3,  /* 9 %: by which wear and the sample rate move single periods */
+    RATE_BINS = 3   /* 9 %: speed, and the pauses between bytes or blocks */
+};
+
+/* Shares of all periods: those at a machine's tones, and those at the rarer of its first two. */
+#define LEAST_TONES_SHARE 0.85
+#define LEAST_TONE_SHARE 0.08
+
+/* The share of the moments whose symbols must come at a format's rate. */
+#define LEAST_RATE_SHARE 0.5
+
+/* Below this share of periods at its three commonest tones, a signal is too worn to rule anything out. */
+#define CLEAR_TONES_SHARE 0.9
+
+typedef struct foreign_machine {
+    const char *name;
+    const char *description;
+    const char *advice;
+    double tones[MOST_TONES]; /* Hz, of whole periods: two for the bits, and maybe one for marks */
+} foreign_machine;
+
+static const foreign_machine foreign_machines[] = {
+    {"zx-spectrum",
+     "data with the tones of a ZX Spectrum",
+     "Keep the recording, and give it to a program for ZX Spectrum tapes.",
+     {2047, 1023, 807}},
+    {"commodore",
+     "data with the tones of a Commodore computer",
+     "Keep the recording, and give it to a program for Commodore tapes.",
+     {2700, 1900, 1450}},
+    {"kansas-city",
+     "data with the tones of the Kansas City standard",
+     "Many computers used these tones. Keep the recording, and find out which one wrote it.",
+     {2400, 1200}},
+};
+
+static int bin_of(double frequency)
+{
+    return (int)lround(TK_BINS_PER_OCTAVE * log2(frequency / LOWEST_FREQUENCY));
+}
+
+static void count_frequency(uint32_t *histogram, double frequency)
+{
+    const int bin = bin_of(frequency);
+    histogram[bin < 0 ? 0 : bin < TK_GUESS_BINS ? bin : TK_GUESS_BINS - 1]++;
+}
+
+static double count_around(const uint32_t *histogram, int centre, int radius)
+{
+    double sum = 0;
+    for (int bin = centre > radius ? centre - radius : 0; bin <= centre + radius && bin < TK_GUESS_BINS;
+         bin++) {
+        sum += histogram[bin];
+    }
+    return sum;
+}
+
+void tk_traits_add(tk_traits *traits, const tk_moment *moment)
+{
+    traits->moments++;
+    const uint8_t *intervals = moment->probe.intervals;
+    for (size_t i = 0; i + 1 < TK_PROBE_INTERVALS; i++) {
+        if (intervals[i] > 0 && intervals[i + 1] > 0) {
+            count_frequency(traits->tones[i % 2],
+                            1 / ((intervals[i] + intervals[i + 1]) * TK_PROBE_INTERVAL_SECONDS));
+        }
+    }
+    if (tk_moment_has_data_symbols(moment)) {
+        count_frequency(traits->symbol_rates[moment->edge_coded], moment->symbol_rate);
+    }
+}
+
+/* The share of the periods that lie at the machine's tones, moved by `shift` bins; 0 if one is lacking. */
+static double share_at_tones(const uint32_t *histogram, const foreign_machine *machine, int shift)
+{
+    const double all = count_around(histogram, 0, TK_GUESS_BINS) + 1;
+    double share = 0;
+    for (size_t i = 0; i < MOST_TONES && machine->tones[i] > 0; i++) {
+        const double own = count_around(histogram, bin_of(machine->tones[i]) + shift, TONE_BINS) / all;
+        if (i < 2 && own < LEAST_TONE_SHARE) {
+            return 0;
+        }
+        share += own;
+    }
+    return share;
+}
+
+/* In the wrong polarity, periods are made of halves of two tones, as they are in biphase in both. */
+static const foreign_machine *machine_by_tones(const tk_traits *traits)
+{
+    const foreign_machine *best = NULL;
+    double best_share = LEAST_TONES_SHARE;
+    for (size_t i = 0; i < TK_COUNT_OF(foreign_machines); i++) {
+        for (int shift = -SPEED_BINS; shift <= SPEED_BINS; shift++) {
+            const double share = fmax(share_at_tones(traits->tones[0], &foreign_machines[i], shift),
+                                      share_at_tones(traits->tones[1], &foreign_machines[i], shift));
+            if (share > best_share) {
+                best_share = share;
+                best = &foreign_machines[i];
+            }
+        }
+    }
+    return best;
+}
+
+static bool has_clear_tones(const uint32_t *histogram)
+{
+    double left = count_around(histogram, 0, TK_GUESS_BINS);
+    const double allowed = (1 - CLEAR_TONES_SHARE) * left;
+    uint32_t rest[TK_GUESS_BINS];
+    for (int bin = 0; bin < TK_GUESS_BINS; bin++) {
+        rest[bin] = histogram[bin];
+    }
+    for (size_t tone = 0; tone < MOST_TONES; tone++) {
+        int peak = 0;
+        for (int bin = 0; bin < TK_GUESS_BINS; bin++) {
+            peak = count_around(rest, bin, TONE_BINS) > count_around(rest, peak, TONE_BINS) ? bin : peak;
+        }
+        left -= count_around(rest, peak, TONE_BINS);
+        for (int bin = 0; bin < TK_GUESS_BINS; bin++) {
+            rest[bin] = bin < peak - TONE_BINS || bin > peak + TONE_BINS ? rest[bin] : 0;
+        }
+    }
+    return left < allowed;
+}
+
+/* 0 if the symbols are not the format's; otherwise the more, the nearer they come to one of its rates. */
+static double fit_of_symbols(const tk_traits *traits, const tape_format *format)
+{
+    const uint32_t *histogram = traits->symbol_rates[format->reader->coding != TK_BITS_LSB_FIRST];
+    double best = 0;
+    for (size_t i = 0; i < format->info.rate_count; i++) {
+        const int centre = bin_of(format->info.rates[i] * format->rate_factor);
+        if (count_around(histogram, centre, RATE_BINS) >= LEAST_RATE_SHARE * traits->moments) {
+            best =
+                fmax(best, count_around(histogram, centre, RATE_BINS) + count_around(histogram, centre, 1));
+        }
+    }
+    return best;
+}
+
+static const tape_format *format_by_symbols(const tk_traits *traits, const tape_format *likely)
+{
+    if (likely != NULL && fit_of_symbols(traits, likely) > 0) {
+        return likely;
+    }
+    /* Of two that fit equally, the one with fewer rates. */
+    const tape_format *best = NULL;
+    double best_fit = 0;
+    for (const tape_format *const *format = tk_formats; *format != NULL; format++) {
+        const double fit = fit_of_symbols(traits, *format);
+        if (fit > best_fit ||
+            (best != NULL && fit == best_fit && (*format)->info.rate_count < best->info.rate_count)) {
+            best_fit = fit;
+            best = *format;
+        }
+    }
+    return best;
+}
+
+void tk_guess_origin(const tk_traits *traits, const tape_format *likely, tape_unread_info *info)
+{
+    const foreign_machine *machine = machine_by_tones(traits);
+    info->format = machine == NULL ? format_by_symbols(traits, likely) : NULL;
+    if (machine != NULL) {
+        info->guess = machine->name;
+        info->description = machine->description;
+        info->advice = machine->advice;
+    } else if (info->format != NULL) {
+        info->guess = info->format->info.name;
+        info->description = "data at the rate of a known format, but without the start of a file or block";
+        info->advice =
+            "Capture the tape again from further back. If the start was recorded over, it is lost.";
+    } else {
+        info->guess = "unknown";
+        info->description = "data of an unknown kind";
+        info->advice =
+            "It is from another computer, or too worn to read. Keep the recording, and try another "
+            "deck or azimuth.";
+    }
+}
+
+bool tk_may_be_format(const tk_traits *traits, const tape_format *format)
+{
+    if (machine_by_tones(traits) != NULL) {
+        return false;
+    }
+    const tape_format *best = format_by_symbols(traits, format);
+    return best != NULL ? best == format
+                        : !has_clear_tones(traits->tones[0]) && !has_clear_tones(traits->tones[1]);
+}

@@ -1,0 +1,155 @@
+#include "recover/unread/timeline.h"
+
+#include "core/base.h"
+#include "core/line_code.h"
+#include "receiver/model/symbol_list.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum {
+    WORD_SYMBOLS = 64,
+    MOST_WEAK_SYMBOLS = 6, /* in a word of data; music that happens to fit a line code has more */
+    LONGEST_PATTERN = 32,  /* symbols; a lead-in repeats one or two bytes */
+    MOST_MOMENTS = 1 << 17 /* hours: longer than any file */
+};
+
+/* Seconds. Keeps the numbers of moments in range, whatever time a recording is said to start at. */
+#define LATEST_TIME 1e15
+
+void tk_timeline_clear(tk_timeline *timeline)
+{
+    free(timeline->moments);
+    *timeline = (tk_timeline){0};
+}
+
+int64_t tk_moment_at(double time)
+{
+    return (int64_t)floor(fmax(-LATEST_TIME, fmin(time, LATEST_TIME)) / TK_PROBE_SECONDS);
+}
+
+/* `*moment` is NULL if it is out of reach. False if out of memory. */
+static bool reach(tk_timeline *timeline, int64_t number, tk_moment **moment)
+{
+    *moment = NULL;
+    if (!timeline->begun) {
+        timeline->begun = true;
+        timeline->first = number;
+    }
+    if (number < timeline->first || number - timeline->first >= MOST_MOMENTS) {
+        return true;
+    }
+    const size_t index = (size_t)(number - timeline->first);
+    if (!tk_reserve(&timeline->moments, &timeline->capacity, index + 1, sizeof **moment)) {
+        return false;
+    }
+    while (timeline->count <= index) {
+        timeline->moments[timeline->count++] = (tk_moment){0};
+    }
+    *moment = &timeline->moments[index];
+    return true;
+}
+
+/* But for one wrong symbol, which differs from the one before it in the pattern and from the one after. */
+static bool repeats_a_pattern(uint64_t signs)
+{
+    for (uint32_t length = 1; length <= LONGEST_PATTERN; length++) {
+        uint64_t differences = (signs ^ signs >> length) << length;
+        differences &= differences - 1;
+        if ((differences & (differences - 1)) == 0) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static bool judge_word(tk_timeline *timeline, const tk_symbol *last)
+{
+    tk_moment *moment = NULL;
+    if (!reach(timeline, tk_moment_at(last->time), &moment)) {
+        return false;
+    }
+    if (moment == NULL || moment->words == UINT8_MAX) {
+        return true;
+    }
+    moment->words++;
+    if (timeline->weak <= MOST_WEAK_SYMBOLS && last->time > timeline->word_begin &&
+        !repeats_a_pattern(timeline->signs)) {
+        moment->data_words++;
+        moment->symbol_rate = (float)((WORD_SYMBOLS - 1) / (last->time - timeline->word_begin));
+        moment->edge_coded = (tk_edge_coded_kinds() >> last->kind & 1) != 0;
+    }
+    return true;
+}
+
+bool tk_timeline_add_symbols(tk_timeline *timeline, const tk_symbol *symbols, size_t count)
+{
+    for (const tk_symbol *symbol = symbols; symbol < symbols + count; symbol++) {
+        if (symbol->kind == TK_SYMBOL_BREAK || symbol->kind == TK_SYMBOL_TONE) {
+            timeline->length = 0;
+            continue;
+        }
+        if (timeline->length == 0) {
+            timeline->weak = 0;
+            timeline->word_begin = symbol->time;
+        }
+        timeline->signs = timeline->signs << 1 | (symbol->llr > 0);
+        timeline->weak += fabsf(symbol->llr) < TK_SURE_LLR;
+        timeline->length = (timeline->length + 1) % WORD_SYMBOLS;
+        if (timeline->length == 0 && !judge_word(timeline, symbol)) {
+            return false;
+        }
+    }
+    return true;
+}
+
+bool tk_timeline_add_probes(tk_timeline *timeline, int64_t first, const tk_probe *probes, size_t count)
+{
+    for (size_t i = 0; i < count; i++) {
+        tk_moment *moment = NULL;
+        if (!reach(timeline, first + (int64_t)i, &moment)) {
+            return false;
+        }
+        if (moment != NULL) {
+            moment->probe = probes[i];
+        }
+    }
+    return true;
+}
+
+bool tk_timeline_mark_file(tk_timeline *timeline, double begin, double end)
+{
+    tk_moment *moment = NULL;
+    const int64_t first = tk_moment_at(begin);
+    const int64_t last = tk_moment_at(end);
+    if (!reach(timeline, first, &moment) || !reach(timeline, last, &moment)) {
+        return false;
+    }
+    for (size_t i = 0; i < timeline->count; i++) {
+        const int64_t number = timeline->first + (int64_t)i;
+        timeline->moments[i].in_file |= number >= first && number <= last;
+    }
+    return true;
+}
+
+const tk_moment *tk_timeline_get(const tk_timeline *timeline, int64_t number)
+{
+    static const tk_moment empty;
+    const bool known = number >= timeline->first && number - timeline->first < (int64_t)timeline->count;
+    return known ? &timeline->moments[number - timeline->first] : &empty;
+}
+
+void tk_timeline_drop(tk_timeline *timeline, int64_t number)
+{
+    if (!timeline->begun || number <= timeline->first) {
+        return;
+    }
+    const int64_t passed = number - timeline->first;
+    const size_t dropped = passed < (int64_t)timeline->count ? (size_t)passed : timeline->count;
+    timeline->count -= dropped;
+    timeline->first = number;
+    if (timeline->count > 0) {
+        memmove(timeline->moments, timeline->moments + dropped, timeline->count * sizeof *timeline->moments);
+    }
+}
