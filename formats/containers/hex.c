@@ -1,9 +1,9 @@
 /* Intel HEX. A record is a colon and, in hexadecimal: count, address (high byte first), type, data, and a
  * byte that makes their sum 0. */
 #include "containers/import.h"
-#include "containers/text_file.h"
 #include "core/base.h"
 #include "core/error.h"
+#include "core/text_file.h"
 
 #include <stdlib.h>
 #include <string.h>

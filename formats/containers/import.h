@@ -1,7 +1,7 @@
 /* What containers share when they turn their bytes into files, and files into bytes. In this folder:
  *
  *     registry.c            the list of containers
- *     raw.c, hex.c, z80.c   a container each; basic and text_file help to recognise what they hold
+ *     the other files       a container each
  *     kc/                   those of the Z9001 and the KC 85, which keep the records of blocks
  *     manifest/             tapekit's own, which keeps every block with its verdict
  *     pulses/               pulse images, which are recordings and not files */

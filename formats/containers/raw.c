@@ -1,7 +1,7 @@
 /* Plain bytes: the payload and nothing else. */
 #include "containers/import.h"
-#include "containers/text_file.h"
 #include "core/error.h"
+#include "core/text_file.h"
 
 static tape_result read_raw(tk_import *import)
 {

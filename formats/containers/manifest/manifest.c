@@ -2,9 +2,9 @@
  * failed allocation at any depth comes out as a null result. */
 #include "containers/manifest/manifest.h"
 
-#include "containers/text_file.h"
 #include "core/base.h"
 #include "core/error.h"
+#include "core/text_file.h"
 
 #include <jansson.h>
 #include <math.h>

@@ -1,8 +1,8 @@
 /* Reads the manifest. Only the blocks count; a file's name and addresses are derived from them anew. */
 #include "containers/manifest/manifest.h"
-#include "containers/text_file.h"
 #include "core/block_bits.h"
 #include "core/error.h"
+#include "core/text_file.h"
 
 #include <jansson.h>
 #include <math.h>

@@ -1,4 +1,4 @@
-#include "containers/text_file.h"
+#include "core/text_file.h"
 
 #include "core/base.h"
 

@@ -1,8 +1,8 @@
 /* A text file as editors and shells save it: UTF-8, UTF-16, UTF-32 or a code page, with or without a
  * byte-order mark. The containers that are text carry all their meaning in ASCII, so no more than that is
  * decoded. */
-#ifndef TK_FORMATS_CONTAINERS_TEXT_FILE_H
-#define TK_FORMATS_CONTAINERS_TEXT_FILE_H
+#ifndef TK_CORE_TEXT_FILE_H
+#define TK_CORE_TEXT_FILE_H
 
 #include <tape/base.h>
 
