@@ -76,6 +76,10 @@ static bool tell_of_refusal(void *context, const tape_file *file, bool is_usual,
         cli_warn("%s is written as plain bytes: %s", tape_file_title(file), reason);
         return true;
     }
+    if (saver->settings.container == tape_container_find("bas") && !is_piped(saver)) {
+        cli_note("%s holds no BASIC, and keeps its usual container.", tape_file_title(file));
+        return true; /* a side of BASIC has its machine code too */
+    }
     saver->status = cli_fail("%s cannot be written as %s: %s", tape_file_title(file),
                              tape_container_get_info(saver->settings.container)->name, reason);
     return !is_piped(saver);

@@ -8,6 +8,7 @@
     X(tap)            \
     X(manifest)       \
     X(hex)            \
+    X(bas)            \
     X(zbs)            \
     X(z80)            \
     X(sss)            \

@@ -1,6 +1,7 @@
 /* The Headersave file (.z80): the 32 bytes of the Z1013's Headersave header, then a memory image. AC1 users
  * borrowed it, so the machine has to be told from the header's six free bytes, its type and its address. */
-#include "containers/basic.h"
+#include "basic/machine.h"
+#include "basic/program.h"
 #include "containers/import.h"
 #include "core/base.h"
 #include "core/error.h"
@@ -22,8 +23,7 @@ enum {
     NAME_AT = 16,
     NAME_SIZE = 16,
     HEADER_SIZE = 32,
-    BLOCK_NUMBER_SIZE = 2, /* before the header in its block on tape */
-    AC1_BASIC_ADDRESS = 0x60F7,
+    BLOCK_NUMBER_SIZE = 2,      /* before the header in its block on tape */
     FIRST_FREE_ADDRESS = 0x0100 /* for a file that has none; the Z1013's programs begin there */
 };
 
@@ -80,8 +80,8 @@ static origin origin_by_tag(const uint8_t *tag)
 /* Grafik-BASIC saves one byte more than the program, through Turbo-Tape; 8K BASIC saves just the program. */
 static origin origin_of_ac1_basic(const uint8_t *header, const uint8_t *image, size_t size)
 {
-    const size_t program_size = tk_basic_measure(image, size).size;
-    if (AC1_BASIC_ADDRESS + program_size == tk_word_at(header + END_AT) + 1U) {
+    const size_t program_size = tk_program_measure(image, size).size;
+    if (TK_AC1_BASIC_BASE + program_size == tk_word_at(header + END_AT) + 1U) {
         return (origin){
             tape_format_find("ac1-basic"), 0,
             "Taken as a program for the AC1's 8K BASIC; for Grafik-BASIC choose the format ac1-turbo."};
@@ -98,7 +98,7 @@ static origin origin_of(const uint8_t *header, const uint8_t *image, size_t size
         return tagged;
     }
     const uint8_t type = header[TYPE_AT];
-    if (type == 'B' && tk_word_at(header + LOAD_AT) == AC1_BASIC_ADDRESS) {
+    if (type == 'B' && tk_word_at(header + LOAD_AT) == TK_AC1_BASIC_BASE) {
         return origin_of_ac1_basic(header, image, size);
     }
     /* MO11 is the AC1's monitor 11. */
@@ -184,7 +184,7 @@ static tape_file_spec content_for(const tape_format *format, origin source, cons
     content.start = start != 0 && format->info.has_start ? (int32_t)start : TAPE_NONE;
     content.payload = header + HEADER_SIZE;
     content.size = size;
-    if (tk_is_format(format, "ac1-basic") && tk_basic_measure(content.payload, size).size + 1 == size &&
+    if (tk_is_format(format, "ac1-basic") && tk_program_measure(content.payload, size).size + 1 == size &&
         format != source.format) {
         content.size--; /* Grafik-BASIC's extra byte */
     }
@@ -344,7 +344,7 @@ static tape_result write_z80(const tape_file *const *files, size_t count, tk_buf
     tk_buffer image = {0};
     int32_t load = tk_add_memory_image(&image, &content);
     if (load == TAPE_NONE) {
-        load = tk_is_format(content.format, "ac1-basic") ? AC1_BASIC_ADDRESS : FIRST_FREE_ADDRESS;
+        load = tk_is_format(content.format, "ac1-basic") ? TK_AC1_BASIC_BASE : FIRST_FREE_ADDRESS;
         load = (size_t)load + image.size <= TK_ADDRESS_SPACE ? load : 0;
     }
     out->failed = image.failed;

@@ -3,6 +3,8 @@
 #include "core/base.h"
 #include "core/error.h"
 
+#include <stdarg.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -38,6 +40,20 @@ void tk_buffer_add_number(tk_buffer *buffer, uint32_t value, size_t width)
     uint8_t *room = extend(buffer, width);
     for (size_t i = 0; room != NULL && i < width; i++) {
         room[i] = (uint8_t)(value >> (8 * i));
+    }
+}
+
+void tk_buffer_print(tk_buffer *buffer, const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    const size_t length = (size_t)vsnprintf(NULL, 0, format, arguments);
+    va_end(arguments);
+    char *room = (char *)extend(buffer, length);
+    if (room != NULL) {
+        va_start(arguments, format);
+        (void)vsnprintf(room, length + 1, format, arguments);
+        va_end(arguments);
     }
 }
 

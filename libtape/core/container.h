@@ -32,6 +32,11 @@ typedef struct tk_tape_contents {
 struct tape_container {
     tape_container_info info;
     bool (*recognise)(const uint8_t *bytes, size_t size);
+
+    /* Optional: whether it takes bytes that nothing recognises, in view of the file that they are to become.
+     */
+    bool (*suits)(const uint8_t *bytes, size_t size, const tape_file_spec *wishes);
+
     tape_result (*read)(tk_import *import);
 
     /* `count` is 1 unless the container holds many. */

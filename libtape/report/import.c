@@ -1,9 +1,20 @@
 /* Tells what a disk file is, and takes its tape files out. */
 #include "core/base.h"
+#include "core/container.h"
 #include "core/error.h"
 
 #include <string.h>
-#include <tape/container.h>
+
+static const tape_container *identify(const uint8_t *bytes, size_t size, const tape_file_spec *wishes)
+{
+    const tape_container *found = tape_container_identify(bytes, size);
+    for (size_t i = 0; found->recognise == NULL && i < tk_container_count; i++) {
+        if (tk_containers[i]->suits != NULL && tk_containers[i]->suits(bytes, size, wishes)) {
+            return tk_containers[i];
+        }
+    }
+    return found;
+}
 
 /* Where the target does not care about the machine, nobody should have to name one. */
 static tape_result choose_neutral_format(const tape_import_options *options, const uint8_t *bytes,
@@ -60,7 +71,7 @@ tape_result tape_import(const uint8_t *bytes, size_t size, const char *path,
     }
     const bool has_areas = wishes.areas != NULL && wishes.area_count > 0;
     if (has_areas || own.container == NULL) {
-        own.container = has_areas ? tape_container_find("raw") : tape_container_identify(bytes, size);
+        own.container = has_areas ? tape_container_find("raw") : identify(bytes, size, &wishes);
     }
     result = choose_neutral_format(&own, bytes, size, &wishes, error);
     if (result != TAPE_OK) {

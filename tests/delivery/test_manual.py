@@ -15,6 +15,7 @@ PAGES = [ROOT / "README.md", ROOT / "samples/README.md", *sorted((ROOT / "docs")
 EXAMPLE = r"(?:tapekit|samples/demo +[^ #]|cmp |cp /usr/share|cpmls |cpmcp |head )"
 GAME = payload(2048)
 NOTES = b"Load GAME.COM first.\r\n" * 8
+LISTING = b'10 PRINT "HELLO"\n'
 LATE_FILE = ["first.tap", "--gap", "390", "--sample-rate", "16000"]  # a third file, after 13 minutes
 HEARD_SECONDS = 12  # enough for the game
 
@@ -73,6 +74,8 @@ class Manual(Case):
         late = LATE_FILE if "--from" in words else []
         makers = {"disk.wav": self.make_disk,
                   "*.manifest.json": self.make_manifest,
+                  "*.bas": lambda name: self.write(name, LISTING),
+                  "hello.tap": lambda name: self.tapekit("convert", "-", "-o", name, "-f", "kc-basic", input=LISTING),
                   "*.wav": lambda name: self.make_recording(name, *late),
                   "*.flac": lambda name: self.make_recording(name, *late),
                   "both.tap": lambda name: self.write(name, self.two_programs()),

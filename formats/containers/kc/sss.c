@@ -1,6 +1,7 @@
 /* SSS: a BASIC program as on tape, but without its type and name: its length in a word, its bytes, 03,
  * padding. */
-#include "containers/basic.h"
+#include "basic/machine.h"
+#include "basic/program.h"
 #include "containers/kc/records.h"
 #include "core/base.h"
 #include "core/error.h"
@@ -10,8 +11,6 @@
 enum {
     LENGTH_SIZE = 2,
     END_MARK = 0x03,
-    ROM_BASIC_ADDRESS = 0x0401,
-    RAM_BASIC_ADDRESS = 0x2C01,
     CONVINCING_LINES = 2 /* with right links, at any other address */
 };
 
@@ -25,8 +24,8 @@ static bool recognise_sss(const uint8_t *bytes, size_t size)
     if (!holds_its_length(bytes, size) || size > LENGTH_SIZE + tk_word_at(bytes) + 2U * KC_DATA_SIZE) {
         return false;
     }
-    const tk_basic_program program = tk_basic_measure(bytes + LENGTH_SIZE, tk_word_at(bytes));
-    return program.base == ROM_BASIC_ADDRESS || program.base == RAM_BASIC_ADDRESS ||
+    const tk_basic_extent program = tk_program_measure(bytes + LENGTH_SIZE, tk_word_at(bytes));
+    return program.base == TK_ROM_BASIC_BASE || program.base == TK_RAM_BASIC_BASE ||
            program.linked_lines >= CONVINCING_LINES;
 }
 

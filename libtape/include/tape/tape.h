@@ -6,6 +6,7 @@
 #include <tape/analysis.h>
 #include <tape/audio.h>
 #include <tape/base.h>
+#include <tape/basic.h>
 #include <tape/container.h>
 #include <tape/crosscheck.h>
 #include <tape/decoder.h>
