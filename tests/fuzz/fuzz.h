@@ -40,6 +40,7 @@ void fuzz_offer(const fuzz_target *target);
 
 /* Each calls fuzz_offer for its targets. */
 void fuzz_offer_containers(void);
+void fuzz_offer_basic(void);
 void fuzz_offer_recordings(void);
 void fuzz_offer_readers(void);
 void fuzz_offer_decoder(void);

@@ -88,6 +88,7 @@ int LLVMFuzzerInitialize(int *argc, char ***argv)
     fuzz_offer_readers();
     fuzz_offer_recordings();
     fuzz_offer_containers();
+    fuzz_offer_basic();
     if (getenv("FUZZ_TARGET") == NULL) {
         exit(EXIT_SUCCESS);
     }
