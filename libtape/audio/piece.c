@@ -160,7 +160,8 @@ static void note_early_end(tk_piece *piece)
     } else {
         return; /* a decoder may stumble over a tag behind the last frame */
     }
-    source->info.incomplete |= !is_sure;
+    /* A FLAC decoder stops at damage, so what it leaves out is either leapt over or still to come. */
+    source->info.incomplete |= !is_sure && piece->content.kind != TK_CONTENT_FLAC;
 }
 
 static int64_t finish_converted(tk_piece *piece)
