@@ -165,9 +165,19 @@ tape_result tk_channel_finish(tk_channel *channel, tape_error *error)
     return run_readers(channel, true, error);
 }
 
+/* Readers hold symbols back by their number. In silence those span minutes, but none looks back past a break.
+ */
+static double earliest_needed_time(const tk_channel *channel)
+{
+    size_t first = channel->count;
+    while (first > 0 && channel->symbols[--first].kind != TK_SYMBOL_BREAK) {
+    }
+    return channel->count > 0 ? channel->symbols[first].time : channel->now;
+}
+
 double tk_channel_horizon(const tk_channel *channel)
 {
-    double horizon = channel->count > 0 ? channel->symbols[0].time : channel->now;
+    double horizon = earliest_needed_time(channel);
     for (size_t i = 0; i < channel->reader_count; i++) {
         const active_reader *self = &channel->readers[i];
         if (channel->now - self->last_block < LONGEST_BLOCK_SECONDS) {
