@@ -25,6 +25,9 @@ static const cli_option options[] = {
     {"silence", 0, "TIME",
      "stop after this much silence; 0 for never (default: 1:00, or never with --duration)",
      CLI_TIME(record_settings, plan.silence)},
+    {"stop-after", 0, "N",
+     "stop when N files have been read whole; 1 gives each program a capture of its own",
+     CLI_INTEGER(record_settings, recording.files, 1, TAPE_MAX_FILES)},
     {"sample-rate", 0, "HZ", "the sample rate (default: the device's own)",
      CLI_INTEGER(record_settings, plan.sample_rate, TAPE_MIN_SAMPLE_RATE, TAPE_MAX_SAMPLE_RATE)},
     {"channels", 0, "N", "how many channels to record (default: 2 if the device has them)",
@@ -47,7 +50,7 @@ static bool check_settings(const record_settings *settings)
     const cli_record_job *recording = &settings->recording;
     if (settings->plan.duration == 0) {
         cli_fail("--duration must be more than 0");
-    } else if (settings->align && (recording->path != NULL || recording->json)) {
+    } else if (settings->align && (recording->path != NULL || recording->json || recording->files > 0)) {
         cli_fail("--align saves and reports nothing; set the azimuth first, then rewind and record with -o");
     } else if (!settings->align && recording->path == NULL) {
         cli_fail("say where to save the capture, as in 'tapekit record -o side.flac'");
@@ -91,7 +94,8 @@ const cli_command cli_command_record = {
                    "block is bad, rewind the tape and play it again without stopping the capture: the second "
                    "pass mends the "
                    "first. At the end the files are saved as by 'tapekit decode'.\n"
-                   "It stops on a key or Ctrl-C, after --duration, or after a long silence. The capture can "
+                   "It stops on a key or Ctrl-C, after --duration or --stop-after, or after a long silence. "
+                   "The capture can "
                    "be opened whatever "
                    "ends it, a full disk or a kill included.\n"
                    "With --align it shows how much of the tape's treble arrives, in per cent. Turn the "
@@ -102,6 +106,7 @@ const cli_command cli_command_record = {
             {"record -o side.flac", "Capture a side, and save its files in the folder 'side'."},
             {"record -o side.wav --device USB --duration 31:00",
              "Capture a side of a C60 from a USB sound card."},
+            {"record -o game.wav --stop-after 1", "Capture the next program, and stop."},
             {"record --align", "Set the azimuth."},
             {NULL, NULL},
         },

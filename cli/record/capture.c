@@ -66,16 +66,17 @@ static void on_gap(void *context, double time)
     tk_mutex_unlock(&self->lock);
 }
 
-/* False once the silence has lasted long enough. */
-static bool watch_levels(cli_capture *self, size_t frames)
+/* CLI_ENDING_NONE until the silence has lasted long enough, or another thread has ended the capture. */
+static cli_ending watch_levels(cli_capture *self, size_t frames)
 {
     cli_levels *levels = &self->state.levels;
     tk_mutex_lock(&self->lock);
     cli_levels_add(levels, self->heard, frames);
     double limit = self->plan.silence * (isnan(levels->first_sound) ? START_PATIENCE : 1);
-    bool goes_on = limit == 0 || cli_levels_silence(levels) < limit;
+    cli_ending ending =
+        limit == 0 || cli_levels_silence(levels) < limit ? self->state.ending : CLI_ENDING_SILENCE;
     tk_mutex_unlock(&self->lock);
-    return goes_on;
+    return ending;
 }
 
 static cli_ending listen_until_end(cli_capture *self, tape_error *error)
@@ -92,8 +93,9 @@ static cli_ending listen_until_end(cli_capture *self, tape_error *error)
         if (!cli_ring_put(self->to_disk, self->heard, frames, true)) {
             return CLI_ENDING_NONE; /* the saver has given its own reason */
         }
-        if (!watch_levels(self, frames)) {
-            return CLI_ENDING_SILENCE;
+        const cli_ending ending = watch_levels(self, frames);
+        if (ending != CLI_ENDING_NONE) {
+            return ending;
         }
         if (cli_interrupted()) {
             return CLI_ENDING_INTERRUPT;
@@ -243,6 +245,11 @@ void cli_capture_get_state(cli_capture *capture, cli_capture_state *state)
     tk_mutex_lock(&capture->lock);
     *state = capture->state;
     tk_mutex_unlock(&capture->lock);
+}
+
+void cli_capture_stop(cli_capture *capture)
+{
+    set_ending(capture, CLI_ENDING_FILES, NULL);
 }
 
 void cli_capture_mark_sound(cli_capture *capture, double time)

@@ -32,6 +32,7 @@ typedef enum cli_ending {
     CLI_ENDING_INTERRUPT,
     CLI_ENDING_DURATION,
     CLI_ENDING_SILENCE,
+    CLI_ENDING_FILES,
     CLI_ENDING_FAILURE
 } cli_ending;
 
@@ -60,6 +61,9 @@ void cli_capture_start(cli_capture *capture, tape_sink *sink);
 bool cli_capture_take(cli_capture *capture, float *samples, size_t capacity, size_t *frames);
 
 void cli_capture_get_state(cli_capture *capture, cli_capture_state *state);
+
+/* Ends the capture, since it has the files that were wanted. */
+void cli_capture_stop(cli_capture *capture);
 
 /* Keeps a quiet signal that the decoder can read from being taken for silence. */
 void cli_capture_mark_sound(cli_capture *capture, double time);

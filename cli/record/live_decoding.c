@@ -63,6 +63,11 @@ static void on_file_seen(void *context, const tape_file *file)
              tape_status_name(info->status));
     if (!tape_status_is_whole(info->status)) {
         advise_rewind(live, file);
+    } else if (live->files_wanted > 0 && info->end > live->counted_until) {
+        live->counted_until = info->end;
+        if (--live->files_wanted == 0) {
+            cli_capture_stop(live->monitor.capture);
+        }
     }
 }
 
@@ -74,9 +79,9 @@ static bool give_up(cli_live *live, const tape_error *error)
     return false;
 }
 
-bool cli_live_init(cli_live *live, cli_capture *capture, const tape_format *format)
+bool cli_live_init(cli_live *live, cli_capture *capture, const tape_format *format, int32_t files_wanted)
 {
-    *live = (cli_live){.monitor = {.capture = capture}};
+    *live = (cli_live){.monitor = {.capture = capture}, .files_wanted = files_wanted};
     cli_monitor_update(&live->monitor);
     const cli_levels *levels = &live->monitor.state.levels;
     tape_decoder_options options = TAPE_DECODER_OPTIONS_INIT;

@@ -10,11 +10,13 @@ typedef struct cli_live {
     cli_monitor monitor;
     tape_decoder *decoder; /* NULL once it has failed */
     uint64_t decoded_frames;
-    char remark[64]; /* on the latest block */
+    int32_t files_wanted; /* whole ones, until the capture stops; 0 for no limit */
+    double counted_until; /* the end of the last one */
+    char remark[64];      /* on the latest block */
 } cli_live;
 
-/* `format` may be NULL. False after a message. Clear it either way. */
-bool cli_live_init(cli_live *live, cli_capture *capture, const tape_format *format);
+/* `format` may be NULL, and `files_wanted` 0. False after a message. Clear it either way. */
+bool cli_live_init(cli_live *live, cli_capture *capture, const tape_format *format, int32_t files_wanted);
 void cli_live_clear(cli_live *live);
 
 /* Returns when the capture is over. A decoder that fails says so, and does not end it. */

@@ -92,6 +92,9 @@ static cli_status tell_ending(const cli_capture_state *state, const char *name)
     if (state->ending == CLI_ENDING_SILENCE) {
         cli_note("Stopped after %.0f s of silence.", cli_levels_silence(&state->levels));
     }
+    if (state->ending == CLI_ENDING_FILES) {
+        cli_note("Stopped behind the file. Stop the tape now.");
+    }
     cli_note("Saved %s of sound to %s.", cli_clock(saved_seconds(state)).text, name);
     if (!isnan(state->levels.first_sound) && peak_decibels(state) < FAINT_PEAK_DB) {
         cli_warn("the level never rose above %.0f dB; turn it up for the next take", peak_decibels(state));
@@ -109,6 +112,7 @@ static json_t *capture_json(const cli_capture_state *state, const char *path)
     static const char *const endings[] = {[CLI_ENDING_INTERRUPT] = "interrupt",
                                           [CLI_ENDING_DURATION] = "duration",
                                           [CLI_ENDING_SILENCE] = "silence",
+                                          [CLI_ENDING_FILES] = "files",
                                           [CLI_ENDING_FAILURE] = "failure"};
     json_t *overruns = json_array();
     for (size_t i = 0; i < state->overrun_count && i < CLI_MAX_OVERRUNS; i++) {
@@ -199,7 +203,7 @@ cli_status cli_record(cli_capture *capture, const cli_record_job *recording, uin
     cli_live live;
     cli_output output;
     const cli_capture_state *state = &live.monitor.state;
-    tape_sink *sink = cli_live_init(&live, capture, recording->format)
+    tape_sink *sink = cli_live_init(&live, capture, recording->format, recording->files)
                           ? open_sink(&output, recording, &state->levels, bits)
                           : NULL;
     if (sink == NULL) {

@@ -9,6 +9,7 @@ typedef struct cli_record_job {
     const char *path;
     const tape_format *format;
     cli_saving saving; /* without a folder, the files go to one that is named after the capture */
+    int32_t files;     /* stop after so many whole ones; 0 for never */
     bool json;
 } cli_record_job;
 

@@ -1,14 +1,16 @@
 """What `record` saves from the real PortAudio, and how it ends."""
 import array
+import contextlib
 import fcntl
 import itertools
+import json
 import os
 import re
 import resource
 import signal
 import termios
 
-from sound_card import CardCase, original_signal, wait_for
+from sound_card import PIECE, CardCase, original_signal, wait_for
 from support import BUILD, RATE, TIMEOUT, payload, read_wav, references, silence, write_wav
 
 SHORT = "supertape-7200"
@@ -141,6 +143,21 @@ class Endings(RecordCase):
         capture = self.report(*MONO, "-o", "side.flac", "--silence", "3")["capture"]
         self.assertEqual(capture["ending"], "silence")
         self.assertAlmostEqual(capture["duration"], len(samples) / RATE + 2.5, delta=0.5)
+
+    def test_after_a_whole_file(self):
+        self.open_live_feed()
+        process = self.start(*MONO, "-o", "side.wav", "--stop-after", 1, "--silence", 30, "--json")
+        sent = self.send(original_signal(SHORT))
+
+        def has_stopped():
+            with contextlib.suppress(BlockingIOError):
+                os.write(self.feed, bytes(PIECE))
+            return process.poll() is not None
+
+        wait_for(has_stopped)
+        self.assertEqual((process.returncode, json.load(process.stdout)["capture"]["ending"]), (0, "files"))
+        self.assertTrue(self.samples("side.wav")[:len(sent)] == sent)
+        self.assert_has_file(SHORT)
 
     def test_by_a_signal_even_if_the_card_hangs(self):
         for number, name in ((signal.SIGINT, "a.flac"), (signal.SIGTERM, "b.wav")):
