@@ -209,7 +209,7 @@ static const cli_option options[] = {
 
 static const cli_example examples[] = {
     {"cut side-a.wav --name GAME.COM -o game.wav", "One program, as it sounds on the tape."},
-    {"cut side-a.wav --unread -o puzzles", "Each stretch that would not decode, into the folder puzzles."},
+    {"cut side-b.wav --unread -o puzzles", "Each stretch that would not decode, into the folder puzzles."},
     {"cut side-a.wav --from 12:00 --to 15:30 -o part.flac", "Exactly this stretch."},
     {NULL, NULL},
 };

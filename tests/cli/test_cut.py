@@ -2,8 +2,8 @@
 import array
 import wave
 
+from signals import biphase
 from support import RATE, Case, payload, silence, write_wav
-from test_unread import biphase
 
 
 class Cut(Case):

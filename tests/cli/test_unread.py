@@ -1,29 +1,8 @@
 """Data that is in no file."""
-import array
 import json
-import random
 
-from support import LEVEL, RATE, Case, payload, silence, write_wav
-
-
-def square(half_periods, level=LEVEL):
-    """A square wave from the seconds between its edges."""
-    samples = array.array("h")
-    time = 0
-    for seconds in half_periods:
-        time += seconds
-        samples.extend([level] * (round(time * RATE) - len(samples)))
-        level = -level
-    return samples
-
-
-def bits(count):
-    return random.Random(1).choices((0, 1), k=count)
-
-
-def biphase(rate, seconds, level=LEVEL):
-    """Random bits, with no lead-in and no sync."""
-    return square((half for bit in bits(rate * seconds) for half in ([1 / rate] if bit else [0.5 / rate] * 2)), level)
+from signals import biphase
+from support import RATE, Case, payload, silence, write_wav
 
 
 class Unread(Case):

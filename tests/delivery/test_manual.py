@@ -8,8 +8,9 @@ import subprocess
 from pathlib import Path
 
 import made_up
+from signals import biphase
 from sound_card import CAPTURE, CONFIGURATION, HAS_SOUND, PLAYBACK
-from support import RATE, ROOT, TAPEKIT, TIMEOUT, Case, payload
+from support import RATE, ROOT, TAPEKIT, TIMEOUT, Case, payload, write_wav
 
 PAGES = [ROOT / "README.md", ROOT / "samples/README.md", *sorted((ROOT / "docs").glob("*.md"))]
 EXAMPLE = r"(?:tapekit|samples/demo +[^ #]|cmp |cp /usr/share|cpmls |cpmcp |head )"
@@ -73,6 +74,7 @@ class Manual(Case):
     def make_input(self, name, words):
         late = LATE_FILE if "--from" in words else []
         makers = {"disk.wav": self.make_disk,
+                  "side-b.wav": lambda name: write_wav(self.folder / name, biphase(1700, 2)),
                   "*.manifest.json": self.make_manifest,
                   "*.bas": lambda name: self.write(name, LISTING),
                   "hello.tap": lambda name: self.tapekit("convert", "-", "-o", name, "-f", "kc-basic", input=LISTING),

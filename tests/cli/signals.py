@@ -1,0 +1,25 @@
+"""Data that no format of ours reads."""
+import array
+import random
+
+from support import LEVEL, RATE
+
+
+def square(half_periods, level=LEVEL):
+    """A square wave from the seconds between its edges."""
+    samples = array.array("h")
+    time = 0
+    for seconds in half_periods:
+        time += seconds
+        samples.extend([level] * (round(time * RATE) - len(samples)))
+        level = -level
+    return samples
+
+
+def bits(count):
+    return random.Random(1).choices((0, 1), k=count)
+
+
+def biphase(rate, seconds, level=LEVEL):
+    """Random bits, with no lead-in and no sync."""
+    return square((half for bit in bits(rate * seconds) for half in ([1 / rate] if bit else [0.5 / rate] * 2)), level)
