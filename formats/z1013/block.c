@@ -18,6 +18,32 @@ static bool has_bytes(const tk_block *block)
     return block->info.bytes != NULL && block->info.size >= Z1013_BLOCK_SIZE;
 }
 
+/* The index of the first whole block from `index` on, or the number of blocks. */
+static size_t next_whole(const tape_file *file, size_t index)
+{
+    while (index < file->info.block_count &&
+           !(has_bytes(&file->blocks[index]) && tk_block_is_whole(&file->blocks[index]))) {
+        index++;
+    }
+    return index;
+}
+
+/* Some tools count the blocks of a plain file from 0000, which no loader minds. Gives the count of the file's
+ * first block, or TAPE_NONE if they are not counted. */
+static int64_t first_count(const tape_file *file)
+{
+    const size_t first = next_whole(file, 0);
+    const size_t second = next_whole(file, first + 1);
+    if (second >= file->info.block_count) {
+        return TAPE_NONE;
+    }
+    const tk_block *a = &file->blocks[first];
+    const tk_block *b = &file->blocks[second];
+    const int64_t step = tk_word_at(b->info.bytes) - tk_word_at(a->info.bytes);
+    const int64_t count = tk_word_at(a->info.bytes) - ((int64_t)a->slot - tk_first_slot(file));
+    return step > 0 && step == (int64_t)b->slot - a->slot && count >= 0 ? count : TAPE_NONE;
+}
+
 /* A whole block outvotes any number of damaged ones. */
 bool tk_z1013_is_numbered(const tape_file *file)
 {
@@ -29,7 +55,7 @@ bool tk_z1013_is_numbered(const tape_file *file)
             votes += tk_word_at(block->info.bytes) != 0 ? 2 * weight : -weight;
         }
     }
-    return votes > 0;
+    return votes > 0 && first_count(file) == TAPE_NONE;
 }
 
 bool tk_z1013_is_plain(const tape_file *file)
@@ -97,9 +123,11 @@ tape_result tk_z1013_describe_plain(tape_file *file, tape_error *error)
 {
     bool ok = tk_assemble_slots(file, 0, 0);
     const int32_t first = tk_first_slot(file);
-    file->info.load = address_by_numbers(file, first);
+    const int64_t count = first_count(file);
+    file->info.load = count == TAPE_NONE ? address_by_numbers(file, first) : TAPE_NONE;
     ok = ok && assemble(file, first, file->info.block_count * Z1013_DATA_SIZE, INT64_MAX) &&
-         (file->start_seen || tk_assemble_lacks(file, "The start of the file was not found.")) &&
+         ((file->start_seen && count <= 0) ||
+          tk_assemble_lacks(file, "The start of the file was not found.")) &&
          (file->end_seen ||
           tk_assemble_lacks(file, "The file may go on after its last block that was found."));
     return tk_memory_result(ok, error);

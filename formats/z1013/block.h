@@ -10,7 +10,7 @@
  *
  * A block has 36 bytes:
  *
- *     0-1     number: 0000, or the block's address
+ *     0-1     number: 0000, the block's address, or from some tools its count
  *     2-33    data
  *     34-35   sum of the 17 words before
  *
@@ -63,7 +63,7 @@ extern const uint32_t tk_z1013_rates[3];
 /* The timing of the plain save command at this clock. */
 tk_z1013_timing tk_z1013_plain_timing(double clock_hz);
 
-/* Whether the blocks carry addresses rather than zeros. */
+/* Whether the blocks carry addresses rather than zeros or a count. */
 bool tk_z1013_is_numbered(const tape_file *file);
 
 /* For `fit`: a rank above all lower ranks, and within it the higher the nearer one of the rates is. */

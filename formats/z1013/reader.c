@@ -16,6 +16,8 @@
 #define DAMAGED_ROW 2     /* blocks that must follow a damaged one at once, for a file without a whole one */
 #define STRAY_CELLS 16    /* clear ones after the end of a file */
 #define UNEVEN_CELLS 0.25 /* by which an interval of a lead-in may be off */
+#define EXPORT_SLACK_CELLS 3
+#define EXPORT_SLACK_SECONDS 0.02
 #define ADJACENT_SECONDS 1.0
 #define CLOSING_SECONDS 10.0 /* of silence, after which a file without a length is over */
 
@@ -36,6 +38,8 @@ typedef struct z1013_reader {
     tk_z1013_header header; /* its size is 0 unless it is valid */
     int32_t known_slot;     /* a slot whose address is known, or TAPE_NONE */
     int32_t known_address;
+    bool begins_export; /* its whole lead-in is the first thing on the recording */
+    bool counted;       /* the blocks are numbered 0, 1, 2 and so on, and not by their addresses */
 } z1013_reader;
 
 static size_t checks(const tk_block *block, tk_check found[TK_MAX_CHECKS])
@@ -115,7 +119,7 @@ static int32_t slot_by_time(const z1013_reader *reader, const tk_block *block)
 }
 
 /* The slot of a block with a short lead-in in the open file, or TAPE_NONE if it is of another. */
-static int32_t find_slot(const z1013_reader *reader, const tk_block *block)
+static int32_t find_slot(z1013_reader *reader, const tk_block *block)
 {
     const tk_framer *framer = &reader->framer;
     const int32_t by_time = slot_by_time(reader, block);
@@ -126,8 +130,11 @@ static int32_t find_slot(const z1013_reader *reader, const tk_block *block)
                    : TAPE_NONE;
     }
     const int32_t distance = number - reader->known_address;
-    const int32_t slot = reader->known_slot + distance / Z1013_DATA_SIZE;
-    if (distance % Z1013_DATA_SIZE != 0 || slot < 0) {
+    reader->counted = reader->counted || (distance > 0 && distance == by_time - reader->known_slot &&
+                                          framer->file->blocks[0].info.role != TAPE_BLOCK_HEADER);
+    const int32_t step = reader->counted ? 1 : Z1013_DATA_SIZE;
+    const int32_t slot = reader->known_slot + distance / step;
+    if (distance % step != 0 || slot < 0) {
         return TAPE_NONE;
     }
     if (slot == framer->slot + 1 || (slot > framer->slot && by_time == framer->slot + 1) ||
@@ -170,9 +177,14 @@ static void begin_file(z1013_reader *reader, tk_block *block, int64_t lead_cells
     const bool usual = llabs(lead_cells / 2 - Z1013_LONG_LEAD_IN) < Z1013_LONG_LEAD_IN / 16;
     block->lead_in =
         usual && !heads && reader->run.begin_time > ADJACENT_SECONDS / 10 ? Z1013_LONG_LEAD_IN : 0;
+    const bool whole_lead_in =
+        llabs(lead_cells - 2 * (int64_t)Z1013_LONG_LEAD_IN) <= STRAY_CELLS ||
+        llabs(lead_cells - 4 * (int64_t)Z1013_LONG_LEAD_IN) <= STRAY_CELLS; /* as periods */
+    reader->begins_export = whole_lead_in && reader->run.begin_time < EXPORT_SLACK_SECONDS;
     reader->header = valid ? header : (tk_z1013_header){0};
     reader->known_slot = valid ? 1 : TAPE_NONE;
     reader->known_address = reader->header.load;
+    reader->counted = false;
     reader->spacing = Z1013_SPACING;
 }
 
@@ -221,6 +233,14 @@ static bool signal_ends(const tk_track *track, int64_t end)
            (leads < Z1013_LEAST_LEAD / 2 || leads > LONG_LEAD_CELLS / 2);
 }
 
+/* An emulator's export has no silence: it begins with the first edge of a whole lead-in, and stops with the
+ * last bit of a block. A recording that was cut hardly ever does both. */
+static bool ends_an_export(const z1013_reader *reader, int64_t end)
+{
+    return reader->begins_export && reader->framer.ended &&
+           reader->framer.track.end <= end + EXPORT_SLACK_CELLS;
+}
+
 static void add_block(z1013_reader *reader, tk_block *block, const tk_place *place, int64_t lead_cells)
 {
     tk_framer *framer = &reader->framer;
@@ -237,7 +257,7 @@ static void add_block(z1013_reader *reader, tk_block *block, const tk_place *pla
     if (framer->file == NULL) {
         return;
     }
-    framer->file->end_seen = signal_ends(&framer->track, end);
+    framer->file->end_seen = signal_ends(&framer->track, end) || ends_an_export(reader, end);
     if (reader->header.size > 0 && !reader->header.second_run && framer->slot >= announced_slot(reader)) {
         tk_framer_close_file(framer);
     } else if (reader->header.size == 0 && framer->file->end_seen) {
