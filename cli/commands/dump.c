@@ -5,6 +5,7 @@
 
 #include <stdio.h>
 #include <stdlib.h>
+#include <tape/fcb.h>
 
 enum {
     ROW_BYTES = 16,
@@ -59,7 +60,6 @@ static void print_rows(const tape_block_info *block, int64_t from, int64_t to, c
 /* Data go by their addresses, and what frames them by its place in the block. */
 static void print_bytes(const tape_part *part, cli_range addresses, const tape_block_info *block)
 {
-
     const int64_t place = block->address != TAPE_NONE ? block->address : (int64_t)block->payload_offset;
     const int64_t skipped = addresses.first > place ? addresses.first - place : 0;
     const int64_t wanted = addresses.last - place + 1;
@@ -89,6 +89,15 @@ static void print_block(const tape_part *part, cli_range addresses, const tape_b
     }
 }
 
+static void print_fcb(const tape_file *file)
+{
+    tape_fcb fcb;
+    if (tape_fcb_read(file, &fcb)) {
+        cli_print("  FCB     %-8s %-3s  first %04X  last %04X  start %04X  protection %02X\n", fcb.name,
+                  fcb.type, fcb.first, fcb.last, fcb.start, fcb.protection);
+    }
+}
+
 static bool dump_file(void *context, const char *recording, const tape_file *file)
 {
     dump_run *run = context;
@@ -98,6 +107,7 @@ static bool dump_file(void *context, const char *recording, const tape_file *fil
     }
     if (!run->report.json) {
         cli_print_fields(tape_part_get_info(part), run->report.files == 0);
+        print_fcb(file);
         const tape_block_info *block;
         for (size_t i = 0; (block = tape_file_get_block(file, i)) != NULL; i++) {
             if (tape_part_has_block(part, block)) {
@@ -128,10 +138,11 @@ static const cli_example examples[] = {
     {"dump side-a.wav --name GAME.COM", "All blocks of one file."},
     {"dump side-a.wav --block 3", "Block 3 of each file."},
     {"dump side-a.wav --address 4000-40FF", "What was saved from one page of memory."},
+    {"dump game.tap --block FF", "The header's fields and the last block of a Z9001 file."},
     {NULL, NULL},
 };
 
-static const dump_settings defaults = {CLI_SEARCH_INIT, CLI_SELECTION_INIT};
+static const dump_settings defaults = {CLI_SEARCH_WITH_CONTAINERS_INIT, CLI_SELECTION_INIT};
 
 const cli_command cli_command_dump = {
     .name = "dump",
@@ -139,8 +150,8 @@ const cli_command cli_command_dump = {
     .summary = "show header fields and blocks as hex and text",
     .usage = "REC [--block N] [OPTION]...",
     .description =
-        "Shows each file's header fields, then its blocks. A row of data begins with its address, or with "
-        "its "
+        "Shows the header fields and the blocks of each file in a recording or container. A row of data "
+        "begins with its address, or with its "
         "offset in a file that has no addresses. A row that begins with + holds header or checksum bytes and "
         "counts from the start of the block. A ? follows a doubtful byte, a ! a corrected one.",
     .examples = examples,

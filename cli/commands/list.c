@@ -13,7 +13,9 @@ static bool list_file(void *context, const char *recording, const tape_file *fil
     if (!run->report.json) {
         cli_list_file(&run->listing, file, recording, NULL);
     }
-    if (!tape_status_is_whole(tape_file_get_info(file)->status)) {
+    /* What was assumed of a container bears on its row. */
+    const tape_file_info *info = tape_file_get_info(file);
+    if (!tape_status_is_whole(info->status) || isnan(info->begin)) {
         tape_part *whole = cli_whole_file(file);
         cli_explain_later(&run->remarks, whole);
         tape_part_destroy(whole);
@@ -52,17 +54,19 @@ static const cli_example examples[] = {
     {"list side-a.wav", "What is on the side, and whether it is whole."},
     {"list shoebox/*.flac --name '*.COM'", "Which recordings hold programs."},
     {"list side-a.wav --from 12:00 --to 15:30 --json", "One stretch of the side, for a script."},
+    {"list game.tap", "What a container holds."},
     {NULL, NULL},
 };
 
-static const cli_search defaults = CLI_SEARCH_INIT;
+static const cli_search defaults = CLI_SEARCH_WITH_CONTAINERS_INIT;
 
 const cli_command cli_command_list = {
     .name = "list",
     .topic = CLI_TOPIC_READING,
     .summary = "show a tape's directory",
     .usage = "REC... [OPTION]...",
-    .description = "Shows each file in the recordings with its time, format, tape speed, addresses, size and "
+    .description = "Shows each file in the recordings or containers with its time, format, tape speed, "
+                   "addresses, size and "
                    "status, and then any data that is in no file. It reads as thoroughly as 'tapekit decode' "
                    "does, and writes nothing.",
     .examples = examples,

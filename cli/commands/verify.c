@@ -174,7 +174,7 @@ static const cli_example examples[] = {
     {NULL, NULL},
 };
 
-static const verify_settings defaults = {CLI_SEARCH_INIT, CLI_SELECTION_INIT};
+static const verify_settings defaults = {CLI_SEARCH_WITH_CONTAINERS_INIT, CLI_SELECTION_INIT};
 
 const cli_command cli_command_verify = {
     .name = "verify",
@@ -182,7 +182,8 @@ const cli_command cli_command_verify = {
     .summary = "check a recording block by block, or against files",
     .usage = "REC [FILE...] [OPTION]...",
     .description =
-        "Shows the number, time and state of each block, and names the bad and missing ones.\n"
+        "Shows the number, time and state of each block, and names the bad and missing ones. REC may "
+        "also be a container.\n"
         "Each FILE, which may be a binary, a container or a manifest, is held against the file on the tape "
         "that "
         "is most like it, and the first differing address is given. Load and start addresses are compared "

@@ -67,10 +67,11 @@ static void print_outcome(const tape_file *file, const tape_load_info *load)
 {
     const tape_block_info *block = failing_block(file, load);
     char *loader = cli_routine_title(load->machine, "loader");
-    char *place = block == NULL ? cli_format("its start")
-                  : isnan(block->begin)
-                      ? cli_format("block %d, which is missing", block->number)
-                      : cli_format("block %d (%s)", block->number, cli_clock(block->begin).text);
+    char *place =
+        block == NULL                          ? cli_format("its start")
+        : block->status == TAPE_STATUS_MISSING ? cli_format("block %d, which is missing", block->number)
+        : isnan(block->begin)                  ? cli_format("block %d", block->number)
+                              : cli_format("block %d (%s)", block->number, cli_clock(block->begin).text);
     if (load->outcome == TAPE_LOAD_AGREES) {
         cli_print("  loads: %s finishes, and its memory agrees with the decoded file\n", loader);
     } else if (load->outcome == TAPE_LOAD_DIFFERS) {
@@ -78,7 +79,7 @@ static void print_outcome(const tape_file *file, const tape_load_info *load)
                   place);
     } else if (load->outcome == TAPE_LOAD_REJECTS) {
         cli_print("  FAILS: %s reports an error at %s\n", loader, place);
-    } else if (load->differing_bytes == 0 && block != NULL && !isnan(block->begin)) {
+    } else if (load->differing_bytes == 0 && block != NULL && block->status != TAPE_STATUS_MISSING) {
         cli_print("  FAILS: %s has all the bytes, but after %s still waits for the file's end\n", loader,
                   place);
     } else {
@@ -182,7 +183,7 @@ cli_status cli_check_loading(const cli_crosscheck *settings, const tape_check_op
     session run = {.options = options, .report = report, .name_recordings = recordings.count > 1};
     const cli_listener listener = {.context = &run, .on_file = check_file};
     cli_search search = settings->search;
-    search.keep_repeats = true;
+    search.keep_repeats = search.takes_containers = true;
     cli_status status = CLI_WHOLE;
     for (size_t i = 0; i < recordings.count && cli_flush(); i++) {
         const bool opened = cli_replay_open(&run.replay, recordings.items[i]);

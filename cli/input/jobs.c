@@ -35,6 +35,7 @@ typedef struct tape_job {
     /* The worker's, until it is done. */
     cli_source *current;
     tape_decoder *decoder; /* once it has finished */
+    size_t passed_over;    /* files that have another name */
 
     /* Under the queue's lock. */
     found_file *first;
@@ -107,6 +108,33 @@ static bool note_progress(void *context, double done, double total)
     return wanted;
 }
 
+/* Passes a container's files on, as far as the decoder would. False if no more are wanted. */
+static bool queue_container(tape_job *job, cli_source *source)
+{
+    const cli_search *search = job->queue->search;
+    bool wanted = true;
+    const tape_file *file;
+    for (size_t i = 0; wanted && (file = tape_file_list_at(source->files, i)) != NULL; i++) {
+        if (search->format != NULL && tape_file_get_info(file)->format != search->format) {
+            continue;
+        }
+        tape_file *copy = NULL;
+        if (search->pattern != NULL && !tape_file_matches(file, search->pattern)) {
+            job->passed_over++;
+        } else {
+            wanted = tape_file_copy(file, &copy, &source->error) == TAPE_OK && queue_file(job, copy);
+        }
+    }
+    return wanted;
+}
+
+/* False if the decoder cannot go on. */
+static bool read_recording(tape_decoder *decoder, cli_source *source)
+{
+    return tape_decoder_read(decoder, source->open, &source->error) != TAPE_ERROR_CANCELLED &&
+           !tape_decoder_get_info(decoder)->failed;
+}
+
 /* Prints nothing, since it runs in a worker. */
 static void decode_tape(tape_job *job)
 {
@@ -129,8 +157,7 @@ static void decode_tape(tape_job *job)
     for (size_t i = 0; goes_on && i < job->recording_count; i++) {
         cli_source *source = job->current = &job->recordings[i];
         if (cli_source_open(source, search)) {
-            goes_on = tape_decoder_read(decoder, source->open, &source->error) != TAPE_ERROR_CANCELLED &&
-                      !tape_decoder_get_info(decoder)->failed;
+            goes_on = source->files != NULL ? queue_container(job, source) : read_recording(decoder, source);
             cli_source_close(source);
         }
         last = source->begun ? source : last;
@@ -139,6 +166,7 @@ static void decode_tape(tape_job *job)
     if (goes_on && last != NULL) {
         tape_decoder_finish(decoder, &last->error);
         job->decoder = decoder;
+        job->passed_over = tape_decoder_get_info(decoder)->passed_over;
     } else {
         tape_decoder_destroy(decoder);
     }
@@ -197,10 +225,9 @@ static void tell_of_empty_tape(const tape_job *job)
 {
     const cli_search *search = job->queue->search;
     const char *name = job->recording_count == 1 ? cli_input_name(job->recordings->path) : "the recordings";
-    const size_t passed_over = job->decoder != NULL ? tape_decoder_get_info(job->decoder)->passed_over : 0;
-    if (passed_over > 0) {
+    if (job->passed_over > 0) {
         cli_note("%s: %s found, but none is named '%s'; 'tapekit list' shows the names", name,
-                 cli_count(passed_over, "file").text, search->pattern);
+                 cli_count(job->passed_over, "file").text, search->pattern);
     } else if (search->format != NULL || search->channel != TAPE_NONE || search->from > 0 ||
                isfinite(search->to)) {
         cli_note("%s: no files found; try without --format, --channel, --from and --to", name);

@@ -79,6 +79,7 @@ bool cli_replay_open(cli_replay *replay, const char *path)
 void cli_replay_close(cli_replay *replay)
 {
     tape_source_destroy(replay->source);
+    tape_encoder_destroy(replay->encoder);
     if (replay->copy != NULL) {
         cli_temporary_remove(replay->copy);
     }
@@ -117,17 +118,43 @@ static tape_result fill(cli_replay *replay, tape_playback *playback, tape_error 
     return result;
 }
 
+static tape_result encode(cli_replay *replay, const tape_file *file, tape_playback **playback,
+                          tape_error *error)
+{
+    tape_encoder_destroy(replay->encoder);
+    replay->encoder = NULL;
+    tape_result result = tape_encoder_create(NULL, &replay->encoder, error);
+    result = result == TAPE_OK ? tape_encoder_add(replay->encoder, file, error) : result;
+    if (result == TAPE_OK) {
+        result =
+            tape_playback_create(tape_encoder_file(replay->encoder, 0),
+                                 tape_encoder_get_options(replay->encoder)->sample_rate, 1, playback, error);
+    }
+    float *samples = cli_resize(NULL, CHUNK_FRAMES, sizeof *samples);
+    size_t count = CHUNK_FRAMES;
+    for (uint64_t position = 0; result == TAPE_OK && count > 0; position += count) {
+        const uint64_t first = tape_playback_get_info(*playback)->first_frame;
+        const uint64_t skipped = position < first ? first - position : 0;
+        result = tape_encoder_read(replay->encoder, samples, CHUNK_FRAMES, &count, error);
+        if (result == TAPE_OK && skipped < count) {
+            result = tape_playback_feed(*playback, samples + skipped, count - (size_t)skipped, error);
+        }
+    }
+    free(samples);
+    return result;
+}
+
 tape_playback *cli_replay_file(cli_replay *replay, const tape_file *file)
 {
     tape_playback *playback = NULL;
     tape_error error;
     tape_result result = replay->source == NULL ? rewind_source(replay, &error) : TAPE_OK;
-    if (result == TAPE_OK) {
+    if (result == TAPE_ERROR_UNRECOGNISED) { /* it gave a file, yet it is no recording */
+        result = encode(replay, file, &playback, &error);
+    } else if (result == TAPE_OK) {
         const tape_source_info *info = tape_source_get_info(replay->source);
         result = tape_playback_create(file, info->sample_rate, info->channels, &playback, &error);
-    }
-    if (result == TAPE_OK) {
-        result = fill(replay, playback, &error);
+        result = result == TAPE_OK ? fill(replay, playback, &error) : result;
     }
     if (result != TAPE_OK) {
         cli_fail_with(cli_input_name(replay->name), &error);

@@ -16,12 +16,18 @@ typedef struct cli_search {
     int32_t threads; /* 0 for one per processor */
     bool json;
     bool merge;
-    bool keep_repeats; /* not an option: set by commands that judge the recording rather than its files */
+    bool keep_repeats;     /* not an option: set by commands that judge the recording rather than its files */
+    bool takes_containers; /* nor this: set by commands that only show or check files */
 } cli_search;
 
 #define CLI_SEARCH_INIT                                                                                      \
     {                                                                                                        \
         .channel = TAPE_NONE, .to = INFINITY                                                                 \
+    }
+
+#define CLI_SEARCH_WITH_CONTAINERS_INIT                                                                      \
+    {                                                                                                        \
+        .channel = TAPE_NONE, .to = INFINITY, .takes_containers = true                                       \
     }
 
 /* Groups that fill a cli_search. */

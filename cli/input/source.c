@@ -6,11 +6,47 @@
 
 #include <stdio.h>
 #include <stdlib.h>
+#include <tape/inspect.h>
+
+static bool open_container(cli_source *source, const cli_search *search, const uint8_t *bytes, size_t size)
+{
+    if (search->merge || search->channel != TAPE_NONE || search->from > 0 || isfinite(search->to)) {
+        source->error.code = TAPE_ERROR_ARGUMENT;
+        snprintf(source->error.message, sizeof source->error.message,
+                 "%s is a container, and the options that choose or merge audio do not apply to it",
+                 cli_input_name(source->path));
+        return false;
+    }
+    size_t unread = 0;
+    if (tape_container_inspect(bytes, size, source->path, search->format, &source->files, &unread,
+                               &source->error) != TAPE_OK) {
+        return false;
+    }
+    const char *kind = tape_container_get_info(tape_container_identify(bytes, size))->name;
+    source->facts = (tape_report_recording){.kind = cli_format("%s", kind), .duration = NAN};
+    source->incomplete = unread > 0 && search->format == NULL;
+    if (source->incomplete) {
+        const char **notes = cli_allocate(sizeof *notes);
+        notes[0] = cli_format("its tape has data that is in no file, at %s", cli_count(unread, "place").text);
+        source->facts.notes = notes;
+        source->facts.note_count = 1;
+    }
+    return true;
+}
 
 bool cli_source_open(cli_source *source, const cli_search *search)
 {
-    if (tape_source_open(source->path, &source->open, &source->error) != TAPE_OK) {
+    uint8_t *bytes = NULL;
+    size_t size = 0;
+    if ((search->takes_containers
+             ? tape_source_open_or_load(source->path, &source->open, &bytes, &size, &source->error)
+             : tape_source_open(source->path, &source->open, &source->error)) != TAPE_OK) {
         return false;
+    }
+    if (bytes != NULL) {
+        const bool opened = open_container(source, search, bytes, size);
+        tape_free(bytes);
+        return opened;
     }
     const uint32_t channels = tape_source_get_info(source->open)->channels;
     if (search->channel >= (int32_t)channels) {
@@ -40,6 +76,8 @@ void cli_source_close(cli_source *source)
     }
     tape_source_destroy(source->open);
     source->open = NULL;
+    tape_file_list_destroy(source->files);
+    source->files = NULL;
 }
 
 cli_status cli_source_report(const cli_source *source, cli_report *report)

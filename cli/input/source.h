@@ -1,4 +1,4 @@
-/* A recording named on the command line, and what became of reading it. */
+/* A recording or container named on the command line, and what became of reading it. */
 #ifndef CLI_INPUT_SOURCE_H
 #define CLI_INPUT_SOURCE_H
 
@@ -10,8 +10,9 @@
 /* Start it as zeros with a path. */
 typedef struct cli_source {
     const char *path;
-    tape_source *open; /* NULL before and after reading */
-    tape_error error;  /* TAPE_OK if it was read to its end */
+    tape_source *open;     /* NULL before and after reading */
+    tape_file_list *files; /* in place of `open`, if it is a container */
+    tape_error error;      /* TAPE_OK if it was read to its end */
 
     /* For the reader's progress callback to fill. */
     bool begun;

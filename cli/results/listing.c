@@ -65,7 +65,7 @@ void cli_list_part(cli_listing *listing, const tape_part_info *part, const char 
 
     cli_word speed = {"-"};
 
-    if (isfinite(info->speed) && info->speed > 0) {
+    if (isfinite(info->begin) && isfinite(info->speed) && info->speed > 0) {
         snprintf(speed.text, sizeof speed.text, "%.0f%%", 100 * info->speed);
     }
     char *name = cli_escaped(path != NULL ? path : tape_file_title(part->file));
@@ -119,9 +119,12 @@ void cli_print_fields(const tape_part_info *part, bool is_first)
     char *name = cli_escaped(tape_file_title(part->file));
     cli_print("%s%s\n", is_first ? "" : "\n", name);
     free(name);
-    cli_print("  Format  %s, %u bit/s, at %.1f%% speed\n", tape_format_get_info(info->format)->name,
-              info->rate, 100 * info->speed);
-    cli_print("  Time    %s to %s\n", cli_clock(info->begin).text, cli_clock(info->end).text);
+    cli_print("  Format  %s, %u bit/s", tape_format_get_info(info->format)->name, info->rate);
+    if (isfinite(info->begin)) {
+        cli_print(", at %.1f%% speed\n  Time    %s to %s", 100 * info->speed, cli_clock(info->begin).text,
+                  cli_clock(info->end).text);
+    }
+    cli_print("\n");
     if (info->type != TAPE_NONE) {
         cli_print(info->type > ' ' && info->type <= '~' ? "  Type    %c\n" : "  Type    %02X\n", info->type);
     }

@@ -3,6 +3,8 @@
 #include "console/heap.h"
 #include "console/message.h"
 
+#include <math.h>
+
 const cli_option cli_range_options[] = {
     {"block", 'b', "N[-M]", "only this block or these, by their numbers on tape, such as 26, 1Ah or FF",
      CLI_BLOCKS(cli_selection, blocks)},
@@ -38,8 +40,9 @@ tape_part *cli_choose_part(const cli_selection *selection, const tape_file *file
     if (tape_part_create(file, &options, &part, &error) != TAPE_OK) {
         *status = cli_fail_with(NULL, &error);
     } else if (part == NULL) {
-        cli_note("%s at %s has nothing in the range that was asked for", tape_file_title(file),
-                 cli_clock(tape_file_get_info(file)->begin).text);
+        const double begin = tape_file_get_info(file)->begin;
+        cli_note("%s%s%s has nothing in the range that was asked for", tape_file_title(file),
+                 isfinite(begin) ? " at " : "", isfinite(begin) ? cli_clock(begin).text : "");
     }
     return part;
 }

@@ -250,6 +250,7 @@ static tape_result read_z80(tk_import *import)
         result = restore_header(import);
     }
     if (result == TAPE_OK && source.assumption != NULL && import->wishes.format == NULL) {
+        import->files[import->file_count - 1]->format_guessed = true;
         result = TK_IMPORT_NOTE(import, "%s", source.assumption);
     }
     if (result == TAPE_OK && has_mark(header, import->size, DOTTED_MARK)) {

@@ -4,6 +4,7 @@
 #include "core/error.h"
 
 #include <tape/container.h>
+#include <tape/limits.h>
 
 #include <stdlib.h>
 #include <string.h>
@@ -271,17 +272,10 @@ static const char *describe(const uint8_t *bytes, size_t size)
     return is_text(bytes, size) ? "text, not a recording" : NULL;
 }
 
-tape_result tk_refuse_content(tk_input *input, tape_error *error)
+static tape_result refuse(const tk_input *input, const uint8_t *bytes, size_t size, tape_error *error)
 {
-    uint8_t *bytes = NULL;
-    size_t size = 0;
-    const tape_result result = tk_input_load(input, IDENTIFY_BYTES, &bytes, &size, error);
-    if (result != TAPE_OK) {
-        return result;
-    }
     const char *description = size > 0 ? describe(bytes, size) : NULL;
     const tape_container *container = tape_container_identify(bytes, size);
-    free(bytes);
     if (container != tape_container_find("raw")) {
         const tape_container_info *info = tape_container_get_info(container);
         return TK_FAIL(error, TAPE_ERROR_UNRECOGNISED,
@@ -295,4 +289,29 @@ tape_result tk_refuse_content(tk_input *input, tape_error *error)
     return TK_FAIL(error, TAPE_ERROR_UNRECOGNISED,
                    "%s is not a recording of a known kind, such as WAV, FLAC, AIFF, Ogg, MP3 or CSW%s",
                    input->name, tk_input_is_pipe(input) ? " (rarer kinds cannot be read from a pipe)" : "");
+}
+
+tape_result tk_refuse_content(tk_input *input, tape_error *error)
+{
+    uint8_t *bytes = NULL;
+    size_t size = 0;
+    tape_result result = tk_input_load(input, IDENTIFY_BYTES, &bytes, &size, error);
+    result = result == TAPE_OK ? refuse(input, bytes, size, error) : result;
+    free(bytes);
+    return result;
+}
+
+tape_result tk_load_container(tk_input *input, uint8_t **bytes, size_t *size, tape_error *error)
+{
+    const bool is_huge = input->size > TAPE_MAX_CONTAINER_BYTES;
+    tape_result result =
+        is_huge ? TAPE_OK : tk_input_load(input, TAPE_MAX_CONTAINER_BYTES + 1, bytes, size, error);
+    if (is_huge || result != TAPE_OK ||
+        tape_container_identify(*bytes, *size) != tape_container_find("raw")) {
+        return result;
+    }
+    result = tk_input_is_pipe(input) ? refuse(input, *bytes, *size, error) : TAPE_OK;
+    free(*bytes);
+    *bytes = NULL;
+    return result;
 }

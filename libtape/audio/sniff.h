@@ -43,4 +43,8 @@ int64_t tk_id3_tag_bytes(const uint8_t *bytes, size_t size);
 /* Always fails, and says what the input is instead of a recording. */
 tape_result tk_refuse_content(tk_input *input, tape_error *error);
 
+/* Loads an input of the kind TK_CONTENT_OTHER if it is a container, and leaves `*bytes` NULL otherwise. A
+ * pipe is used up either way, so it is then refused. */
+tape_result tk_load_container(tk_input *input, uint8_t **bytes, size_t *size, tape_error *error);
+
 #endif

@@ -67,6 +67,31 @@ tape_result tape_source_open(const char *path, tape_source **source, tape_error 
     return open_source(tk_input_open(&input, path, error), &input, path, source, error);
 }
 
+static bool may_be_container(tk_input *input)
+{
+    uint8_t head[TK_PULSE_IMAGE_HEAD_SIZE];
+    const size_t size = tk_input_read(input, 0, head, sizeof head);
+    return size > 0 && tk_pulse_image_recognise(head, size) == NULL &&
+           tk_sniff(input).kind == TK_CONTENT_OTHER;
+}
+
+tape_result tape_source_open_or_load(const char *path, tape_source **source, uint8_t **bytes, size_t *size,
+                                     tape_error *error)
+{
+    *bytes = NULL;
+    tk_input input;
+    tape_result result = tk_input_open(&input, path, error);
+    if (result == TAPE_OK && may_be_container(&input)) {
+        result = tk_load_container(&input, bytes, size, error);
+    }
+    if (*bytes == NULL) {
+        return open_source(result, &input, path, source, error);
+    }
+    *source = NULL;
+    tk_input_close(&input);
+    return TAPE_OK;
+}
+
 tape_result tape_source_open_memory(const void *bytes, size_t size, const char *name, tape_source **source,
                                     tape_error *error)
 {

@@ -43,7 +43,11 @@ struct tape_file {
     size_t block_capacity;
     bool start_seen; /* the signal shows that no block came before the first, by a long lead-in */
     bool end_seen;   /* the signal ended, or another file began, while the recording went on */
-    bool fragment;   /* it has no sync or marker: only its rate and its look speak for its format */
+
+    /* From the container that it was read from; a copy has neither. */
+    bool format_guessed;
+    size_t unread_on_tape; /* in a manifest's first file: the stretches of data that are in no file */
+    bool fragment;         /* it has no sync or marker: only its rate and its look speak for its format */
 
     /* The notes after the first `kept_notes` were derived from the blocks, and each update renews them. */
     size_t kept_notes;

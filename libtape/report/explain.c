@@ -137,16 +137,16 @@ static void add_time(tk_phrase *line, const tape_file *file, size_t index)
 {
     const tape_block_info *block = tape_file_get_block(file, index);
     if (isfinite(block->begin)) {
-        tk_phrase_add(line, " ", "at %s", tape_time_format(block->begin).text);
+        tk_phrase_add_time(line, "at", block->begin);
         return;
     }
     while (index > 0 && !isfinite(block->end)) {
         block = tape_file_get_block(file, --index);
     }
     if (isfinite(block->end)) {
-        tk_phrase_add(line, " ", "after %s", tape_time_format(block->end).text);
+        tk_phrase_add_time(line, "after", block->end);
     } else {
-        tk_phrase_add(line, " ", "before %s", tape_time_format(tape_file_get_info(file)->begin).text);
+        tk_phrase_add_time(line, "before", tape_file_get_info(file)->begin);
     }
 }
 
@@ -243,14 +243,15 @@ tape_result tape_part_explain(const tape_part *part, size_t max_faults, tape_rem
         return TAPE_OK;
     }
     speaker to = {.say = say, .context = context};
-    tk_phrase_add(&to.line, "", "%s at %s is %s", tape_file_title(part->info.file),
-                  tape_time_format(info->begin).text, tape_status_name(status));
+    tk_phrase_add(&to.line, "", "%s", tape_file_title(part->info.file));
+    tk_phrase_add_time(&to.line, "at", info->begin);
+    tk_phrase_add(&to.line, " ", "is %s", tape_status_name(status));
     end_line(&to, TAPE_REMARK_VERDICT);
     for (size_t i = 0; i < info->note_count; i++) {
         say_line(&to, TAPE_REMARK_NOTE, info->notes[i]);
     }
     explain_blocks(&to, part, max_faults);
-    if (!tape_status_is_whole(status)) {
+    if (!tape_status_is_whole(status) && isfinite(info->begin)) { /* the advice is on recording */
         advise(&to, part);
     }
     free(to.line.text);

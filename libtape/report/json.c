@@ -8,6 +8,7 @@
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <tape/fcb.h>
 
 enum {
     TIME_DECIMALS = 4, /* a tenth of a millisecond: less than any bit */
@@ -164,6 +165,20 @@ static json_t *blocks_json(const tape_part *part, bool with_bytes)
     return list;
 }
 
+static json_t *fcb_json(const tape_file *file)
+{
+    tape_fcb fcb;
+    if (!tape_fcb_read(file, &fcb)) {
+        return json_null();
+    }
+    json_t *object = with(json_object(), "name", json_string(fcb.name));
+    object = with(object, "type", json_string(fcb.type));
+    object = with(object, "first", json_integer(fcb.first));
+    object = with(object, "last", json_integer(fcb.last));
+    object = with(object, "start", json_integer(fcb.start));
+    return with(object, "protection", json_integer(fcb.protection));
+}
+
 json_t *tk_json_part(const tape_part *part, const tape_report_entry *entry)
 {
     const tape_file_info *info = tape_file_get_info(part->info.file);
@@ -187,6 +202,7 @@ json_t *tk_json_part(const tape_part *part, const tape_report_entry *entry)
     object = with(object, "type", optional(info->type));
     object = with(object, "areas", areas_json(part->info.areas, part->info.area_count));
     object = with(object, "notes", notes_json(info->notes, info->note_count));
+    object = entry->with_bytes ? with(object, "fcb", fcb_json(part->info.file)) : object;
     return with(object, "blocks", blocks_json(part, entry->with_bytes));
 }
 
@@ -198,8 +214,10 @@ json_t *tk_json_recording(const tape_report_recording *recording)
         return object;
     }
     object = with(object, "kind", text_json(recording->kind));
-    object = with(object, "sample_rate", json_integer(recording->sample_rate));
-    object = with(object, "channels", json_integer(recording->channels));
+    object = with(object, "sample_rate",
+                  recording->sample_rate > 0 ? json_integer(recording->sample_rate) : json_null());
+    object =
+        with(object, "channels", recording->channels > 0 ? json_integer(recording->channels) : json_null());
     object = with(object, "duration", rounded(recording->duration, DURATION_DECIMALS));
     return with(object, "notes", notes_json(recording->notes, recording->note_count));
 }

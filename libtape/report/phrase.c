@@ -3,10 +3,12 @@
 #include "core/base.h"
 #include "core/error.h"
 
+#include <math.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <tape/part.h>
 
 void tk_phrase_add(tk_phrase *phrase, const char *separator, const char *format, ...)
 {
@@ -24,6 +26,13 @@ void tk_phrase_add(tk_phrase *phrase, const char *separator, const char *format,
     vsnprintf(phrase->text + start, (size_t)length + 1, format, arguments);
     va_end(arguments);
     phrase->length = start + (size_t)length;
+}
+
+void tk_phrase_add_time(tk_phrase *phrase, const char *word, double seconds)
+{
+    if (isfinite(seconds)) {
+        tk_phrase_add(phrase, " ", "%s %s", word, tape_time_format(seconds).text);
+    }
 }
 
 tape_result tk_phrase_take(tk_phrase *phrase, char **text, tape_error *error)

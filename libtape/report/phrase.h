@@ -16,6 +16,9 @@ typedef struct tk_phrase {
 void tk_phrase_add(tk_phrase *phrase, const char *separator, const char *format, ...)
     __attribute__((format(printf, 3, 4)));
 
+/* Adds a word such as "at" and a time, or nothing for NAN: a file from a container has no times. */
+void tk_phrase_add_time(tk_phrase *phrase, const char *word, double seconds);
+
 /* Hands the text over, or NULL on failure, and leaves the phrase empty. */
 tape_result tk_phrase_take(tk_phrase *phrase, char **text, tape_error *error);
 

@@ -165,8 +165,9 @@ static double score_of(const tape_match_info *match, tape_status status, bool sa
 static tape_result add_sentences(tape_match_info *match, const tape_part_info *part)
 {
     tk_phrase line = {0};
-    tk_phrase_add(&line, "", "%s %s at %s", match->result == TAPE_MATCH_SAME ? "matches" : "differs from",
-                  tape_file_title(part->file), tape_time_format(tape_file_get_info(part->file)->begin).text);
+    tk_phrase_add(&line, "", "%s %s", match->result == TAPE_MATCH_SAME ? "matches" : "differs from",
+                  tape_file_title(part->file));
+    tk_phrase_add_time(&line, "at", tape_file_get_info(part->file)->begin);
     if (!tape_status_is_whole(part->status)) {
         tk_phrase_add(&line, ", ", "which is %s", tape_status_name(part->status));
     }

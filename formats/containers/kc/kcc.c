@@ -190,6 +190,7 @@ static tape_result read_kcc(tk_import *import)
             import, "The KCC file stops %zu bytes before its end address; zeros stand for them.", lacking);
     }
     if (result == TAPE_OK && reason != NULL) {
+        import->files[import->file_count - 1]->format_guessed = true;
         result = TK_IMPORT_NOTE(import,
                                 "A KCC file names no machine. This one is taken as %s, since %s; "
                                 "for the other machine choose the format %s.",

@@ -277,6 +277,15 @@ static tape_result read_file(tk_import *import, const json_t *object, size_t num
     return tk_import_file(import, file);
 }
 
+static size_t count_unread(const json_t *unread)
+{
+    size_t count = 0;
+    for (size_t i = 0; i < json_array_size(unread); i++) {
+        count += !json_is_true(json_object_get(json_array_get(unread, i), "faint"));
+    }
+    return count;
+}
+
 static tape_result read_root(tk_import *import, const json_t *root)
 {
     fields in = {.object = root, .place = "the manifest", .error = import->error};
@@ -296,6 +305,9 @@ static tape_result read_root(tk_import *import, const json_t *root)
     }
     for (size_t i = 0; in.result == TAPE_OK && i < json_array_size(files); i++) {
         in.result = read_file(import, json_array_get(files, i), i + 1);
+    }
+    if (in.result == TAPE_OK && import->file_count > 0) {
+        import->files[0]->unread_on_tape = count_unread(value_of(&in, "unread"));
     }
     return in.result;
 }

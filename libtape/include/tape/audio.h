@@ -23,7 +23,13 @@ typedef struct tape_source_info {
  * phones and cameras it starts the program ffmpeg, if PATH has it. */
 TAPE_API tape_result tape_source_open(const char *path, tape_source **source, tape_error *error);
 
-/* The same for a file's bytes, which must outlive the source. `name` stands in for the path in messages. */
+/* The same, unless the input is a container: then `*source` is NULL, and `*bytes` has all of it for
+ * tape_container_inspect. The caller frees them with tape_free. */
+TAPE_API tape_result tape_source_open_or_load(const char *path, tape_source **source, uint8_t **bytes,
+                                              size_t *size, tape_error *error);
+
+/* Like tape_source_open for a file's bytes, which must outlive the source. `name` stands in for the path in
+ * messages. */
 TAPE_API tape_result tape_source_open_memory(const void *bytes, size_t size, const char *name,
                                              tape_source **source, tape_error *error);
 

@@ -22,7 +22,7 @@ typedef enum tape_outcome {
 /* What the report says of a file besides what the file says itself. */
 typedef struct tape_report_entry {
     size_t struct_size;
-    bool with_bytes;       /* show the bytes of each block */
+    bool with_bytes;       /* show the bytes of each block, and the fields of a tape_fcb */
     const char *recording; /* this and the rest may be NULL */
     const char *path;      /* where the file was written */
     const char *extra;     /* the text of a JSON object with further keys */
@@ -37,9 +37,9 @@ typedef struct tape_report_entry {
 typedef struct tape_report_recording {
     size_t struct_size;
     const char *path;
-    const char *error; /* NULL if it was read to its end */
-    const char *kind;  /* NULL if it could not be opened */
-    uint32_t sample_rate;
+    const char *error;    /* NULL if it was read to its end */
+    const char *kind;     /* NULL if it could not be opened */
+    uint32_t sample_rate; /* 0 for a container, as are its channels */
     uint32_t channels;
     double duration; /* of what was read */
     const char *const *notes;

@@ -13,8 +13,10 @@
 #include <tape/device.h>
 #include <tape/encoder.h>
 #include <tape/exporter.h>
+#include <tape/fcb.h>
 #include <tape/file.h>
 #include <tape/format.h>
+#include <tape/inspect.h>
 #include <tape/limits.h>
 #include <tape/part.h>
 #include <tape/report.h>
