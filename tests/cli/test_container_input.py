@@ -51,7 +51,8 @@ class Input(ContainerCase):
 
     def test_format_settles_what_is_open(self):
         for image, format_name in ((HEX, "vtape"), (kc_header(b"GAME\0\0\0\0COM", 0x300, 0x3F0) + DATA, "kc85")):
-            self.assertEqual(self.report("list", "-", "-f", format_name, input=image)["files"][0]["format"], format_name)
+            (file,) = self.report("list", "-", "-f", format_name, input=image)["files"]
+            self.assertEqual(file["format"], format_name)
         self.assertIn("names no machine", self.tapekit("list", "-", input=HEX).err)
         self.tapekit("list", "-", "--format", "vtape", input=KCC, status=1)
 

@@ -24,7 +24,8 @@ class OtherTools(ContainerCase):
 
     def test_counted_blocks(self):
         for data in (DATA[:64], payload(32 * 35)):
-            self.assertEqual(self.read_back(retroload_z1013(enumerate(chunks(data, 32)))), [("z1013", "ok", None, data)])
+            samples = retroload_z1013(enumerate(chunks(data, 32)))
+            self.assertEqual(self.read_back(samples), [("z1013", "ok", None, data)])
 
     def test_the_count_shows_a_lost_block(self):
         for lost in range(4):
@@ -37,6 +38,7 @@ class OtherTools(ContainerCase):
                          [("kc85", "ok", 0x300, DATA)])
 
     def test_advice_on_fast_vtape(self):
-        for options, advised in ((("-r", "4800"), True), (("-r", "4800", "--sample-rate", "48000"), False), ((), False)):
+        for options, advised in ((("-r", "4800"), True), (("-r", "4800", "--sample-rate", "48000"), False),
+                                 ((), False)):
             run = self.tapekit("encode", "-", "-f", "vtape", "-o", "-", *options, input=DATA)
             self.assertEqual("JKCEMU" in run.err, advised)

@@ -16,7 +16,8 @@ class Fcb(ContainerCase):
                             (caos, "GAME     COM  first 0200  last 0280  start 0000  protection 01")):
             self.assertIn(line, self.tapekit("dump", "-", input=image).out)
         self.assertEqual(self.report("dump", "-", input=GAME)["files"][0]["fcb"],
-                         {"name": "GAME", "type": "COM", "first": 0x300, "last": 0x107F, "start": 0x310, "protection": 1})
+                         {"name": "GAME", "type": "COM", "first": 0x300, "last": 0x107F, "start": 0x310,
+                          "protection": 1})
 
 
 class BlockNumbers(ContainerCase):
@@ -38,10 +39,12 @@ class Csave(ContainerCase):
         for options, addresses in ((("--header-first", "4000", "--header-last", "4D7F"), "00407F4D"),
                                    (("--header-last", "3FF"), "0003FF03"), (("--header-last", "BFFF"), "0003FFBF"),
                                    (("--header-first", "2000"), "00207F10")):
-            self.assertEqual(self.convert(GAME, "tap", *options).stdout, GAME[:34] + bytes.fromhex(addresses) + GAME[38:])
+            written = self.convert(GAME, "tap", *options).stdout
+            self.assertEqual(written, GAME[:34] + bytes.fromhex(addresses) + GAME[38:])
 
     def test_on_tape(self):
-        self.tapekit("encode", "-", "-o", "a.wav", "-f", "z9001", "-n", "A.COM", "--header-last", "7FF", input=DATA[:200])
+        self.tapekit("encode", "-", "-o", "a.wav", "-f", "z9001", "-n", "A.COM", "--header-last", "7FF",
+                     input=DATA[:200])
         (file,) = self.report("dump", "a.wav", status=1)["files"]
         self.assertEqual((file["fcb"]["first"], file["fcb"]["last"]), (0x300, 0x7FF))
         self.assertEqual([(b["number"], b["status"]) for b in file["blocks"]], [(0, "ok"), (1, "ok"), (255, "ok")])

@@ -144,7 +144,7 @@ static tape_file *split(const uint8_t *bytes, size_t size, machine kind)
         tape_file_destroy(file);
         return NULL;
     }
-    if (size % KC_DATA_SIZE == 0 || tk_kc_blocks_for(size) > tk_records_announced(bytes, kind)) {
+    if (size % KC_DATA_SIZE == 0 || tk_kc_blocks_for(size) > tk_records_announced(bytes, (int32_t)kind)) {
         tk_block_bytes(&file->blocks[file->info.block_count - 1])[0] = KC_LAST_NUMBER; /* it is not cut off */
     }
     if (is_tagged(bytes, kind)) {
