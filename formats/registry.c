@@ -15,7 +15,9 @@
     X(ac1_turbo)   \
     X(z1013)       \
     X(headersave)  \
-    X(poly880)
+    X(poly880)     \
+    X(basicode)    \
+    X(nascom)
 /* clang-format on */
 
 #define DECLARE(name) extern const tape_format tk_format_##name;

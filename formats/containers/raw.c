@@ -11,7 +11,8 @@ static tape_result read_raw(tk_import *import)
     const tape_result result = tk_import_content(import, &content);
     const tk_text_file text = tk_text_file_open(import->bytes, import->size);
     if (result != TAPE_OK || !tk_text_file_is_text(&text) ||
-        tk_spec_has_variant(&import->wishes, "listing")) {
+        tk_spec_has_variant(&import->wishes, "listing") ||
+        import->wishes.format == tape_format_find("basicode")) {
         return result;
     }
     return TK_IMPORT_NOTE(import,

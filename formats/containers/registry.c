@@ -13,6 +13,7 @@
     X(z80)            \
     X(sss)            \
     X(kcc)            \
+    X(text)           \
     X(raw)
 /* clang-format on */
 

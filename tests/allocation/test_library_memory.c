@@ -45,7 +45,9 @@ static tape_result make_file(const tape_format *format, tape_file **file)
     tape_file_spec spec = TAPE_FILE_SPEC_INIT;
     spec.format = format;
     spec.name = "test";
-    spec.payload = program;
+    uint8_t payload[sizeof program];
+    trial_suit(format, memcpy(payload, program, sizeof program), sizeof program);
+    spec.payload = payload;
     spec.size = sizeof program;
     return tape_file_create(&spec, file, NULL);
 }

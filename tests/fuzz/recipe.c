@@ -67,6 +67,7 @@ static tape_file *make_file(fuzz_input *input, const tape_format *format, size_t
     if (fuzz_choice(input, 2) == 0) {
         memcpy(payload, program, sizeof program);
     }
+    trial_suit(format, payload, spec.size);
     tape_file *file = NULL;
     tape_file_create(&spec, &file, NULL);
     return file;

@@ -1,6 +1,7 @@
 #include "support/originals.h"
 
 #include "support/dice.h"
+#include "support/trial.h"
 #include "support/wear.h"
 
 #include <check.h>
@@ -70,6 +71,7 @@ tape_file_spec made_up_spec(const char *format, size_t size)
     dice_fill(&d, payload, size);
     tape_file_spec spec = TAPE_FILE_SPEC_INIT;
     spec.format = tape_format_find(format);
+    trial_suit(spec.format, payload, size);
     spec.name = "TEST.COM";
     spec.load = 0;
     spec.payload = payload;

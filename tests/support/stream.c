@@ -133,6 +133,8 @@ stream stream_from_edges(const double *edges, size_t count, const char *format, 
         add_periods(&out, edges, count);
     } else if (is_among(format, (const char *const[]){"vtape", "ac1", "ac1-basic", NULL})) {
         add_biphase(&out, edges, count, 1.0 / rate, 1.45);
+    } else if (is_among(format, (const char *const[]){"basicode", "nascom", NULL})) {
+        add_biphase(&out, edges, count, 0.5 / rate, 1.45);
     } else if (strcmp(format, "supertape") == 0) {
         add_biphase(&out, edges, count, 1.0 / 3600, 2.9);
     } else {

@@ -30,17 +30,31 @@ void trial_fill(dice *d, uint8_t *bytes, size_t size)
     }
 }
 
+void trial_suit(const tape_format *format, uint8_t *bytes, size_t size)
+{
+    const bool is_text = strcmp(tape_format_get_info(format)->container, "text") == 0;
+    for (size_t i = 0; is_text && i < size; i++) {
+        bytes[i] = (uint8_t)(' ' + (bytes[i] + '~' + 1 - 2 * ' ') % ('~' + 1 - ' '));
+    }
+}
+
 tape_file *trial_file(const tape_format *format, uint32_t rate, const uint8_t *payload, size_t size)
 {
     tape_file_spec spec = TAPE_FILE_SPEC_INIT;
     spec.format = format;
     spec.name = tape_format_get_info(format)->has_name ? "PROBE" : NULL;
     spec.rate = rate;
-    spec.payload = payload;
+    uint8_t *suited = malloc(size);
+    if (suited == NULL) {
+        abort();
+    }
+    trial_suit(format, memcpy(suited, payload, size), size);
+    spec.payload = suited;
     spec.size = size;
     tape_file *file = NULL;
     tape_error error;
     trial_require(tape_file_create(&spec, &file, &error), &error);
+    free(suited);
     return file;
 }
 

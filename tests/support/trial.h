@@ -12,7 +12,10 @@ void trial_require(tape_result result, const tape_error *error);
 /* Stretches of random bytes, of text and of one repeated byte, as programs have them. */
 void trial_fill(dice *d, uint8_t *bytes, size_t size);
 
-/* A file named PROBE at the usual address. `rate` may be 0. */
+/* Makes printable text of the bytes if the format carries nothing else. */
+void trial_suit(const tape_format *format, uint8_t *bytes, size_t size);
+
+/* A file named PROBE at the usual address, with the payload made to suit the format. `rate` may be 0. */
 tape_file *trial_file(const tape_format *format, uint32_t rate, const uint8_t *payload, size_t size);
 
 wear_audio trial_record(const tape_file *file, const wear_traits *traits);
