@@ -166,12 +166,17 @@ static void note_early_end(tk_piece *piece)
 
 static int64_t finish_converted(tk_piece *piece)
 {
-    const tk_view *given = &piece->converter.view;
+    tk_view *given = &piece->converter.view;
     if (!tk_converter_finish(&piece->converter)) {
         piece->source->info.incomplete = true;
         tk_source_note(piece->source, "the file is cut off or damaged: ffmpeg could not read all of it");
     }
-    return given->ends_at_next ? given->begin + given->cursor : TK_ENDLESS;
+    /* ffmpeg may stop before the end of its file, which a view in a pipe has yet to find. */
+    uint8_t rest[TK_VIEW_STEP];
+    while (given->length == TK_ENDLESS && given->boxes != TK_BOXES_NONE &&
+           tk_view_read(given, rest, sizeof rest) > 0) {
+    }
+    return given->begin + given->length;
 }
 
 int64_t tk_piece_finish(tk_piece *piece)

@@ -40,7 +40,7 @@ tape_result tk_piece_read(tk_piece *piece, float *samples, size_t capacity, size
 uint64_t tk_piece_seek(tk_piece *piece, uint64_t frames);
 
 /* After its end: notes what was wrong with it. Gives the offset of the first byte of the input that it has
- * not dealt with, or TK_ENDLESS. */
+ * not dealt with, or at least TK_ENDLESS. */
 int64_t tk_piece_finish(tk_piece *piece);
 
 void tk_piece_note_short_header(tk_piece *piece);

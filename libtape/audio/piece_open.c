@@ -86,6 +86,12 @@ static tape_result open_converted(tk_piece *piece, tape_error *error)
     tk_input *input = piece->view.input;
     converter->view = view_from(input, piece->content.offset);
     converter->view.ends_at_next = strcmp(piece->content.demuxer, "ogg") == 0;
+    converter->view.boxes = strcmp(piece->content.demuxer, "mov") == 0   ? TK_BOXES_MP4
+                            : strcmp(piece->content.demuxer, "asf") == 0 ? TK_BOXES_ASF
+                                                                         : TK_BOXES_NONE;
+    if (!tk_input_is_pipe(input)) {
+        tk_view_find_end(&converter->view);
+    }
     const tape_result result = tk_converter_start(converter, &piece->content, error);
     if (result != TAPE_OK) {
         return result;

@@ -203,8 +203,10 @@ size_t tk_find_opening(const uint8_t *bytes, size_t size)
 
 bool tk_starts_recording(const uint8_t *bytes, size_t size)
 {
-    static const char *const patterns[] = {"RIFF????WAVE", "RF64????WAVE", "RIFX????WAVE", "FORM????AIF",
-                                           ".snd~~",       "caff~\x01",    "riff\x2E\x91"};
+    static const char *const patterns[] = {
+        "RIFF????WAVE", "RF64????WAVE", "RIFX????WAVE",
+        "FORM????AIF",  ".snd~~",       "caff~\x01",
+        "riff\x2E\x91", "~~~?ftyp",     "\x30\x26\xB2\x75\x8E\x66\xCF\x11"};
     for (size_t i = 0; i < TK_COUNT_OF(patterns); i++) {
         if (matches(bytes, size, patterns[i])) {
             return true;

@@ -1,6 +1,7 @@
 #include "audio/view.h"
 
 #include "core/base.h"
+#include "core/buffer.h"
 
 #include <stdio.h>
 #include <string.h>
@@ -10,6 +11,8 @@
 
 /* The streams that belong together in an Ogg file all begin within this many bytes. */
 #define OGG_OPENING_BYTES 512
+
+#define BOX_HEADER_BYTES 24 /* the longest */
 
 #define FLAC_COUNT_AT 21
 static const uint8_t flac_count_mask[] = {0x0F, 0xFF, 0xFF, 0xFF, 0xFF};
@@ -48,9 +51,37 @@ static void look_for_next(tk_view *view, int64_t from)
     }
 }
 
+static uint64_t big_endian_at(const uint8_t *bytes, size_t count)
+{
+    uint64_t number = 0;
+    for (size_t i = 0; i < count; i++) {
+        number = number << 8 | bytes[i];
+    }
+    return number;
+}
+
+/* Shortens the view if the next box opens another file, and else steps over it. */
+static void pass_box(tk_view *view)
+{
+    uint8_t header[BOX_HEADER_BYTES] = {0};
+    tk_input_read(view->input, view->begin + view->next_box, header, sizeof header);
+    if (view->next_box > 0 && tk_starts_recording(header, sizeof header)) {
+        view->length = view->next_box;
+        return;
+    }
+    uint64_t size = view->boxes == TK_BOXES_MP4
+                        ? big_endian_at(header, 4)
+                        : tk_number_at(header + 16, 4) | (uint64_t)tk_number_at(header + 20, 4) << 32;
+    size = view->boxes == TK_BOXES_MP4 && size == 1 ? big_endian_at(header + 8, 8) : size;
+    view->next_box = size >= 8 && size < TK_ENDLESS ? view->next_box + (int64_t)size : TK_ENDLESS;
+}
+
 void tk_view_find_end(tk_view *view)
 {
-    for (int64_t from = 0; from < view->length; from += TK_VIEW_STEP) {
+    while (view->boxes != TK_BOXES_NONE && view->next_box < view->length) {
+        pass_box(view);
+    }
+    for (int64_t from = 0; view->ends_at_next && from < view->length; from += TK_VIEW_STEP) {
         look_for_next(view, from);
     }
     view->ends_at_next = false;
@@ -85,6 +116,12 @@ static int64_t reach(tk_view *view)
         view->length_unproven = false;
         view->outgrown = !tk_samples_end_at(view->input, view->begin + view->length, view->style);
         view->length = view->outgrown ? TK_ENDLESS : view->length;
+    }
+    if (view->boxes != TK_BOXES_NONE && view->cursor < view->length) {
+        if (view->cursor == view->next_box) {
+            pass_box(view);
+        }
+        return (view->next_box < view->length ? view->next_box : view->length) - view->cursor;
     }
     if (view->ends_at_next && view->cursor < view->length) {
         look_for_next(view, view->cursor);

@@ -12,6 +12,13 @@
 /* The most that is read at a time where the input must be able to go back. */
 #define TK_VIEW_STEP (TK_INPUT_LOOK_BACK / 2)
 
+/* How a file is divided at its top level, where nothing else shows that another one was joined on. */
+typedef enum tk_box_style {
+    TK_BOXES_NONE,
+    TK_BOXES_MP4,
+    TK_BOXES_ASF
+} tk_box_style;
+
 typedef struct tk_view {
     tk_input *input;
     int64_t begin;
@@ -27,6 +34,9 @@ typedef struct tk_view {
     bool header_only;      /* nothing is shown that a pipe could not come back from */
     bool hides_flac_count; /* the header reads as if the number of samples were unknown */
     bool ends_at_next;     /* it ends where another FLAC file or Ogg stream begins */
+
+    tk_box_style boxes; /* it ends at the box that opens another file */
+    int64_t next_box;
 } tk_view;
 
 /* Fails as tk_sndfile_open_virtual does. */
@@ -35,7 +45,7 @@ tape_result tk_view_open(tk_view *view, SF_INFO *format, SNDFILE **file);
 /* Reads on from the cursor. Gives fewer than `count` bytes only at the end. */
 size_t tk_view_read(tk_view *view, uint8_t *bytes, size_t count);
 
-/* Finds the end of a view that `ends_at_next` now, and not on the way. Not for pipes. */
+/* Finds the end of a view that `ends_at_next` or has `boxes` now, and not on the way. Not for pipes. */
 void tk_view_find_end(tk_view *view);
 
 /* The number of samples in the header of a FLAC file, or TAPE_NONE. */

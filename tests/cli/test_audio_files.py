@@ -38,12 +38,18 @@ class ThroughFfmpeg(Recordings):
         subprocess.run(["ffmpeg", "-nostdin", "-v", "error", "-i", "a.wav", *outputs], cwd=self.folder, check=True)
 
     def test_phones_and_cameras(self):
-        names = ("memo.m4a", "clip.webm", "voice.wma", "flac.oga")
+        names = ("clip.webm", "flac.oga")
         self.convert(*(word for name in names for word in ("-b:a", "128k", name)))
         for name in names:
             with self.subTest(name):
                 self.assert_read(name)
-        self.assert_read("-", input=self.read("memo.m4a"))
+
+    def test_joined_ones(self):
+        self.convert("-b:a", "128k", "memo.m4a", "-b:a", "128k", "voice.wma")
+        self.write("both.m4a", 2 * self.read("memo.m4a"))
+        for name, piped in (("both.m4a", b""), ("-", 2 * self.read("voice.wma"))):
+            with self.subTest(name):
+                self.assertEqual([file["status"] for file in self.report("list", name, input=piped)["files"]], ["ok"] * 2)
 
     def test_adpcm_through_a_pipe(self):
         self.convert("-codec:a", "adpcm_ima_wav", "ima.wav")
