@@ -92,7 +92,7 @@ static void warn_of_folder(void *context, const char *folder, int cause)
 static bool add_folder(tape_rom_set *roms, const char *path, size_t *found)
 {
     rom_search search = {.roms = roms, .fine = true};
-    if (!cli_walk_folder(path, &(cli_folder_visitor){&search, consider_file, warn_of_folder})) {
+    if (!cli_walk_folder(path, &(cli_folder_visitor){&search, consider_file, warn_of_folder, false})) {
         cli_fail("%s: %s", path, strerror(errno));
         return false;
     }

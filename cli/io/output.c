@@ -159,6 +159,9 @@ static bool open_temporary(cli_output *output, char *path)
 {
     output->path = path;
     output->descriptor = cli_create_temporary_beside(path, &output->temporary);
+    if (output->descriptor >= 0 && output->force) {
+        cli_copy_permissions(path, output->descriptor); /* there may be no such file, or none on this disk */
+    }
     return output->descriptor >= 0;
 }
 

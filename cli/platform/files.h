@@ -26,6 +26,7 @@ typedef struct cli_folder_visitor {
     void *context;
     bool (*on_file)(void *context, const char *path, int64_t size); /* false ends the walk */
     void (*on_unreadable)(void *context, const char *folder, int cause);
+    bool top_only; /* leaves the folders in it alone */
 } cli_folder_visitor;
 
 /* Visits the files in and below a folder in the order of their names, following links. Fails only if it
@@ -34,6 +35,9 @@ bool cli_walk_folder(const char *path, const cli_folder_visitor *visitor);
 
 /* For reading and writing. Fails with EEXIST if anything has that name. */
 int cli_create_file(const char *path);
+
+/* Gives an open file the permissions of the file at `path`, and its owner if that is allowed. */
+bool cli_copy_permissions(const char *path, int descriptor);
 
 /* For writing to a pipe or a device. */
 int cli_open_stream(const char *path);

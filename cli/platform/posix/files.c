@@ -59,9 +59,11 @@ bool cli_walk_folder(const char *path, const cli_folder_visitor *visitor)
         return false;
     }
     bool goes_on = true;
-    for (const FTSENT *entry; goes_on && (entry = fts_read(walk)) != NULL;) {
+    for (FTSENT *entry; goes_on && (entry = fts_read(walk)) != NULL;) {
         if (entry->fts_info == FTS_DNR) {
             visitor->on_unreadable(visitor->context, entry->fts_path, entry->fts_errno);
+        } else if (entry->fts_info == FTS_D && entry->fts_level > FTS_ROOTLEVEL && visitor->top_only) {
+            fts_set(walk, entry, FTS_SKIP);
         } else if (entry->fts_info == FTS_F) {
             goes_on = visitor->on_file(visitor->context, entry->fts_path, entry->fts_statp->st_size);
         }
@@ -73,6 +75,18 @@ bool cli_walk_folder(const char *path, const cli_folder_visitor *visitor)
 int cli_create_file(const char *path)
 {
     return open(path, O_RDWR | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
+}
+
+bool cli_copy_permissions(const char *path, int descriptor)
+{
+    struct stat old;
+    if (stat(path, &old) != 0) {
+        return false;
+    }
+    /* What the old group was allowed is not for another. */
+    const bool keeps_group =
+        fchown(descriptor, old.st_uid, old.st_gid) == 0 || fchown(descriptor, (uid_t)-1, old.st_gid) == 0;
+    return fchmod(descriptor, old.st_mode & (S_IRWXU | (keeps_group ? S_IRWXG : 0) | S_IRWXO)) == 0;
 }
 
 int cli_open_stream(const char *path)
