@@ -12,6 +12,9 @@ enum {
 /* In cycles per sample. Below a half, so that the filter's slope leaves next to nothing to fold back. */
 #define CUTOFF 0.46
 
+#define PEAK_CHUNK 4096   /* samples that are measured at a time */
+#define PEAK_SLACK 1.0001 /* more than the rounding of floats can add at another level */
+
 /* A Blackman-windowed sinc, `x` samples from its middle. */
 static double impulse(double x)
 {
@@ -100,4 +103,20 @@ void tk_synth_add(const tk_synth *synth, const tk_burst *burst, uint32_t sample_
         const float height = level_before(burst, step + 1) - level;
         add_ripple(synth, height, next, ceil(position) - position, samples, size);
     }
+}
+
+double tk_synth_peak(const tk_synth *synth, const tk_burst *burst, uint32_t sample_rate)
+{
+    float peak = fabsf(burst->level);
+    const uint64_t end = (uint64_t)(burst->end * sample_rate) + TK_SYNTH_REACH;
+    for (uint64_t first = (uint64_t)(burst->begin * sample_rate); first < end; first += PEAK_CHUNK) {
+        float samples[PEAK_CHUNK] = {0};
+        tk_synth_add(synth, burst, sample_rate, first, samples, PEAK_CHUNK);
+#pragma omp simd reduction(max : peak)
+        for (size_t i = 0; i < PEAK_CHUNK; i++) {
+            const float size = fabsf(samples[i]);
+            peak = size > peak ? size : peak;
+        }
+    }
+    return peak * PEAK_SLACK;
 }

@@ -36,4 +36,7 @@ void tk_synth_init(tk_synth *synth);
 void tk_synth_add(const tk_synth *synth, const tk_burst *burst, uint32_t sample_rate, uint64_t first,
                   float *samples, size_t count);
 
+/* No sample of the burst is larger than this, and one is next to it. */
+double tk_synth_peak(const tk_synth *synth, const tk_burst *burst, uint32_t sample_rate);
+
 #endif

@@ -30,6 +30,7 @@ struct tape_encoder {
     size_t current;        /* the first file that may still show in it */
     tk_edge_writer played; /* the edges of the file with the index `played_index` */
     size_t played_index;
+    double peak; /* of those edges at a level of 1; 0 until it is needed */
 };
 
 static tape_result check_options(const tape_encoder_options *options, tape_error *error)
@@ -80,8 +81,9 @@ void tape_encoder_destroy(tape_encoder *encoder)
     }
 }
 
-/* Makes the checksums of a block that is not whole hold, or makes sure that one of them fails. */
-static void seal_or_spoil(const tk_reader *reader, tk_block *block, bool seal)
+/* Makes the checksums of a block that is not whole hold, or makes sure that one of them fails. False if it
+ * has none. */
+static bool seal_or_spoil(const tk_reader *reader, tk_block *block, bool seal)
 {
     tk_check checks[TK_MAX_CHECKS];
     const size_t count = reader->checks(block, checks);
@@ -97,6 +99,37 @@ static void seal_or_spoil(const tk_reader *reader, tk_block *block, bool seal)
     }
     if (!seal && hold && last_checksum != NULL) {
         *last_checksum ^= UINT8_MAX;
+    }
+    return last_checksum != NULL;
+}
+
+/* A file may be flawed though no block's checksum tells: it stops early, or its pieces may not belong
+ * together. Then its last block fails in their place, with each of its readings. */
+static void spoil_last_block(tape_file *file)
+{
+    const tk_block *spoilt = NULL;
+    for (size_t i = file->info.block_count; i-- > 0;) {
+        tk_block *block = &file->blocks[i];
+        if (block->info.bytes != NULL && block->info.role != TAPE_BLOCK_FILLER &&
+            (spoilt == NULL || spoilt->slot == block->slot) &&
+            seal_or_spoil(file->info.format->reader, block, false)) {
+            spoilt = block;
+        }
+    }
+}
+
+static void seal_or_spoil_file(tape_file *file, bool seal)
+{
+    bool shows = false;
+    for (size_t i = 0; i < file->info.block_count; i++) {
+        tk_block *block = &file->blocks[i];
+        if (block->info.bytes != NULL && !tape_status_is_whole(block->info.status)) {
+            shows |= seal_or_spoil(file->info.format->reader, block, seal) &&
+                     block->info.role != TAPE_BLOCK_FILLER && tk_file_is_best_reading(file, i);
+        }
+    }
+    if (!seal && !shows && !tape_status_is_whole(file->info.status)) {
+        spoil_last_block(file);
     }
 }
 
@@ -133,12 +166,9 @@ static tape_result check_edges(const tape_encoder *encoder, const tape_file *fil
 static tape_result place(tape_encoder *encoder, tape_file *file, tape_error *error)
 {
     for (size_t i = 0; i < file->info.block_count; i++) {
-        tk_block *block = &file->blocks[i];
-        block->info.begin = block->info.end = NAN;
-        if (block->info.bytes != NULL && !tape_status_is_whole(block->info.status)) {
-            seal_or_spoil(file->info.format->reader, block, encoder->options.seal);
-        }
+        file->blocks[i].info.begin = file->blocks[i].info.end = NAN;
     }
+    seal_or_spoil_file(file, encoder->options.seal);
     const bool first = tape_file_list_count(encoder->files) == 0;
     file->info.begin = first ? MARGIN_SECONDS : encoder->end + encoder->options.gap;
     if (!play(file, file->blocks, &encoder->played)) {
@@ -199,14 +229,17 @@ static bool render_file(tape_encoder *encoder, size_t index, float *samples, siz
 {
     const tape_file *file = tape_encoder_file(encoder, index);
     if (encoder->played_index != index) {
+        encoder->peak = 0;
         encoder->played_index = play(file, NULL, &encoder->played) ? index : SIZE_MAX;
         if (encoder->played.failed) {
             return false;
         }
     }
-    const double level = encoder->options.level / TK_SYNTH_PEAK;
-    const tk_burst burst = {file->info.begin, file->info.end, encoder->played.edges, encoder->played.count,
-                            (float)(encoder->options.invert ? -level : level)};
+    tk_burst burst = {file->info.begin, file->info.end, encoder->played.edges, encoder->played.count, 1};
+    if (encoder->peak == 0) {
+        encoder->peak = tk_synth_peak(&encoder->synth, &burst, encoder->options.sample_rate);
+    }
+    burst.level = (float)((encoder->options.invert ? -1 : 1) * encoder->options.level / encoder->peak);
     tk_synth_add(&encoder->synth, &burst, encoder->options.sample_rate, encoder->frame, samples, count);
     return true;
 }
