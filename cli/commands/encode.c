@@ -1,27 +1,13 @@
 #include "console/message.h"
 #include "input/loading.h"
-#include "libtape/platform/io.h"
 #include "output/side.h"
 #include "results/listing.h"
-
-#include <string.h>
 
 typedef struct encode_settings {
     cli_destination destination;
     cli_making making;
     cli_signal signal;
 } encode_settings;
-
-/* Only a manifest knows which blocks were bad; of other files, only the name that decode gave them tells. */
-static void warn_of_marked_names(cli_paths paths)
-{
-    for (size_t i = 0; i < paths.count; i++) {
-        const char *name = tk_io_base_name(paths.items[i]);
-        if (strstr(name, ".damaged") != NULL || strstr(name, ".doubtful") != NULL) {
-            cli_warn("%s is named as not whole, but gets valid checksums", paths.items[i]);
-        }
-    }
-}
 
 static cli_status encode(const void *given, cli_paths paths)
 {
@@ -33,7 +19,6 @@ static cli_status encode(const void *given, cli_paths paths)
     tape_encoder *encoder = files != NULL ? cli_make_side(&settings->signal, files) : NULL;
     cli_status status = CLI_FAILED;
     if (encoder != NULL && cli_write_side(encoder, &settings->signal, &settings->destination)) {
-        warn_of_marked_names(paths);
         status = cli_describe_side(encoder, files, &settings->signal, &settings->destination, true);
     }
     tape_encoder_destroy(encoder);

@@ -38,6 +38,27 @@ static bool fits_options(const cli_playlist *list, const play_settings *settings
     return true;
 }
 
+static void warn_of_idle_options(const cli_playlist *list, const play_settings *settings)
+{
+    size_t recordings = 0;
+    for (size_t i = 0; i < list->count; i++) {
+        recordings += list->tracks[i].source != NULL;
+    }
+    const cli_signal *signal = &settings->signal;
+    if (recordings == list->count &&
+        (cli_making_is_given(&settings->making) || signal->sample_rate > 0 || signal->seal)) {
+        cli_warn("a recording is played as it is; the options that shape files have no effect on it");
+    }
+    if (recordings == 0 && settings->channel != TAPE_NONE) {
+        cli_warn("--channel has no effect, as only recordings have channels to choose from");
+    }
+    const cli_track *first = &list->tracks[0];
+    if (signal->gap >= 0 && list->count == 1 &&
+        (recordings == 1 || tape_encoder_file(first->encoder, 1) == NULL)) {
+        cli_warn("--gap has no effect on one file");
+    }
+}
+
 static cli_status play_on(const cli_card *card, const play_settings *settings, cli_paths operands)
 {
     /* The device's own rate spares the edges a resampler, unless it is too low for the fast formats. */
@@ -56,6 +77,9 @@ static cli_status play_on(const cli_card *card, const play_settings *settings, c
     cli_playlist list;
     bool is_ready =
         cli_playlist_load(&list, &settings->making, &signal, operands) && fits_options(&list, settings);
+    if (is_ready) {
+        warn_of_idle_options(&list, settings);
+    }
     cli_status status = is_ready ? cli_worst(list.status, cli_play(card, &list, &playback)) : CLI_FAILED;
     cli_playlist_clear(&list);
     return status;

@@ -2,6 +2,7 @@
 
 #include "console/heap.h"
 #include "console/message.h"
+#include "input/manifests.h"
 #include "libtape/platform/io.h"
 
 #include <errno.h>
@@ -59,6 +60,14 @@ const cli_option cli_making_options[] = {
      CLI_CONTAINER(cli_making, container)},
     CLI_END_OF_OPTIONS,
 };
+
+bool cli_making_is_given(const cli_making *making)
+{
+    return making->format != NULL || making->name != NULL || making->variant != NULL || making->rate != 0 ||
+           making->type != TAPE_NONE || making->load != TAPE_NONE || making->start != TAPE_NONE ||
+           making->first_block != TAPE_NONE || making->header_first != TAPE_NONE ||
+           making->header_last != TAPE_NONE || making->areas.count > 0;
+}
 
 tape_file_list *cli_new_file_list(void)
 {
@@ -269,6 +278,7 @@ bool cli_load_file(const cli_making *making, const char *path, const tape_contai
     options.container = making->container;
     options.wishes = &wishes;
     options.target = target;
+    options.decoded = cli_manifests_beside(path);
     const size_t first = tape_file_list_count(list);
     const bool sets_header = making->header_first != TAPE_NONE || making->header_last != TAPE_NONE;
     tape_file_list *files = sets_header ? cli_new_file_list() : list;

@@ -29,6 +29,9 @@ typedef struct cli_making {
  * --header-last --variant --area --container */
 extern const cli_option cli_making_options[];
 
+/* Whether any option is given that shapes the files. */
+bool cli_making_is_given(const cli_making *making);
+
 /* An empty list, or NULL. */
 tape_file_list *cli_new_file_list(void);
 

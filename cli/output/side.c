@@ -44,6 +44,14 @@ static const char *type_word(size_t index)
 
 static const cli_value_kind type_kind = {.parse = cli_parse_word, .word = type_word};
 
+static const char *bits_word(size_t index)
+{
+    static const char *const words[] = {"8", "16", "24"};
+    return index < sizeof words / sizeof *words ? words[index] : NULL;
+}
+
+static const cli_value_kind bits_kind = {.parse = cli_parse_word, .word = bits_word};
+
 const cli_option cli_signal_options[] = {
     {"sample-rate", 0, "HZ", "samples a second (default: 44100)",
      CLI_INTEGER(cli_signal, sample_rate, TAPE_MIN_SAMPLE_RATE, TAPE_MAX_SAMPLE_RATE)},
@@ -60,6 +68,8 @@ const cli_option cli_destination_options[] = {
     {"output", 'o', "OUT", "the file to write, or - for standard output", CLI_PATH(cli_destination, path)},
     {"as", 0, "TYPE", "wav, flac, aiff, au, ogg, mp3, csw, csw1, csw-zlib or tzx (default: by the extension)",
      CLI_VALUE(type_kind, int32_t, cli_destination, type, 0, 0)},
+    {"bits", 0, "N", "bits in a sample: 8, 16 (the default) or 24",
+     CLI_VALUE(bits_kind, int32_t, cli_destination, bits, 0, 0)},
     {"force", 0, NULL, CLI_FORCE_HELP, CLI_FLAG(cli_destination, force)},
     CLI_END_OF_OPTIONS,
 };
@@ -75,6 +85,11 @@ tape_encoder_options cli_encoder_options(const cli_signal *signal)
     return options;
 }
 
+static bool is_left_out(const cli_signal *signal, const tape_file *file)
+{
+    return !signal->seal && tape_file_restoring(file) == TAPE_RESTORE_SEALED;
+}
+
 tape_encoder *cli_make_side(const cli_signal *signal, const tape_file_list *files)
 {
     const tape_encoder_options options = cli_encoder_options(signal);
@@ -86,11 +101,19 @@ tape_encoder *cli_make_side(const cli_signal *signal, const tape_file_list *file
     }
     const tape_file *file;
     for (size_t i = 0; (file = tape_file_list_at(files, i)) != NULL; i++) {
-        if (tape_encoder_add(encoder, file, &error) != TAPE_OK) {
+        if (is_left_out(signal, file)) {
+            cli_warn("%s is %s, and is left out; only --seal would write it, as it has no checksums",
+                     tape_file_title(file), tape_status_name(tape_file_get_info(file)->status));
+        } else if (tape_encoder_add(encoder, file, &error) != TAPE_OK) {
             cli_fail("%s: %s", tape_file_title(file), error.message);
             tape_encoder_destroy(encoder);
             return NULL;
         }
+    }
+    if (tape_encoder_file(encoder, 0) == NULL) {
+        cli_fail("no file is left to write");
+        tape_encoder_destroy(encoder);
+        return NULL;
     }
     return encoder;
 }
@@ -148,11 +171,12 @@ static tape_result pour(tape_encoder *encoder, tape_sink *sink, const tape_sink_
     return result == TAPE_OK ? tape_sink_finish(sink, error) : result;
 }
 
-static bool write_audio(tape_encoder *encoder, const cli_signal *signal, tape_audio_type type,
+static bool write_audio(tape_encoder *encoder, const cli_signal *signal, tape_audio_type type, int32_t bits,
                         const cli_output *output)
 {
     tape_sink_options options = TAPE_SINK_OPTIONS_INIT;
     options.type = type;
+    options.bits = bits != TAPE_NONE ? (uint32_t)strtoul(bits_word((size_t)bits), NULL, 10) : options.bits;
     options.sample_rate = cli_encoder_options(signal).sample_rate;
     options.frames = (int64_t)tape_encoder_frames(encoder);
     tape_sink *sink = NULL;
@@ -180,6 +204,24 @@ static bool write_pulses(const tape_encoder *encoder, tape_pulse_type type, cli_
     return written;
 }
 
+static void warn_of_idle_options(const tape_encoder *encoder, const cli_signal *signal,
+                                 const cli_destination *destination, const struct side_type *type)
+{
+    const bool is_lossy = type->audio == TAPE_AUDIO_OGG || type->audio == TAPE_AUDIO_MP3;
+    if (destination->bits != TAPE_NONE && (type->is_pulse_image || is_lossy)) {
+        cli_warn("--bits has no effect on %s, which holds no samples", type->word);
+    }
+    if (signal->volume > 0 && type->is_pulse_image) {
+        cli_warn("--volume has no effect on %s, which holds only the times of edges", type->word);
+    }
+    if (signal->sample_rate > 0 && type->is_pulse_image && type->pulses == TAPE_PULSE_TZX) {
+        cli_warn("--sample-rate has no effect on %s, which has a rate of its own", type->word);
+    }
+    if (signal->gap >= 0 && tape_encoder_file(encoder, 1) == NULL) {
+        cli_warn("--gap has no effect on a side of one file");
+    }
+}
+
 bool cli_write_side(tape_encoder *encoder, const cli_signal *signal, const cli_destination *destination)
 {
     const struct side_type *type = type_of(destination);
@@ -187,20 +229,25 @@ bool cli_write_side(tape_encoder *encoder, const cli_signal *signal, const cli_d
     if (type == NULL || !cli_output_open(&output, destination->path, destination->force)) {
         return false;
     }
-    bool written = (type->is_pulse_image ? write_pulses(encoder, type->pulses, &output)
-                                         : write_audio(encoder, signal, type->audio, &output)) &&
-                   cli_output_commit(&output);
+    warn_of_idle_options(encoder, signal, destination, type);
+    bool written =
+        (type->is_pulse_image ? write_pulses(encoder, type->pulses, &output)
+                              : write_audio(encoder, signal, type->audio, destination->bits, &output)) &&
+        cli_output_commit(&output);
     cli_output_discard(&output);
     return written;
 }
 
-static void warn_of_flaw(const tape_file *file, bool sealed)
+static void warn_of_flaw(const tape_file *file, const cli_signal *signal)
 {
+    if (is_left_out(signal, file)) {
+        return;
+    }
     const tape_file_info *info = tape_file_get_info(file);
     const char *effect = "its bad blocks keep failing checksums";
     if (!tape_format_get_info(info->format)->has_checksum) {
         effect = "its format has no checksum that would tell the machine";
-    } else if (sealed) {
+    } else if (signal->seal) {
         effect = "it now has valid checksums, and its errors will load unnoticed";
     }
     cli_warn("%s is %s; %s", tape_file_title(file), tape_status_name(info->status), effect);
@@ -225,11 +272,11 @@ static void advise_for_emulator(const tape_encoder *encoder)
 cli_status cli_describe_side(const tape_encoder *encoder, const tape_file_list *files,
                              const cli_signal *signal, const cli_destination *destination, bool as_table)
 {
-    size_t count = tape_file_list_count(files);
     if (as_table && !cli_output_is_same(destination->path, "-")) {
         cli_listing listing = {0};
-        for (size_t i = 0; i < count; i++) {
-            cli_list_file(&listing, tape_encoder_file(encoder, i), NULL, NULL);
+        size_t count = 0;
+        for (; tape_encoder_file(encoder, count) != NULL; count++) {
+            cli_list_file(&listing, tape_encoder_file(encoder, count), NULL, NULL);
         }
         double seconds = (double)tape_encoder_frames(encoder) / cli_encoder_options(signal).sample_rate;
         cli_note("%s: %s, %s long", destination->path, cli_count(count, "file").text,
@@ -237,10 +284,10 @@ cli_status cli_describe_side(const tape_encoder *encoder, const tape_file_list *
     }
     advise_for_emulator(encoder);
     cli_status status = CLI_WHOLE;
-    for (size_t i = 0; i < count; i++) {
+    for (size_t i = 0; i < tape_file_list_count(files); i++) {
         const tape_file *file = tape_file_list_at(files, i);
         if (!tape_status_is_whole(tape_file_get_info(file)->status)) {
-            warn_of_flaw(file, signal->seal);
+            warn_of_flaw(file, signal);
             status = CLI_FLAWED;
         }
     }

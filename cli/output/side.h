@@ -24,21 +24,23 @@ extern const cli_option cli_signal_options[];
 
 tape_encoder_options cli_encoder_options(const cli_signal *signal);
 
-/* An encoder that holds all of `files`, or NULL. */
+/* An encoder that holds `files`, or NULL. It leaves out those whose damage would load unnoticed, unless they
+ * are to be sealed. */
 tape_encoder *cli_make_side(const cli_signal *signal, const tape_file_list *files);
 
 typedef struct cli_destination {
     const char *path;
     int32_t type; /* the index of the word after --as, or TAPE_NONE to go by the extension */
+    int32_t bits; /* the index of the word after --bits, or TAPE_NONE */
     bool force;
 } cli_destination;
 
 #define CLI_DESTINATION_INIT                                                                                 \
     {                                                                                                        \
-        .type = TAPE_NONE                                                                                    \
+        .type = TAPE_NONE, .bits = TAPE_NONE                                                                 \
     }
 
-/* Fills a cli_destination: --output --as --force */
+/* Fills a cli_destination: --output --as --bits --force */
 extern const cli_option cli_destination_options[];
 
 /* Whether the destination is given, of a known type and free; for refusing before long work. */

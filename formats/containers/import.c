@@ -3,9 +3,9 @@
 #include "core/base.h"
 #include "core/block_bits.h"
 #include "core/error.h"
+#include "core/mark.h"
 #include "framing/assemble.h"
 #include "kc/block.h"
-#include "platform/io.h"
 #include "vtape/frame.h"
 #include "z1013/block.h"
 
@@ -34,7 +34,7 @@ const char *tk_name_from_path(const char *path, bool with_type, char name[TK_NAM
     if (path == NULL || strcmp(path, "-") == 0) {
         return NULL;
     }
-    snprintf(name, TK_NAME_CAPACITY, "%s", tk_io_base_name(path));
+    snprintf(name, TK_NAME_CAPACITY, "%s", tk_split_mark(path).name);
     char *dot = strrchr(name, '.');
     if (!with_type && dot != NULL && dot != name) {
         *dot = '\0';

@@ -52,15 +52,20 @@ typedef struct tape_import_options {
     /* The container that the files are only on their way into, or NULL. Where that does not care about the
      * machine, none has to be named. */
     const tape_container *target;
+
+    /* The files of the manifests that lie beside the input, or NULL. If the input is the payload of one of
+     * them, and no container is named, it gets that file's format, name and addresses. */
+    const tape_file_list *decoded;
 } tape_import_options;
 
 #define TAPE_IMPORT_OPTIONS_INIT                                                                             \
     {                                                                                                        \
-        sizeof(tape_import_options), NULL, NULL, NULL                                                        \
+        sizeof(tape_import_options), NULL, NULL, NULL, NULL                                                  \
     }
 
 /* Appends the files in any binary, container or manifest to `list`, as tape_container_read does. `options`
- * may be NULL. A `path` of "-" stands for standard input, and names no file. */
+ * may be NULL. A `path` of "-" stands for standard input, and names no file. A path such as GAME.damaged.tap
+ * makes the files damaged. A wish that has no effect gets a note, and one name for different files fails. */
 TAPE_API tape_result tape_import(const uint8_t *bytes, size_t size, const char *path,
                                  const tape_import_options *options, tape_file_list *list, tape_error *error);
 
