@@ -63,8 +63,9 @@ static void add_program(basic_reader *reader, int64_t signal_end)
         return;
     }
     tk_extract_set_known(framer, &block, AC1_BASIC_MARK, AC1_MARKS_BASIC, TK_LLR_MAX);
-    const uint8_t *last = block.info.bytes + place.size - 3;
-    const bool closed = last[0] == 0 && last[1] == 0 && last[2] == 0;
+    /* A program ends with three zeros. More are those of a lead-in that it has run into. */
+    const uint8_t *last = block.info.bytes + place.size - 4;
+    const bool closed = last[0] != 0 && last[1] == 0 && last[2] == 0 && last[3] == 0;
     if (tk_extract_assess(framer, &block) && !fits && (!closed || excess < LOOK_AHEAD)) {
         block.info.status = TAPE_STATUS_DOUBTFUL;
         block.info.cause = TAPE_CAUSE_CLICK;

@@ -15,6 +15,7 @@
 #define LEAST_CLEAR_BYTES 12 /* for a block; chance makes no such rhythm */
 #define QUIET_CELLS 200
 #define PAUSE_SECONDS 0.3        /* a longer gap between blocks may hide a stop of the tape */
+#define ERASED_CELLS 100         /* less than any erase head leaves */
 #define CLOSING_SECONDS 1.5      /* for blocks that follow the last one, such as a loader's second part */
 #define MISPLACED_SEPARATOR 1.0F /* the LLR of a bit read as one: it is nearer to a 1 than to a 0 */
 
@@ -107,6 +108,17 @@ static void consider(const tk_framer *framer, const tk_block *block, int32_t num
     }
 }
 
+/* A save that broke off in its lead-in leaves that, and the erase head's gap, before a block of an older
+ * file. Block 01 would then pass for a header of CAOS, which may hold anything. */
+static bool has_foreign_lead_in(const tk_track *track, const tk_block *block)
+{
+    const uint8_t addresses = block->info.bytes[KC_ADDRESS_COUNT];
+    const int64_t clear = tk_track_clear_count(track, block->first_cell - LONG_LEAD_IN, block->first_cell);
+    return block->slot == KC_CAOS_HEADER && clear < LONG_LEAD_IN - ERASED_CELLS &&
+           tk_kc_basic_type(block) == TAPE_NONE &&
+           (addresses < KC_WITHOUT_START || addresses > KC_MOST_ADDRESSES);
+}
+
 static void begin_file(kc_reader *reader, tk_block *block, int64_t lead_in)
 {
     tk_framer *framer = &reader->framer;
@@ -120,7 +132,7 @@ static void begin_file(kc_reader *reader, tk_block *block, int64_t lead_in)
     tk_extract_set_known(framer, block, 0, (uint8_t)best.number, reader->numbered ? TK_LLR_MAX : 1);
     block->slot = best.slot;
     tk_collect_open(framer, lead_in > 0 ? reader->run.begin_time : block->info.begin,
-                    lead_in >= LONG_LEAD_IN);
+                    lead_in >= LONG_LEAD_IN && !has_foreign_lead_in(&framer->track, block));
     reader->last_slot = TAPE_NONE;
     reader->ends_on_ff = reader->ended = false;
 }

@@ -12,6 +12,7 @@
 #define BLURRED_SYNC_CELLS 16      /* that the pause before a sync may spoil */
 #define LEAD_IN_HOLE 1500          /* cells; a full frame is longer */
 #define LEAD_IN_SLACK 128          /* cells that the receiver may miss at its start */
+#define OVERRUN_CELLS 16           /* clear ones behind the last frame, which has no trailer */
 #define LONG_LEAD_BYTES 700        /* more than option D's sync */
 #define PART_TIMEOUT_SECONDS 600.0 /* the user types the next save command meanwhile */
 #define DISK_TIMEOUT_SECONDS 5.0
@@ -26,7 +27,8 @@ typedef struct vtape_reader {
     tk_run run;
     int64_t frame_end;
     float polarity;
-    uint32_t sync;   /* bytes before the last frame */
+    int64_t data_offset; /* cells from the last frame's start to its data; 0 unless it was whole */
+    uint32_t sync;       /* bytes before the last frame */
     int64_t overdue; /* where a further frame and the silence after it would have passed; 0 if none is due */
 
     /* The latest valid header of the open file. Later frames may still need theirs inferred. */
@@ -292,6 +294,28 @@ static void add_frame(vtape_reader *reader, const tk_vtape_place *place, tk_bloc
     }
 }
 
+/* A repeated buffer pushes the end of the last frame out behind it, and the sum may hold by chance. */
+static bool is_overrun(const tk_track *track, const tk_block *block, int64_t end)
+{
+    const int64_t signal_end = tk_track_signal_end(track, end, end + VTAPE_LOOK_AHEAD);
+    tk_sync_match match;
+    return !tk_vtape_has_flag(block, VTAPE_MORE) &&
+           tk_track_clear_count(track, end, end + OVERRUN_CELLS) == OVERRUN_CELLS &&
+           signal_end < end + VTAPE_LOOK_AHEAD - OVERRUN_CELLS &&
+           !tk_track_find(track, end, signal_end, VTAPE_SYNC_PATTERN, VTAPE_SYNC_CELLS, &match);
+}
+
+/* Whether the signal jumps in the sync between a frame's header and its data. Writers differ in its length,
+ * but each keeps to one. */
+static bool has_inner_seam(const vtape_reader *reader, const tk_vtape_place *place)
+{
+    const int64_t offset = place->data - place->header;
+    const int64_t slack =
+        (int64_t)JITTER_CELLS + tk_track_slack(&reader->framer.track, place->header, place->data);
+    return reader->framer.file != NULL && reader->data_offset != 0 &&
+           llabs(offset - reader->data_offset) > slack;
+}
+
 static bool read_frame(vtape_reader *reader, const tk_vtape_place *place)
 {
     tk_framer *framer = &reader->framer;
@@ -319,7 +343,11 @@ static bool read_frame(vtape_reader *reader, const tk_vtape_place *place)
     }
     if (tk_block_is_whole(&block) && block_size(&block) != block.info.size) {
         block.info.status = TAPE_STATUS_DAMAGED;
+    } else if (tk_block_is_whole(&block) &&
+               (has_inner_seam(reader, place) || is_overrun(&framer->track, &block, end))) {
+        tk_block_doubt_seam(&block);
     }
+    reader->data_offset = tk_block_is_whole(&block) ? place->data - place->header : 0;
     framer->at = tk_block_is_whole(&block) ? end + VTAPE_SYNC_CELLS / 2 : end;
     add_frame(reader, place, &block, valid || tk_block_is_whole(&block), end);
     reader->run = (tk_run){0};

@@ -74,3 +74,10 @@ void tk_file_change_format(tape_file *file, const tape_format *format)
     }
     file->info.format = format;
 }
+
+void tk_block_doubt_seam(tk_block *block)
+{
+    block->info.status = TAPE_STATUS_DOUBTFUL;
+    block->info.cause = TAPE_CAUSE_SEAM;
+    block->info.risk = fmax(block->info.risk, 0.5); /* the signal favours neither explanation */
+}

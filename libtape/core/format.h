@@ -28,6 +28,9 @@ typedef struct tk_pace {
     double longest_pause; /* seconds for which a writer may rest before the lead-in */
 } tk_pace;
 
+/* Makes a good block doubtful because the signal jumps in or beside it. */
+void tk_block_doubt_seam(tk_block *block);
+
 typedef struct tk_reader tk_reader;
 
 /* Where a reader delivers. A callback that returns false has failed, and so does the reader. */

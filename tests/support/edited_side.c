@@ -194,7 +194,9 @@ void edited_side_try(uint64_t seed, bool as_audio, bool verbose, edited_outcome 
     tape_decoder *decoder = as_audio ? decode_audio(&side, &d) : NULL;
     tk_recovery *recovery = as_audio ? NULL : recover_symbols(&side);
     const tape_file_list *files = as_audio ? tape_decoder_files(decoder) : tk_recovery_files(recovery);
-    bool all_well = tape_file_list_count(files) > 0;
+    const tape_unread_info *unread =
+        as_audio ? tape_decoder_get_unread(decoder, 0) : tk_recovery_unread(recovery, 0);
+    bool all_well = tape_file_list_count(files) > 0 && unread == NULL;
     for (size_t i = 0; i < tape_file_list_count(files); i++) {
         all_well = all_well && tape_status_is_whole(tape_file_list_at(files, i)->info.status);
     }

@@ -2,6 +2,7 @@
 
 #include "core/base.h"
 #include "core/format.h"
+#include "recover/verdict/block_quality.h"
 #include "support/trial.h"
 
 #include <stdio.h>
@@ -16,6 +17,7 @@
 /* A joint is in step if it is off the pace by no more than the writers' own jitter and a clock's slip. */
 #define IN_STEP_CELLS 16.0
 #define KC_IN_STEP_CELLS 28.0
+#define IN_PHASE_SHARE 0.2 /* of an interval */
 
 static const char *const formats[] = {"vtape", "supertape", "ac1",   "ac1-basic",  "ac1-turbo", "z9001",
                                       "kc85",  "kc-basic",  "z1013", "headersave", "poly880"};
@@ -254,20 +256,42 @@ static bool joins_lead_ins(const stretch *a, const stretch *b)
            resumed < b->source->file->info.block_count && b->from < block_begin(b->source, resumed);
 }
 
-/* A format without a length stops just behind a block. */
+/* How far the time is past the edge before it, as a share of that interval. */
+static double phase_at(const save *source, double time)
+{
+    size_t next = 1;
+    while (next + 1 < source->edge_count && source->edges[next] <= time) {
+        next++;
+    }
+    return (time - source->edges[next - 1]) / (source->edges[next] - source->edges[next - 1]);
+}
+
+/* A format without a header goes from its long lead-in into the short one of a later block, in phase. */
+static bool skips_first_blocks(const stretch *a, const stretch *b)
+{
+    const double stop = a->from + a->seconds;
+    const size_t resumed = block_at(b->source, b->from);
+    return !a->source->file->info.format->info.has_name && stop < block_begin(a->source, 0) &&
+           resumed < b->source->file->info.block_count && b->from < block_begin(b->source, resumed) &&
+           fabs(remainder(phase_at(a->source, stop) - phase_at(b->source, b->from), 1)) < IN_PHASE_SHARE;
+}
+
+/* A format without a length stops at the end of a block. */
 static bool stops_at_block(const stretch *s)
 {
     const double stop = s->from + s->seconds;
-    const size_t next = block_at(s->source, stop + in_step_seconds(s->source) / 8);
+    const size_t next = block_at(s->source, stop + in_step_seconds(s->source) / 4);
     return !s->source->file->info.format->info.has_name && next > 0 && stop < s->source->seconds &&
            stop - s->source->file->blocks[next - 1].info.end < in_step_seconds(s->source);
 }
 
-/* Numbered blocks have lost their header, and keep just the lead-in of a monitor that writes none. */
+/* The file has lost just its header, and looks like one of its family that begins with the next block. */
 static bool looks_headerless(const stretch *s, const tape_file *file)
 {
-    return s->source->file->info.format->info.has_name && !file->info.format->info.has_name &&
-           file->info.load == s->source->file->info.load && block_at(s->source, s->from) <= 1;
+    const tape_file *saved = s->source->file;
+    return saved->info.format != file->info.format && saved->info.block_count > 1 &&
+           saved->blocks[0].info.role == TAPE_BLOCK_HEADER && block_at(s->source, s->from) <= 1 &&
+           tk_block_equals(&saved->blocks[1], &file->blocks[0]);
 }
 
 bool edits_conceal(const edit_list *side, const tape_file *file)
@@ -283,7 +307,7 @@ bool edits_conceal(const edit_list *side, const tape_file *file)
             continue;
         }
         if (last != NULL && time >= begin && time - silence <= end &&
-            (is_in_step(last, silence, s) || joins_lead_ins(last, s))) {
+            (is_in_step(last, silence, s) || joins_lead_ins(last, s) || skips_first_blocks(last, s))) {
             return true;
         }
         if ((fabs(time + s->seconds - end) < 0.1 && stops_at_block(s)) ||

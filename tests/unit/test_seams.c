@@ -186,8 +186,9 @@ START_TEST(no_edit_makes_a_wrong_file_whole)
     edited_outcome sum = {0};
     for (uint64_t seed = 0; seed < sides; seed++) {
         edited_side_try(seed, as_audio, false, &sum);
-        ck_assert_msg(sum.wrong + sum.missed == 0, "seed %d: %zu wrong, %zu missed", (int)seed, sum.wrong,
-                      sum.missed);
+        ck_assert_msg(sum.wrong + sum.unreported + sum.missed == 0,
+                      "seed %d: %zu wrong, %zu s unreported, %zu missed", (int)seed, sum.wrong,
+                      sum.unreported, sum.missed);
     }
     ck_assert_uint_ge(sum.whole, sides);
     ck_assert_uint_le(sum.concealed, sides / 50);

@@ -12,7 +12,6 @@
 #define EVIDENCE_STEPS (8 * TK_STEPS_PER_NAT)
 #define EXPECTED_EVIDENCE_MARGIN 3.0
 #define CLICK_BYTES 2
-#define OTHER_SIGNAL_BYTES 8
 
 typedef struct survey {
     bool differs;
@@ -140,19 +139,18 @@ static tk_difference_kind classify(const tk_reader *reader, const tk_block *mode
     return in_data || !aside || unexplained ? TK_DIFFERENCE_MATTERS : TK_DIFFERENCE_ASIDE;
 }
 
-/* If a copy stops inside a block, whatever was played next may have filled the rest of it. */
-static bool runs_into_other_signal(const tk_block *model, tk_block_at other, const tk_block *hybrid)
+/* If a copy stops inside a block, whatever was played next may have filled the rest of it. That is passed
+ * over for the sake of mending only: beside a whole file it would vanish, and it may be another version. */
+static bool runs_into_other_signal(tk_block_at model, tk_block_at other, size_t different)
 {
     const tape_file *file = other.copy->file;
-    bool stops_here = tk_block_passes(model) && !tk_block_passes(block_at(other)) && !file->info.complete;
+    bool stops_here = tk_block_passes(block_at(model)) &&
+                      !tape_status_is_whole(model.copy->file->info.status) &&
+                      !tk_block_passes(block_at(other)) && !file->info.complete;
     for (size_t i = other.index + 1; stops_here && i < file->info.block_count; i++) {
         stops_here = file->blocks[i].info.bytes == NULL;
     }
-    size_t different = 0;
-    for (size_t byte = 0; byte < model->info.size; byte++) {
-        different += model->info.bytes[byte] != hybrid->info.bytes[byte] ? 1 : 0;
-    }
-    return stops_here && !file->end_seen && different >= OTHER_SIGNAL_BYTES;
+    return stops_here && !file->end_seen && different >= TK_OTHER_SIGNAL_BYTES;
 }
 
 bool tk_find_difference(tk_block_at model, tk_block_at other, tk_difference *difference)
@@ -175,7 +173,10 @@ bool tk_find_difference(tk_block_at model, tk_block_at other, tk_difference *dif
         (!both_sure && !survey_llr(model, other, difference, &found))) {
         return false;
     }
-    if (found.differs && runs_into_other_signal(first, other, &difference->hybrid)) {
+    for (size_t byte = 0; byte < first->info.size; byte++) {
+        difference->bytes += first->info.bytes[byte] != difference->hybrid.info.bytes[byte] ? 1 : 0;
+    }
+    if (found.differs && runs_into_other_signal(model, other, difference->bytes)) {
         /* Half the bits of any other signal agree by chance. */
         size_t alike = 0;
         while (first->info.bytes[alike] == difference->hybrid.info.bytes[alike]) {

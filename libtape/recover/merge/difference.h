@@ -4,6 +4,9 @@
 
 #include "recover/merge/copy.h"
 
+/* From so many different bytes on, a reading may have run into another signal. */
+#define TK_OTHER_SIGNAL_BYTES 8
+
 typedef enum tk_difference_kind {
     TK_DIFFERENCE_NONE,    /* or no more than noise or a click explains */
     TK_DIFFERENCE_MATTERS, /* in the data, or in a checksum without anything to explain it */
@@ -18,6 +21,7 @@ typedef struct tk_block_at {
 typedef struct tk_difference {
     tk_difference_kind kind;
     size_t agreement; /* as in tk_likeness */
+    size_t bytes;     /* that differ */
     tk_block hybrid;  /* the model with the bits in which the other differs; the caller clears it */
 } tk_difference;
 

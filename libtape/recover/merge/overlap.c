@@ -2,6 +2,7 @@
 
 #include "core/base.h"
 #include "core/error.h"
+#include "recover/merge/difference.h"
 #include "recover/merge/pace.h"
 
 #include <math.h>
@@ -14,7 +15,6 @@
 #define ENOUGH_BYTES 2048.0
 
 #define HEARD_STEPS (2 * TK_STEPS_PER_NAT) /* a weaker decision says nothing of the version */
-#define SEAM_RISK 0.5                      /* the signal favours neither explanation */
 #define SAME_TIME_SECONDS 0.02             /* two channels agree to within this; no block is so short */
 #define MOST_NOTES 4
 
@@ -55,6 +55,7 @@ typedef struct survey {
     size_t reading_count;
     support *supports;
     piece extent; /* `first` and `last` of all joined pieces */
+    size_t seams;
 } survey;
 
 static double worth_of(const tk_block *block)
@@ -129,7 +130,30 @@ static void join(survey *s, piece *added)
     }
 }
 
-static void measure_overlaps(survey *s)
+static tk_block_at place_of(const reading *r)
+{
+    return (tk_block_at){r->piece->copy, (size_t)(r->block - r->piece->copy->file->blocks)};
+}
+
+/* Compares two readings of one copy. One that differs in a few bytes is of another version. One that differs
+ * in many may have run into another signal, and is just no overlap. False if out of memory. */
+static bool compare(const reading *r, const reading *joined, bool *agree)
+{
+    *agree = tk_block_equals(r->block, joined->block);
+    if (*agree || (tk_block_passes(r->block) && tk_block_passes(joined->block))) {
+        r->piece->differs = r->piece->differs || !*agree;
+        return true;
+    }
+    const reading *model = tk_block_is_better(r->block, joined->block) ? r : joined;
+    tk_difference difference;
+    const bool ok = tk_find_difference(place_of(model), place_of(model == r ? joined : r), &difference);
+    *agree = difference.kind != TK_DIFFERENCE_MATTERS;
+    r->piece->differs = r->piece->differs || (!*agree && difference.bytes < TK_OTHER_SIGNAL_BYTES);
+    tk_block_clear(&difference.hybrid);
+    return ok;
+}
+
+static bool measure_overlaps(survey *s)
 {
     for (size_t i = 0; i < s->piece_count; i++) {
         s->pieces[i].shared = 0.0;
@@ -141,19 +165,21 @@ static void measure_overlaps(survey *s)
             const tape_block_info *b = &joined->block->info;
             const bool elsewhere = r->piece->recording != joined->piece->recording;
             const bool at_once = fabs(a->begin - b->begin) < SAME_TIME_SECONDS;
-            r->piece->shared += fmin(r->worth, joined->worth);
-            r->piece->differs = r->piece->differs ||
-                                (r->piece->copy == joined->piece->copy && tk_block_passes(r->block) &&
-                                 tk_block_passes(joined->block) && !tk_block_equals(r->block, joined->block));
+            bool agree = true;
+            if (r->piece->copy == joined->piece->copy && !compare(r, joined, &agree)) {
+                return false;
+            }
+            r->piece->shared += agree ? fmin(r->worth, joined->worth) : 0.0;
             r->piece->elsewhere = r->piece->elsewhere || elsewhere;
             r->piece->parallel = r->piece->parallel || (!elsewhere && at_once);
         }
     }
+    return true;
 }
 
 /* A further capture was given as one of the same tape, so any overlap will do for it, unless that could
  * bridge a seam which the recordings show. */
-static void join_pieces(survey *s)
+static bool join_pieces(survey *s)
 {
     double total = 0.0;
     for (size_t i = 0; i < s->file->info.block_count; i++) {
@@ -167,7 +193,9 @@ static void join_pieces(survey *s)
     }
     while (next != NULL) {
         join(s, next);
-        measure_overlaps(s);
+        if (!measure_overlaps(s)) {
+            return false;
+        }
         next = NULL;
         for (piece *p = s->pieces; next == NULL && p < s->pieces + s->piece_count; p++) {
             const bool within = p->first >= s->extent.first && p->last <= s->extent.last;
@@ -175,6 +203,7 @@ static void join_pieces(survey *s)
             next = !p->joined && !p->differs && belongs ? p : NULL;
         }
     }
+    return true;
 }
 
 /* Whether a reading is the block or, if it is damaged, has the block's checksums and most of its bytes. */
@@ -209,36 +238,53 @@ static void weigh_support(survey *s)
     }
 }
 
-static bool is_unproven(const support *own)
+/* The seam lies behind the block if that is the `last` of its run, and otherwise before it. */
+static bool mark_seam(survey *s, size_t index, bool last)
 {
-    return own->apart != NULL && !own->confirmed;
+    const tape_block_info *read = &s->supports[index].apart->block->info;
+    tk_block_doubt_seam(&s->file->blocks[index]);
+    return ++s->seams > MOST_NOTES ||
+           tk_file_note(s->file,
+                        "The file is joined from pieces at %s. Either the tape was rewound there or samples "
+                        "were lost, or the pieces are of two saves, which may be different versions.",
+                        tape_time_format(last ? read->end : read->begin).text);
 }
 
-/* Marks the first block of each run that rests on other pieces, or its last if the run begins the file. */
-static bool mark_seams(survey *s, size_t *seams)
+/* Marks the first block of each run that rests on other pieces, or its last if the run begins the file.
+ * Fillers are passed over, since their status is not the file's. */
+static bool mark_seams(survey *s)
 {
-    const size_t count = s->file->info.block_count;
     bool leading = true;
+    size_t run = SIZE_MAX; /* the latest block of the run under way */
     bool ok = true;
-    for (size_t i = 0; ok && i < count; i++) {
+    for (size_t i = 0; ok && i < s->file->info.block_count; i++) {
         const support *own = &s->supports[i];
-        leading = leading && !own->confirmed;
-        if (!is_unproven(own) || (leading ? i + 1 < count && is_unproven(own + 1) : is_unproven(own - 1))) {
+        const bool unproven = own->apart != NULL && !own->confirmed;
+        if (s->file->blocks[i].info.role == TAPE_BLOCK_FILLER) {
             continue;
         }
-        tape_block_info *block = &s->file->blocks[i].info;
-        block->status = TAPE_STATUS_DOUBTFUL;
-        block->cause = TAPE_CAUSE_SEAM;
-        block->risk = fmax(block->risk, SEAM_RISK);
-        const tape_block_info *read = &own->apart->block->info;
-        ok =
-            ++*seams > MOST_NOTES ||
-            tk_file_note(s->file,
-                         "The file is joined from pieces at %s. Either the tape was rewound there or samples "
-                         "were lost, or the pieces are of two saves, which may be different versions.",
-                         tape_time_format(leading ? read->end : read->begin).text);
+        if (unproven != (run != SIZE_MAX) && unproven != leading) {
+            ok = mark_seam(s, leading ? run : i, leading);
+        }
+        leading = leading && !own->confirmed;
+        run = unproven ? i : SIZE_MAX;
     }
-    return ok;
+    return ok && (!leading || run == SIZE_MAX || mark_seam(s, run, true));
+}
+
+/* A format may then prefer a repeat of the marked block, and make a filler of that. */
+static tape_result doubt_file(survey *s, tape_error *error)
+{
+    for (;;) {
+        const size_t before = s->seams;
+        if (!mark_seams(s)) {
+            return TK_OUT_OF_MEMORY(error);
+        }
+        const tape_result result = s->seams > before ? tk_file_update(s->file, error) : TAPE_OK;
+        if (result != TAPE_OK || s->seams == before || !tape_status_is_whole(s->file->info.status)) {
+            return result;
+        }
+    }
 }
 
 tape_result tk_check_overlap(const tk_copy *copies, size_t count, tape_file *merged, tape_error *error)
@@ -257,21 +303,20 @@ tape_result tk_check_overlap(const tk_copy *copies, size_t count, tape_file *mer
                 .readings = calloc(blocks, sizeof *s.readings),
                 .supports = calloc(merged->info.block_count, sizeof *s.supports),
                 .extent = {.first = SIZE_MAX}};
-    size_t seams = 0;
     bool ok = s.pieces != NULL && s.readings != NULL && s.supports != NULL;
     if (ok) {
         for (size_t i = 0; i < count; i++) {
             add_copy(&s, &copies[i]);
         }
-        join_pieces(&s);
+        ok = join_pieces(&s);
         weigh_support(&s);
-        ok = mark_seams(&s, &seams);
     }
+    const tape_result result = ok ? doubt_file(&s, error) : TAPE_OK;
     free(s.pieces);
     free(s.readings);
     free(s.supports);
     if (!ok) {
         return TK_OUT_OF_MEMORY(error);
     }
-    return seams > 0 ? tk_file_update(merged, error) : TAPE_OK;
+    return result;
 }
