@@ -7,9 +7,15 @@
 #include <stdatomic.h>
 #include <stdlib.h>
 
+typedef enum transform {
+    FORWARD,
+    INVERSE,
+    COMPLEX_INVERSE
+} transform;
+
 typedef struct known_plan {
     size_t size;
-    bool inverse;
+    transform kind;
     fftwf_plan plan;
 } known_plan;
 
@@ -86,10 +92,10 @@ tk_complex *tk_fft_bins(tk_fft *fft)
 }
 
 /* FFTW_ESTIMATE leaves the buffers alone and picks the same plan in every run. */
-static fftwf_plan plan_for(tk_fft *fft, size_t size, bool inverse)
+static fftwf_plan plan_for(tk_fft *fft, size_t size, transform kind)
 {
     for (size_t i = 0; i < fft->plan_count; i++) {
-        if (fft->plans[i].size == size && fft->plans[i].inverse == inverse) {
+        if (fft->plans[i].size == size && fft->plans[i].kind == kind) {
             return fft->plans[i].plan;
         }
     }
@@ -97,18 +103,20 @@ static fftwf_plan plan_for(tk_fft *fft, size_t size, bool inverse)
         return NULL;
     }
     tk_mutex_lock(&planner);
-    fftwf_plan plan = inverse ? fftwf_plan_dft_c2r_1d((int)size, fft->bins, fft->samples, FFTW_ESTIMATE)
-                              : fftwf_plan_dft_r2c_1d((int)size, fft->samples, fft->bins, FFTW_ESTIMATE);
+    fftwf_plan plan =
+        kind == FORWARD   ? fftwf_plan_dft_r2c_1d((int)size, fft->samples, fft->bins, FFTW_ESTIMATE)
+        : kind == INVERSE ? fftwf_plan_dft_c2r_1d((int)size, fft->bins, fft->samples, FFTW_ESTIMATE)
+                          : fftwf_plan_dft_1d((int)size, fft->bins, fft->bins, FFTW_BACKWARD, FFTW_ESTIMATE);
     tk_mutex_unlock(&planner);
     if (plan != NULL) {
-        fft->plans[fft->plan_count++] = (known_plan){size, inverse, plan};
+        fft->plans[fft->plan_count++] = (known_plan){size, kind, plan};
     }
     return plan;
 }
 
 bool tk_fft_forward(tk_fft *fft, size_t size)
 {
-    fftwf_plan plan = plan_for(fft, size, false);
+    fftwf_plan plan = plan_for(fft, size, FORWARD);
     if (plan != NULL) {
         fftwf_execute_dft_r2c(plan, fft->samples, fft->bins);
     }
@@ -117,9 +125,18 @@ bool tk_fft_forward(tk_fft *fft, size_t size)
 
 bool tk_fft_inverse(tk_fft *fft, size_t size)
 {
-    fftwf_plan plan = plan_for(fft, size, true);
+    fftwf_plan plan = plan_for(fft, size, INVERSE);
     if (plan != NULL) {
         fftwf_execute_dft_c2r(plan, fft->bins, fft->samples);
+    }
+    return plan != NULL;
+}
+
+bool tk_fft_complex_inverse(tk_fft *fft, size_t size)
+{
+    fftwf_plan plan = plan_for(fft, size, COMPLEX_INVERSE);
+    if (plan != NULL) {
+        fftwf_execute_dft(plan, fft->bins, fft->bins);
     }
     return plan != NULL;
 }

@@ -1,4 +1,4 @@
-/* Real Fourier transforms. The only file that knows FFTW. */
+/* Fourier transforms. The only file that knows FFTW. */
 #ifndef TK_DSP_FFT_H
 #define TK_DSP_FFT_H
 
@@ -27,6 +27,9 @@ tk_complex *tk_fft_bins(tk_fft *fft);
 /* Neither scales its result, and the inverse destroys the bins. False if out of memory. */
 bool tk_fft_forward(tk_fft *fft, size_t size);
 bool tk_fft_inverse(tk_fft *fft, size_t size);
+
+/* In place on the first `size` bins, of which there must be twice as many. It does not scale either. */
+bool tk_fft_complex_inverse(tk_fft *fft, size_t size);
 
 /* The smallest fast size of at least `least`. There are three to an octave, which keeps plans few. */
 size_t tk_fft_size(size_t least);

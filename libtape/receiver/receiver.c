@@ -1,16 +1,15 @@
-/* Decimates the recording and cuts it into overlapping windows. Each goes through the fast path or, if
- * that declines, the adaptive path. Windows are received on their own, so threads cannot change the
- * result. */
+/* Decimates the recording and cuts it into overlapping windows. Each is read on its own, so threads cannot
+ * change the result. */
 #include "receiver/receiver.h"
 
 #include "core/base.h"
 #include "core/error.h"
 #include "dsp/decimator.h"
 #include "platform/thread_pool.h"
-#include "receiver/adaptive_path.h"
-#include "receiver/slice/fast_path.h"
 #include "receiver/splicer.h"
+#include "receiver/stereo.h"
 #include "receiver/tuning.h"
+#include "receiver/window_reader.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -24,14 +23,11 @@ typedef struct window {
     bool failed;
 } window;
 
-typedef struct worker {
-    tk_crossings edges;
-    tk_workspace workspace;
-} worker;
-
 typedef struct channel_state {
     tk_decimator decimator;
     tk_splicer splicer;
+    tk_floats dismissed_samples;
+    tk_span dismissed; /* a window that waits for the next, in case that has data */
 } channel_state;
 
 struct tk_receiver {
@@ -42,7 +38,7 @@ struct tk_receiver {
     uint32_t first_channel;
     size_t channel_count;
     channel_state channel_states[TAPE_MAX_CHANNELS];
-    worker workers[TAPE_MAX_THREADS];
+    tk_window_reader workers[TAPE_MAX_THREADS];
     window windows[WINDOWS_PER_THREAD * TAPE_MAX_THREADS];
     size_t slots;
     size_t filling; /* the slot that takes samples */
@@ -57,18 +53,11 @@ static tk_span span_of(const tk_receiver *receiver, const window *part, size_t c
                      receiver->setup.start_time + (double)part->first / receiver->rate};
 }
 
-static bool receive_span(worker *self, const tk_span *span, const tk_hint *handover, tk_reception *reception)
-{
-    const tk_fast_result result = tk_fast_path_receive(&self->edges, span, handover, reception);
-    return result == TK_FAST_DECLINED ? tk_adaptive_path_receive(&self->workspace, span, handover, reception)
-                                      : result == TK_FAST_ACCEPTED;
-}
-
 static bool copy_reception(tk_reception *copy, const tk_reception *reception)
 {
-    copy->model = reception->model;
-    copy->snr = reception->snr;
-    copy->tone_begin = reception->tone_begin;
+    const tk_symbols buffer = copy->symbols;
+    *copy = *reception;
+    copy->symbols = buffer;
     copy->symbols.count = 0;
     return tk_symbols_append(&copy->symbols, reception->symbols.at, reception->symbols.count);
 }
@@ -77,13 +66,14 @@ static void receive_window(void *context, size_t slot, size_t worker_index)
 {
     tk_receiver *receiver = context;
     window *part = &receiver->windows[slot];
+    const tk_span first = span_of(receiver, part, 0);
     for (size_t channel = 0; channel < receiver->channel_count && !part->failed; channel++) {
         const tk_span span = span_of(receiver, part, channel);
-        const bool same_as_first = channel > 0 && memcmp((const void *)span.samples, part->samples,
-                                                         part->count * sizeof(float)) == 0;
+        const bool same_as_first =
+            channel > 0 && tk_channel_adds_nothing(&span, &first, part->receptions[0].sure);
         part->failed = same_as_first ? !copy_reception(&part->receptions[channel], &part->receptions[0])
-                                     : !receive_span(&receiver->workers[worker_index], &span, NULL,
-                                                     &part->receptions[channel]);
+                                     : !tk_window_reader_read(&receiver->workers[worker_index], &span, NULL,
+                                                              &part->receptions[channel]);
     }
 }
 
@@ -130,11 +120,11 @@ void tk_receiver_destroy(tk_receiver *receiver)
         }
     }
     for (size_t i = 0; i < TAPE_MAX_THREADS; i++) {
-        tk_floats_clear(&receiver->workers[i].edges.positions);
-        tk_workspace_clear(&receiver->workers[i].workspace);
+        tk_window_reader_clear(&receiver->workers[i]);
     }
     for (size_t i = 0; i < receiver->channel_count; i++) {
         tk_splicer_clear(&receiver->channel_states[i].splicer);
+        tk_floats_clear(&receiver->channel_states[i].dismissed_samples);
     }
     tk_symbols_clear(&receiver->second_reception.symbols);
     free(receiver);
@@ -155,24 +145,62 @@ static tape_result deliver(tk_receiver *receiver, size_t channel, bool spliced, 
                                                    count, error);
 }
 
-/* A window that does not continue the signal before it is read again, knowing that signal. */
-static bool splice(tk_receiver *receiver, window *part, size_t channel)
+static bool add_window(const tk_receiver *receiver, channel_state *channel, const tk_span *span,
+                       tk_reception *reception)
 {
-    tk_splicer *splicer = &receiver->channel_states[channel].splicer;
-    const tk_span span = span_of(receiver, part, channel);
-    tk_reception *reception = &part->receptions[channel];
+    return tk_splicer_add(&channel->splicer, reception, span->time + (double)receiver->hop / receiver->rate,
+                          tk_span_end(span));
+}
+
+static bool hold_dismissed(channel_state *channel, const tk_span *span)
+{
+    if (!tk_floats_fit(&channel->dismissed_samples, span->count)) {
+        return false;
+    }
+    channel->dismissed = *span;
+    channel->dismissed.samples =
+        memcpy(channel->dismissed_samples.at, span->samples, span->count * sizeof(float));
+    return true;
+}
+
+static bool release_dismissed(tk_receiver *receiver, channel_state *channel, bool data_follows)
+{
+    const tk_span span = channel->dismissed;
+    tk_reception *reception = &receiver->second_reception;
+    channel->dismissed.count = 0;
+    tk_reception_reset(reception);
+    return span.count == 0 ||
+           ((!data_follows || tk_window_reader_search(&receiver->workers[0], &span, reception)) &&
+            add_window(receiver, channel, &span, reception));
+}
+
+/* A window that did not sound like data is searched after all if it has data or a lead-in beside it. One that
+ * does not continue the signal before it is read again, knowing that signal. */
+static bool splice(tk_receiver *receiver, window *part, size_t index)
+{
+    channel_state *channel = &receiver->channel_states[index];
+    const tk_span span = span_of(receiver, part, index);
+    tk_reception *reception = &part->receptions[index];
+    if (!release_dismissed(receiver, channel, reception->symbols.count > 0)) {
+        return false;
+    }
+    if (reception->dismissed && !tk_splicer_expects_data(&channel->splicer)) {
+        return hold_dismissed(channel, &span);
+    }
+    if (reception->dismissed && !tk_window_reader_search(&receiver->workers[0], &span, reception)) {
+        return false;
+    }
     tk_hint handover;
-    if (tk_splicer_loses_signal(splicer, reception, &handover)) {
-        if (!receive_span(&receiver->workers[0], &span, &handover, &receiver->second_reception)) {
+    if (tk_splicer_loses_signal(&channel->splicer, reception, &handover)) {
+        if (!tk_window_reader_read(&receiver->workers[0], &span, &handover, &receiver->second_reception)) {
             return false;
         }
-        if (!tk_splicer_loses_signal(splicer, &receiver->second_reception, &handover) &&
+        if (!tk_splicer_loses_signal(&channel->splicer, &receiver->second_reception, &handover) &&
             !tk_reception_overrules(reception, &receiver->second_reception)) {
             reception = &receiver->second_reception;
         }
     }
-    return tk_splicer_add(splicer, reception, span.time + (double)receiver->hop / receiver->rate,
-                          tk_span_end(&span));
+    return add_window(receiver, channel, &span, reception);
 }
 
 /* Passes on the windows that are done, and waits until no more than `most_open` are left. */

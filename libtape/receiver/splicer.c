@@ -34,6 +34,11 @@ bool tk_splicer_loses_signal(const tk_splicer *splicer, const tk_reception *rece
     return true;
 }
 
+bool tk_splicer_expects_data(const tk_splicer *splicer)
+{
+    return splicer->in_tone || splicer->tail.count > 0;
+}
+
 static bool pass_on(tk_splicer *splicer, const tk_symbols *symbols, size_t first, size_t end)
 {
     return first >= end || tk_symbols_append(&splicer->ready, symbols->at + first, end - first);

@@ -23,6 +23,9 @@ typedef struct tk_splicer {
  * it. */
 bool tk_splicer_loses_signal(const tk_splicer *splicer, const tk_reception *reception, tk_hint *handover);
 
+/* Whether the last window ended in a tone or in symbols, which data may follow. */
+bool tk_splicer_expects_data(const tk_splicer *splicer);
+
 /* Adds the reception of a window that ends at `end`; the next one will begin at `next_begin`. False if out of
  * memory, as below. */
 bool tk_splicer_add(tk_splicer *splicer, tk_reception *reception, double next_begin, double end);

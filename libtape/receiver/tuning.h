@@ -22,6 +22,32 @@
 /* Queued, so that one slow window does not leave the other threads idle. */
 #define WINDOWS_PER_THREAD 3
 
+/* ---- One window (window_reader.c) ---- */
+
+/* Of a block's spectrum: long enough to resolve a tone from data, and as short as the shortest header. */
+#define SPECTRUM_BLOCK_SECONDS 0.085
+
+/* So many symbols beside a thin span must be continued by the search. Fewer are the end of a signal. */
+#define LEAST_SPLICED_SYMBOLS 28
+
+/* Nats. From here on a thin span is settled: neither the whole window nor a second channel is needed. */
+#define AMPLE_SEARCH_LLR 15.0F
+
+/* ---- A second channel (stereo.c) ---- */
+
+/* The channels are compared on so many samples at this spacing, which no file fits between. */
+#define STEREO_PROBE_SAMPLES ((size_t)256)
+#define STEREO_PROBE_SPACING_SECONDS 0.08
+
+/* Samples to each side: the 180 us by which a skewed head can delay one track. */
+#define STEREO_LAGS ((size_t)8)
+
+/* The share of its power that the first channel must explain. */
+#define STEREO_COHERENCE 0.7F
+
+/* A probe this far below the second channel's loudest is a pause, whose hiss is unrelated. */
+#define STEREO_PAUSE_POWER_SHARE 0.01F
+
 /* ---- Handover between windows (splicer.c) ---- */
 
 /* The anchor lies this far inside the window, clear of its fade, and ends a row of so many sure symbols. */

@@ -155,31 +155,27 @@ START_TEST(the_clock_coasts_through_a_dropout)
 
 /* Returns the number of symbols that the slicer accepts, forward from the first edge or back from the last.
  */
-static size_t slice(message *sent, tk_symbol *out)
+static size_t slice(message *sent, ptrdiff_t direction, tk_step steps[MOST_EDGES])
 {
-    const tk_crossings edges = {{sent->edges, MOST_EDGES}, sent->edge_count, .first_rising = true};
-    const tk_span span = {.rate = 1};
-    tk_walk walk = {.code = sent->code, .unit = TK_UNIT_STEPS};
-    if (out != NULL) {
-        tk_walk_forward(&walk, &span, &edges, MOST_EDGES, out);
-    } else {
-        walk.edge = (ptrdiff_t)sent->edge_count - 1;
-        tk_walk_back(&walk, &edges, 0);
-    }
-    return walk.count;
+    const tk_crossings edges = {.positions = {sent->edges, MOST_EDGES}, sent->edge_count, true};
+    const tk_grammar grammar = tk_grammar_of(sent->code, direction);
+    const ptrdiff_t last = tk_last_edge(&edges);
+    return direction > 0
+               ? tk_walk_edges(&grammar, &edges, 0, TK_UNIT_STEPS, last, steps).count
+               : tk_walk_edges(&grammar, &edges, last, TK_UNIT_STEPS, 0, steps + strlen(sent->symbols) - 1)
+                     .count;
 }
 
 START_TEST(sliced_symbols_are_classified_as_they_were_sent)
 {
-    message sent = example(_i, 1.04F);
-    tk_symbol symbols[MOST_EDGES];
-    const size_t count = slice(&sent, symbols);
+    message sent = example(_i / 2, 1.04F);
+    tk_step steps[MOST_EDGES];
+    const size_t count = slice(&sent, _i % 2 == 0 ? 1 : -1, steps);
     ck_assert_uint_eq(count, strlen(sent.symbols));
-    ck_assert_uint_eq(slice(&sent, NULL), count);
-    for (size_t i = 1; i < count; i++) {
-        ck_assert_double_eq(symbols[i].time, sent.edges[sent.ends[i + 1]]);
-        ck_assert_int_eq((int32_t)tk_line_code_classify(sent.code, &symbols[i], &symbols[i - 1]),
-                         sent.symbols[i] - '0');
+    for (size_t i = 0; i < count; i++) {
+        ck_assert_float_eq(steps[i].end, sent.edges[sent.ends[i + 1]]);
+        ck_assert(steps[i].rising == (sent.ends[i + 1] % 2 == 0));
+        ck_assert_int_eq(steps[i].symbol, sent.symbols[i] - '0');
     }
 }
 
@@ -197,8 +193,8 @@ START_TEST(the_slicer_stops_where_the_grammar_is_broken)
         {&start_stop, "00000011111100", 11}, /* no stop bit */
     };
     message sent = message_of(cases[_i].code, cases[_i].symbols, 1);
-    tk_symbol symbols[MOST_EDGES];
-    ck_assert_uint_eq(slice(&sent, symbols), cases[_i].valid);
+    tk_step steps[MOST_EDGES];
+    ck_assert_uint_eq(slice(&sent, 1, steps), cases[_i].valid);
 }
 
 START_TEST(each_row_keeps_the_rules_of_the_table)
@@ -232,7 +228,7 @@ Suite *test_suite(void)
     tcase_add_loop_test(viterbi, a_margin_is_the_distance_to_the_competing_path, 0, 3);
     tcase_add_test(viterbi, the_clock_coasts_through_a_dropout);
     TCase *slicer = test_case(suite, "slicer");
-    tcase_add_loop_test(slicer, sliced_symbols_are_classified_as_they_were_sent, 0, 3);
+    tcase_add_loop_test(slicer, sliced_symbols_are_classified_as_they_were_sent, 0, 6);
     tcase_add_loop_test(slicer, the_slicer_stops_where_the_grammar_is_broken, 0, 5);
     tcase_add_test(test_case(suite, "table"), each_row_keeps_the_rules_of_the_table);
     return suite;

@@ -6,6 +6,45 @@
 #include "platform/libc.h"
 #include <tape/base.h>
 
+/* ---- Data or not (modulation.c) ---- */
+
+/* Widths of the bands, with bins about 11 Hz apart: from 1200 bit/s on a slow tape to 7200 on a fast one. A
+ * band starts at this share of its width, and so holds both tones of a line code with their sidebands. */
+#define NARROWEST_BAND_BINS ((size_t)64)
+#define WIDEST_BAND_BINS ((size_t)768)
+#define BAND_START_WIDTHS 0.46F
+
+/* Few enough that each part averages several bins. */
+#define WHITENED_PARTS 8
+
+/* A whitened band below this evenness is a few lines, and no data. */
+#define LEAST_SPECTRAL_EVENNESS 0.5F
+
+/* The evenness of a Rayleigh distribution, and the standard deviation of its estimate from one sample. */
+#define HISS_EVENNESS 0.7854F
+#define HISS_EVENNESS_DEVIATION 0.24F
+
+/* Noise that was clipped or generated is a little more even. Data that can be read has three times this. */
+#define LEAST_EXCESS_EVENNESS 0.02F
+
+/* Slow data under noise needs so many blocks. One click in them must not outweigh the others. */
+#define SUMMED_BLOCKS 4
+#define LEAST_BLOCK_EVIDENCE (-1.0F)
+
+/* Standard deviations. Hiss passes in fewer than one window of twenty, which costs only time. */
+#define LEAST_MODULATION_EVIDENCE 3.0F
+
+/* Lead-ins are sought in bands of this ratio, which holds any wow, in half steps up to 5 kHz. */
+#define LOWEST_LEAD_IN_HZ 200.0F
+#define LEAD_IN_WIDTH 1.3F
+#define LEAD_IN_STEPS 24
+
+/* A lead-in has this share of the power up to its third harmonic, and keeps its own within this ratio for so
+ * many blocks, which few notes of music do. */
+#define LEAD_IN_POWER_SHARE 0.6F
+#define LEAD_IN_LEVEL_RATIO 2.0F
+#define LEAD_IN_BLOCKS 9
+
 /* ---- Activity (activity.c) ---- */
 
 /* The shortest signal, a sync with a few bytes at the highest rate, covers three frames. */

@@ -2,6 +2,16 @@
 
 #include "receiver/model/tuning.h"
 
+#include <math.h>
+
+void tk_reception_reset(tk_reception *reception)
+{
+    reception->symbols.count = 0;
+    reception->sure = true;
+    reception->dismissed = false;
+    reception->tone_begin = NAN;
+}
+
 bool tk_reception_overrules(const tk_reception *own, const tk_reception *handed)
 {
     if (own->symbols.count == 0 || tk_signal_models_alike(&own->model, &handed->model)) {

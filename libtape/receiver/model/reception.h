@@ -10,8 +10,13 @@ typedef struct tk_reception {
     tk_symbols symbols;
     tk_signal_model model; /* of the last symbols */
     float snr;             /* power ratio: how well that fits them */
+    bool sure;             /* no other reading of the same signal could add anything */
+    bool dismissed;        /* it is not silent, but did not sound like data and was not searched */
     double tone_begin;     /* when a steady tone began that lasts to the window's end, or NAN */
 } tk_reception;
+
+/* Leaves it as that of silence, with its buffer. */
+void tk_reception_reset(tk_reception *reception);
 
 /* Whether a window's own reception beats the one made with a handover, by having found data of another rate
  * or code. Otherwise one wrong acquisition could be handed on to the end of the file. */

@@ -1,350 +1,279 @@
 #include "receiver/slice/fast_path.h"
 
 #include "core/base.h"
-#include "receiver/condition/spectrum.h"
-#include "receiver/detect/activity.h"
-#include "receiver/slice/edge_walk.h"
+#include "receiver/slice/eye.h"
+#include "receiver/slice/pause.h"
 #include "receiver/slice/tuning.h"
 
 #include <math.h>
 
-typedef struct scan {
-    const tk_span *span;
+typedef struct job {
+    tk_fast_path *path;
+    const tk_span *window;
     const tk_crossings *edges;
+    bool tones_only;
+    size_t most_thin_spans;
     tk_reception *reception;
-    ptrdiff_t done;  /* the last edge that is explained */
-    float open_unit; /* if not 0, the run before ended without a pause, and a faster one must follow */
-    ptrdiff_t tone;  /* the first edge of a tone that no run has taken in, or TAPE_NONE */
-    ptrdiff_t tone_end;
-} scan;
+    tk_symbol_run previous;
+    bool broke_off; /* the previous run neither paused nor left the window */
+} job;
 
-static float position_of(const scan *state, ptrdiff_t edge)
+static void mark_thin(job *state, double begin, double end, const tk_symbol_run *beside)
 {
-    return state->edges->positions.at[edge];
-}
-
-static float interval(const scan *state, ptrdiff_t edge)
-{
-    return position_of(state, edge + 1) - position_of(state, edge);
-}
-
-static double time_of(const scan *state, float position)
-{
-    return state->span->time + position / state->span->rate;
-}
-
-static float position_at(const scan *state, double time)
-{
-    return (float)((time - state->span->time) * state->span->rate);
-}
-
-static float sample_at(const scan *state, float position)
-{
-    const bool inside = position >= 0 && position + 1 < (float)state->span->count;
-    return inside ? state->span->samples[(size_t)(position + 0.5F)] - state->edges->mean : 0;
-}
-
-/* Half the rise across the edge at a time. */
-static float swing_at(const scan *state, double time, float unit)
-{
-    const float position = position_at(state, time);
-    return (sample_at(state, position + unit / 2) - sample_at(state, position - unit / 2)) / 2;
-}
-
-static float level_of(const scan *state, const tk_symbol *symbols, size_t count, float unit)
-{
-    float sum = 0;
-    for (size_t i = 0; i < LEVEL_PROBES; i++) {
-        sum += fabsf(swing_at(state, symbols[i * count / LEVEL_PROBES].time, unit));
+    tk_fast_path *path = state->path;
+    const double unit = beside->unit / state->edges->signal.rate;
+    if (path->thin_count == 0 ||
+        begin - path->thin[path->thin_count - 1].end > 2 * TK_THIN_MARGIN_UNITS * unit) {
+        if (path->thin_count == state->most_thin_spans) {
+            path->accepted = false;
+            return;
+        }
+        path->thin[path->thin_count++] = (tk_thin_span){begin, end, beside->grammar->code, unit};
     }
-    return sum / LEVEL_PROBES;
+    tk_thin_span *span = &path->thin[path->thin_count - 1];
+    span->end = fmax(end, span->end);
+    path->accepted = path->accepted && span->end - span->begin <= LONGEST_THIN_SECONDS;
 }
 
-static bool is_quiet_beyond(const scan *state, ptrdiff_t edge, ptrdiff_t way, float unit, float level)
+static void mark_quiet(job *state, double begin, double end)
 {
-    float loudest = 0;
-    for (int32_t i = 1; i <= 2 * QUIET_UNITS; i++) {
-        loudest =
-            tk_max(fabsf(sample_at(state, position_of(state, edge) + (float)(way * i) * unit / 2)), loudest);
+    tk_fast_path *path = state->path;
+    const tk_span span = tk_span_between(state->window, begin, end);
+    if (end - begin >= LEAST_QUIET_SECONDS && path->quiet_count < TK_MOST_QUIET_SPANS) {
+        path->quiet[path->quiet_count++] = span;
     }
-    return loudest < QUIET_LEVEL_SHARE * level;
 }
 
-/* Whether the signal pauses, falls quiet or leaves the window beyond an edge, in the direction `way`. */
-static bool stops_at(const scan *state, ptrdiff_t edge, ptrdiff_t way, float unit, float level)
+static bool is_slower(const tk_symbol_run *run, const tk_symbol_run *other)
 {
-    const float pause = tk_max(LEAST_PAUSE_UNITS * unit, (float)(LEAST_PAUSE_SECONDS * state->span->rate));
-    const ptrdiff_t loose = way < 0 ? SETTLING_EDGES : LOOSE_EDGES;
-    const ptrdiff_t beyond = edge + way * (loose + LOOSE_EDGES);
-    bool stops = beyond < 0 || beyond >= (ptrdiff_t)state->edges->count;
-    for (ptrdiff_t i = 0; i < loose && !stops; i++, edge += way) {
-        stops = fabsf(position_of(state, edge + way) - position_of(state, edge)) >= pause ||
-                is_quiet_beyond(state, edge + way, way, unit, level);
+    return run->unit > STEADY_RATIO * other->unit;
+}
+
+/* A lead-in, or a signal of a higher rate, may follow the previous run without a pause. */
+static bool begins_anew(const job *state, const tk_symbol_run *next)
+{
+    const tk_symbol_run *previous = &state->previous;
+    return next->grammar != NULL && next->grammar == previous->grammar &&
+           next->first_edge <= previous->last_edge + TK_MAX_INTERVALS + LOOSE_EDGES &&
+           (tk_symbol_run_leads(next, LOOSE_EDGES, 1) >= 2 * next->grammar->code->shortest_lead ||
+            is_slower(previous, next));
+}
+
+/* Accounts for the time from the previous run to the next, or to the window's end. The next run `broke_in` if
+ * no pause came before it. */
+static void close_interlude(job *state, const tk_symbol_run *next, bool broke_in)
+{
+    const tk_symbol_run *previous = &state->previous;
+    const ptrdiff_t limit = next->grammar != NULL ? next->first_edge : tk_last_edge(state->edges);
+    const tk_interlude seen =
+        tk_interlude_between(state->edges, previous->last_edge, limit, state->path->equaliser.level);
+    const double after_previous = tk_edge_time(state->edges, previous->last_edge);
+    const double before_next = tk_edge_time(state->edges, limit);
+    state->reception->tone_begin = seen.tone_begin;
+    mark_quiet(state, after_previous, fmin(seen.begin, before_next));
+    mark_quiet(state, isinf(seen.end) ? before_next : seen.end, before_next);
+    if (begins_anew(state, next)) {
+        return;
     }
-    return stops;
+    if (!state->broke_off && !broke_in) {
+        state->path->accepted = state->path->accepted && seen.explained;
+    } else if (state->broke_off && broke_in &&
+               (next->grammar != previous->grammar || is_slower(previous, next) ||
+                is_slower(next, previous))) {
+        state->path->accepted = false;
+    } else {
+        const double begin = state->broke_off ? after_previous : fmin(seen.begin, before_next);
+        mark_thin(state, begin, broke_in ? before_next : fmax(seen.end, begin),
+                  state->broke_off ? previous : next);
+    }
 }
 
-static float llr_for(float swing, float level)
+/* Whether a run stops at its full level, at its start (`direction` -1) or at its end. */
+static bool stops_cleanly(const job *state, const tk_symbol_run *run, ptrdiff_t direction)
 {
-    return TK_LLR_MAX *
-           tk_clamp((swing / level - GUESS_LEVEL_SHARE) / (SURE_LEVEL_SHARE - GUESS_LEVEL_SHARE), 0, 1);
+    const tk_span *signal = &state->edges->signal;
+    const ptrdiff_t edge = direction > 0 ? run->last_edge : run->first_edge;
+    const double time = tk_edge_time(state->edges, edge);
+    const tk_step *outermost = run->steps + (direction > 0 ? run->count - LEVEL_SYMBOLS : 0);
+    const float level = tk_eye_swing(signal, outermost, LEVEL_SYMBOLS);
+    const float usual =
+        tk_min(tk_eye_swing(signal, run->steps + (run->count - LEVEL_SYMBOLS) / 2, LEVEL_SYMBOLS),
+               state->path->equaliser.level);
+    return (direction > 0 ? tk_span_end(signal) - time : time - signal->time) < WINDOW_EDGE_SECONDS ||
+           (level >= FADED_LEVEL_SHARE * usual &&
+            tk_signal_pauses(state->edges, edge, direction, outermost->unit, level));
 }
 
-/* Noise may have made the outermost symbols, so the level on their inner side decides how sure they are.
- * False if the ones next to them are weak too: then the signal fades, and may only have dropped out. */
-static bool weigh_ends(const scan *state, tk_symbol *symbols, size_t count, float unit, float level)
+/* A cell whose closing edge is missing still shows by whether it has an edge in its middle. */
+static tk_symbol unclosed_cell(const tk_crossings *edges, const tk_symbol_run *run)
 {
-    for (size_t i = 0; i < 2 * END_SYMBOLS; i++) {
-        const size_t depth = i / 2;
-        tk_symbol *symbol = &symbols[i % 2 == 0 ? depth : count - 1 - depth];
-        if (depth == 0) {
-            const float inside =
-                sample_at(state, position_at(state, symbol->time) + (i == 0 ? unit : -unit) / 2);
-            symbol->llr = copysignf(llr_for(fabsf(inside), level), symbol->llr);
-        } else if (!(fabsf(swing_at(state, symbol->time, unit)) > FADED_LEVEL_SHARE * level)) {
+    const tk_line_code *code = run->grammar->code;
+    const bool split = run->last_edge < tk_last_edge(edges) &&
+                       tk_interval(edges, run->last_edge) < run->grammar->bounds[1] * run->unit;
+    return (tk_symbol){tk_edge_time(edges, run->last_edge) +
+                           code->lengths[0] * run->unit / edges->signal.rate,
+                       run->steps[run->count - 1].rising == split ? UNCLOSED_CELL_LLR : -UNCLOSED_CELL_LLR,
+                       code->symbols[0].kind};
+}
+
+/* Whether a step's swing is far from the level of the steps further inside the run. */
+static bool is_stray(const tk_span *signal, const tk_step *step, const tk_step *inside)
+{
+    const float level = tk_eye_swing(signal, inside, LEVEL_SYMBOLS);
+    return fabsf(tk_eye_swing(signal, step, 1) - level) > MOST_SWING_ERROR * level;
+}
+
+/* Takes off what ringing and noise may have made at the run's ends. */
+static void trim(const job *state, tk_symbol_run *run)
+{
+    const tk_span *signal = &state->edges->signal;
+    size_t front = LEVEL_SYMBOLS;
+    while (front > 0 && !is_stray(signal, &run->steps[front - 1], run->steps + LEVEL_SYMBOLS)) {
+        front--;
+    }
+    const tk_step *end = run->steps + run->count;
+    size_t back = LOOSE_EDGES;
+    while (back > 0 && !is_stray(signal, end - back, end - LOOSE_EDGES - LEVEL_SYMBOLS)) {
+        back--;
+    }
+    tk_symbol_run_trim(run, front, back);
+
+    /* A lead-in that breaks the rules at its end was paired wrongly. The next run takes it, walking back. */
+    const size_t leads = tk_symbol_run_leads(run, run->count - 1, -1);
+    if (run->grammar->code->symbols[run->grammar->lead_symbol].intervals > 1 && leads >= LOCK_SYMBOLS &&
+        run->count - leads >= LEVEL_SYMBOLS &&
+        run->last_edge + TK_MAX_INTERVALS < tk_last_edge(state->edges)) {
+        tk_symbol_run_trim(run, 0, leads);
+    }
+}
+
+/* Adds a run's symbols. With `handed_over` its start needs no explanation. False if out of memory. */
+static bool take_run(job *state, tk_symbol_run run, bool handed_over)
+{
+    tk_symbols *list = &state->reception->symbols;
+    if ((list->count > 0 && !tk_symbols_add(list, TK_SYMBOL_BREAK, list->at[list->count - 1].time)) ||
+        !tk_symbols_make_room(list, run.count + 1)) {
+        return false;
+    }
+    tk_symbol *symbols = list->at + list->count;
+    trim(state, &run);
+    if (!tk_eye_rate(&state->edges->signal, run.grammar->code, run.steps, run.count, symbols)) {
+        state->path->accepted =
+            false; /* what clicks may have done elsewhere takes the whole window to judge */
+    }
+    close_interlude(state, &run, !handed_over && !stops_cleanly(state, &run, -1));
+    for (size_t i = 0; i < run.count; i++) {
+        if (symbols[i].llr == 0) {
+            mark_thin(state, symbols[i].time, symbols[i].time, &run);
+        }
+    }
+    list->count += run.count;
+    if (run.grammar->code->edge_coded) {
+        list->at[list->count++] = unclosed_cell(state->edges, &run);
+    }
+    state->previous = run;
+    state->broke_off = !stops_cleanly(state, &run, 1);
+    return true;
+}
+
+static bool resume(job *state, const tk_hint *handover)
+{
+    const tk_crossings *edges = state->edges;
+    const double unit = handover->model.unit;
+    ptrdiff_t edge = 0;
+    while (edge < tk_last_edge(edges) && tk_edge_time(edges, edge) < handover->time - unit / 2) {
+        edge++;
+    }
+    const tk_symbol_run run =
+        tk_lock_resume(&state->path->lock, handover->model.code, edge, (float)(unit * edges->signal.rate));
+    state->path->accepted = run.grammar != NULL &&
+                            fabs(tk_edge_time(edges, edge) - handover->time) < ANCHOR_TOLERANCE_UNITS * unit;
+    state->previous.last_edge = edge;
+    return !state->path->accepted || take_run(state, run, true);
+}
+
+static bool take_runs(job *state)
+{
+    tk_fast_path *path = state->path;
+    const ptrdiff_t last = tk_last_edge(state->edges);
+    size_t failures = 0;
+    for (ptrdiff_t edge = state->previous.last_edge; edge + 1 < last && path->accepted;) {
+        if (!tk_interval_is_strong(state->edges, edge, path->equaliser.level)) {
+            edge++;
+            continue;
+        }
+        edge = tk_end_of_tone(state->edges, edge, last);
+        const ptrdiff_t earliest =
+            state->previous.last_edge > LOOSE_EDGES ? state->previous.last_edge - LOOSE_EDGES : 0;
+        const tk_symbol_run run =
+            edge < last && !state->tones_only ? tk_lock_at(&path->lock, edge, earliest) : (tk_symbol_run){0};
+        if (run.grammar == NULL) {
+            path->accepted = ++failures <= (state->tones_only ? SETTLING_EDGES : MOST_FAILED_LOCKS);
+        } else if (take_run(state, run, false)) {
+            edge = run.last_edge;
+        } else {
             return false;
         }
     }
+    if (path->accepted) {
+        close_interlude(state, &(tk_symbol_run){0}, false);
+    }
     return true;
 }
 
-/* A click that rings can flip a cell and keep all rules of timing. It still stands out by its height.
- * The first block is left out, as a signal may begin with an overshoot. */
-static bool has_click(const scan *state, ptrdiff_t first_edge, ptrdiff_t last_edge, float unit)
+static bool slice(job *state, const tk_hint *handover)
 {
-    if (unit > CLICK_PROOF_UNIT_SECONDS * state->span->rate) {
+    tk_fast_path *path = state->path;
+    const tk_span *signal = &path->equaliser.output;
+    state->edges = &path->edges;
+    tk_reception_reset(state->reception);
+    path->thin_count = path->quiet_count = path->edges.count = 0;
+    if (signal->count > 0 && !tk_find_crossings(signal, &path->edges)) {
         return false;
     }
-    const size_t size = (size_t)(PEAK_UNITS * unit);
-    const size_t end = (size_t)position_of(state, last_edge);
-    float tallest[COMPARED_PEAKS] = {0};
-    size_t count = 0;
-    for (size_t at = (size_t)tk_max(position_of(state, first_edge), 0) + size; at < end;
-         at += size, count++) {
-        float peak = tk_peak(state->span->samples + at, tk_min_size(size, end - at), state->edges->mean);
-        for (size_t i = 0; i < COMPARED_PEAKS; i++) {
-            const float lower = tk_min(peak, tallest[i]);
-            tallest[i] = tk_max(peak, tallest[i]);
-            peak = lower;
-        }
-    }
-    return count > COMPARED_PEAKS && tallest[0] > CLICK_PEAK_RATIO * tallest[COMPARED_PEAKS - 1];
-}
-
-/* A cell whose closing edge is missing still shows by the level that it holds before it. */
-static tk_symbol unclosed_cell(const scan *state, const tk_walk *walk, float level)
-{
-    const float end = position_of(state, walk->edge) + 2 * walk->unit;
-    const float held = sample_at(state, end - walk->unit / 2);
-    return (tk_symbol){time_of(state, end),
-                       copysignf(llr_for(fabsf(held), level) * UNCLOSED_LLR_SHARE, -held),
-                       walk->code->symbols[0].kind};
-}
-
-/* A phase shift makes a peak of the last edge, behind which the signal may never cross to the other side. */
-static bool hides_last_edge(const scan *state, const tk_walk *walk, float level)
-{
-    const float end = position_of(state, walk->edge) + 2 * walk->unit;
-    const float sign = copysignf(1, sample_at(state, end - walk->unit / 2));
-    const float held =
-        tk_max(sign * sample_at(state, end - walk->unit / 2), sign * sample_at(state, end - walk->unit / 4));
-    return end + walk->unit < (float)state->span->count &&
-           held - fabsf(sample_at(state, end + walk->unit / 2)) > HIDDEN_EDGE_SHARE * level;
-}
-
-static bool blank_up_to(const scan *state, double end)
-{
-    const double begin =
-        state->done > 0 ? time_of(state, position_of(state, state->done)) : state->span->time;
-    const tk_span between = tk_span_between(state->span, begin, end);
-    return tk_span_is_blank(&between);
-}
-
-/* Whether a run may begin at the walk's edge, after what came before. */
-static bool may_begin(const scan *state, const tk_walk *walk, float level)
-{
-    if (state->open_unit > 0) {
-        const float ratio = walk->unit / state->open_unit;
-        return walk->edge <= state->done + LOOSE_EDGES && walk->code == state->reception->model.code &&
-               ratio * STEADY_RATIO < 1;
-    }
-    return stops_at(state, walk->edge, -1, walk->unit, level) &&
-           blank_up_to(state, time_of(state, position_of(state, walk->edge)));
-}
-
-/* Reads from the walk's edge to where the rules are broken. `known_begin` is for a signal handed over. */
-static tk_fast_result read_run(scan *state, tk_walk walk, bool known_begin)
-{
-    tk_symbols *list = &state->reception->symbols;
-    const size_t most = state->edges->count - (size_t)walk.edge;
-    if ((list->count > 0 && !tk_symbols_add(list, TK_SYMBOL_BREAK, list->at[list->count - 1].time)) ||
-        !tk_symbols_make_room(list, most + 1)) {
-        return TK_FAST_OUT_OF_MEMORY;
-    }
-    const tk_walk begin = {.code = walk.code, .edge = walk.edge, .unit = walk.unit};
-    tk_symbol *symbols = list->at + list->count;
-    walk = begin;
-    tk_walk_forward(&walk, state->span, state->edges, most, symbols);
-    if (walk.count < LOCK_SYMBOLS ||
-        walk.timing_error > MOST_JITTER_UNITS * MOST_JITTER_UNITS * (float)walk.count) {
-        return TK_FAST_DECLINED;
-    }
-    const float level = level_of(state, symbols, walk.count, walk.unit);
-    if (!weigh_ends(state, symbols, walk.count, walk.unit, level) ||
-        !(known_begin || may_begin(state, &begin, level)) ||
-        (walk.code->edge_coded &&
-         (has_click(state, begin.edge, walk.edge, walk.unit) || hides_last_edge(state, &walk, level)))) {
-        return TK_FAST_DECLINED;
-    }
-    list->count += walk.count;
-    if (walk.code->edge_coded) {
-        list->at[list->count++] = unclosed_cell(state, &walk, level);
-    }
-    state->done = walk.edge;
-    state->open_unit = stops_at(state, walk.edge, 1, walk.unit, level) ? 0 : walk.unit;
-    state->reception->model = (tk_signal_model){.code = walk.code, .unit = walk.unit / state->span->rate};
-    return TK_FAST_ACCEPTED;
-}
-
-/* Tries a code from a node on. If it holds, the walk is left where the signal begins. */
-static bool holds(const scan *state, tk_walk *walk)
-{
-    const double unit = walk->unit / state->span->rate;
-    if (unit < walk->code->shortest_unit || unit > walk->code->longest_unit) {
-        return false;
-    }
-    tk_walk trial = *walk;
-    tk_walk_forward(&trial, state->span, state->edges, LOCK_SYMBOLS, NULL);
-    if (trial.count < LOCK_SYMBOLS ||
-        (!walk->code->edge_coded && trial.longest_count < LOCK_LONGEST_SYMBOLS)) {
-        return false;
-    }
-    walk->unit = trial.unit;
-    tk_walk_back(walk, state->edges, state->done > LOOSE_EDGES ? state->done - LOOSE_EDGES : 0);
-    return true;
-}
-
-/* Tries a code at an edge where the interval changes. The longer interval is taken for a whole cell, or for
- * part of the code's longest symbol. */
-static bool lock_code_at(const scan *state, const tk_line_code *code, ptrdiff_t edge, tk_walk *walk)
-{
-    const float before = interval(state, edge - 1);
-    const float after = interval(state, edge);
-    if (code->edge_coded) {
-        *walk = (tk_walk){.code = code, .edge = edge, .unit = (before + after) / (1 + code->lengths[0])};
-        return holds(state, walk) && walk->count >= LOCK_SYMBOLS_BEHIND;
-    }
-    const tk_code_symbol *longest = tk_longest_symbol(code);
-    const ptrdiff_t first = after > before ? edge : edge - longest->intervals;
-    if (first < 0 || first + longest->intervals >= (ptrdiff_t)state->edges->count) {
-        return false;
-    }
-    const float samples = position_of(state, first + longest->intervals) - position_of(state, first);
-    *walk = (tk_walk){.code = code, .edge = first, .unit = samples / code->lengths[longest->length]};
-    return holds(state, walk);
-}
-
-/* The strictest code comes first, since its signal may be valid in a looser one too. */
-static bool lock_at(const scan *state, ptrdiff_t edge, tk_walk *walk)
-{
-    for (size_t i = tk_line_code_count; i-- > 0;) {
-        if (lock_code_at(state, &tk_line_codes[i], edge, walk)) {
-            return true;
-        }
-    }
-    return false;
-}
-
-/* The first edge from `edge` on at which the interval changes. */
-static ptrdiff_t end_of_tone(const scan *state, ptrdiff_t edge)
-{
-    float typical = interval(state, edge);
-    for (edge++; edge + 1 < (ptrdiff_t)state->edges->count; edge++) {
-        const float length = interval(state, edge);
-        if (length > STEADY_RATIO * typical || length * STEADY_RATIO < typical) {
-            break;
-        }
-        typical += TONE_TRACKING_GAIN * (length - typical);
-    }
-    return edge;
-}
-
-/* Counts the pending tone as explained, if it ends before the edge `limit`. */
-static bool pass_tone(scan *state, ptrdiff_t limit)
-{
-    const ptrdiff_t tone = state->tone;
-    state->tone = TAPE_NONE;
-    if (tone == TAPE_NONE || state->tone_end > limit) {
+    path->accepted = path->edges.count > 0;
+    if (!path->accepted) {
         return true;
     }
-    const bool blank = blank_up_to(state, time_of(state, position_of(state, tone)));
-    state->done = state->tone_end;
-    return blank;
-}
-
-static tk_fast_result read_runs(scan *state)
-{
-    const ptrdiff_t last = (ptrdiff_t)state->edges->count - 1;
-    const float shortest = (float)(tk_shortest_unit() * state->span->rate) / STEADY_RATIO;
-    const float longest = (float)(state->span->rate / (2 * TK_HUM_EDGE_HZ));
-    for (ptrdiff_t edge = state->done; edge < last;) {
-        const ptrdiff_t change = interval(state, edge) < shortest ? edge + 1 : end_of_tone(state, edge);
-        if (change - edge >= TONE_INTERVALS && interval(state, edge) < longest) {
-            state->tone =
-                state->tone != TAPE_NONE && edge - state->tone_end <= LOOSE_EDGES ? state->tone : edge;
-            state->tone_end = change;
-        }
-        tk_walk walk;
-        edge = change;
-        if (change + 2 <= last && interval(state, change - 1) >= shortest && lock_at(state, change, &walk)) {
-            const tk_fast_result result =
-                pass_tone(state, walk.edge) ? read_run(state, walk, false) : TK_FAST_DECLINED;
-            if (result != TK_FAST_ACCEPTED || state->done <= change) {
-                return result != TK_FAST_ACCEPTED ? result : TK_FAST_DECLINED;
-            }
-            edge = state->done;
-        }
-    }
-    if (state->tone != TAPE_NONE) {
-        state->reception->tone_begin = time_of(state, position_of(state, state->tone));
-    }
-    const bool explained =
-        state->open_unit == 0 && pass_tone(state, last) && blank_up_to(state, tk_span_end(state->span));
-    return explained ? TK_FAST_ACCEPTED : TK_FAST_DECLINED;
-}
-
-static tk_fast_result resume(scan *state, const tk_hint *handover)
-{
-    const float anchor = position_at(state, handover->time);
-    tk_walk walk = {.code = handover->model.code, .unit = (float)(handover->model.unit * state->span->rate)};
-    const ptrdiff_t last = (ptrdiff_t)state->edges->count - 1;
-    while (walk.edge < last && position_of(state, walk.edge) < anchor - walk.unit / 2) {
-        walk.edge++;
-    }
-    return walk.edge < last ? read_run(state, walk, true) : TK_FAST_DECLINED;
-}
-
-tk_fast_result tk_fast_path_receive(tk_crossings *edges, const tk_span *span, const tk_hint *handover,
-                                    tk_reception *reception)
-{
-    reception->symbols.count = 0;
-    reception->snr = FAST_PATH_SNR;
-    reception->tone_begin = NAN;
-    if (handover == NULL && tk_span_is_blank(span)) {
-        return TK_FAST_ACCEPTED;
-    }
-    if (!tk_find_crossings(span, edges)) {
-        return TK_FAST_OUT_OF_MEMORY;
-    }
-    scan state = {.span = span, .edges = edges, .reception = reception, .tone = TAPE_NONE};
-    /* Other codes need no history: any byte shows their rate. */
+    /* Only cells need their history: in other codes any byte shows the rate. */
     const bool handed_over = handover != NULL && handover->model.code->edge_coded;
-    tk_fast_result result = handed_over ? resume(&state, handover) : TK_FAST_ACCEPTED;
-    if (result == TK_FAST_ACCEPTED) {
-        result = read_runs(&state);
+    if (!tk_lock_start(&path->lock, &path->edges) || (handed_over && !resume(state, handover)) ||
+        !take_runs(state)) {
+        return false;
     }
-    if (result == TK_FAST_ACCEPTED && reception->symbols.count > 0) {
-        reception->model = tk_signal_model_plain(reception->model.code, reception->model.unit);
+    if (state->previous.grammar != NULL) {
+        state->reception->model = tk_blind_equaliser_model(&path->equaliser, state->previous.grammar->code,
+                                                           state->previous.unit / signal->rate);
+        state->reception->snr = FAST_PATH_SNR;
     }
-    return result;
+    return true;
+}
+
+bool tk_fast_path_read_plain(tk_fast_path *path, const tk_span *window, const tk_hint *handover,
+                             tk_reception *reception)
+{
+    /* A shifted phase moves the crossings of data so far that they can keep the rules and be wrong. */
+    const bool distorted = !tk_blind_equaliser_bypass(&path->equaliser, window);
+    path->accepted = false;
+    if (distorted && handover != NULL) {
+        return true;
+    }
+    return slice(&(job){.path = path, .window = window, .reception = reception, .tones_only = distorted},
+                 handover);
+}
+
+bool tk_fast_path_read_equalised(tk_fast_path *path, tk_fft *fft, const tk_block_spectra *window,
+                                 const tk_hint *handover, tk_reception *reception)
+{
+    job state = {
+        .path = path, .window = &window->span, .reception = reception, .most_thin_spans = TK_MOST_THIN_SPANS};
+    return tk_equalise_blindly(&path->equaliser, fft, window, handover != NULL ? &handover->model : NULL) &&
+           slice(&state, handover);
+}
+
+void tk_fast_path_clear(tk_fast_path *path)
+{
+    tk_blind_equaliser_clear(&path->equaliser);
+    tk_floats_clear(&path->edges.positions);
+    tk_lock_clear(&path->lock);
 }

@@ -1,22 +1,50 @@
-/* The fast path, for undistorted signals: zero crossings, sliced into symbols with a tracking clock. It
- * declines the whole window at the first invalid interval, click, fade or unexplained sound, so all that
- * it accepts is sure.
+/* The fast path, for ordinary cassettes: a blind equaliser, zero crossings that a tracking clock slices into
+ * symbols, and LLRs from the opening of the eye. Where the margin is thin for a moment, it marks the span for
+ * the Viterbi search. It declines a window with more trouble than that.
  *
- * In: a window of one channel. Out: its reception, with LLRs of TK_LLR_MAX except at the ends of a run. */
+ * In: a window of one channel. Out: its reception, the thin spans and the quiet ones. */
 #ifndef TK_RECEIVER_SLICE_FAST_PATH_H
 #define TK_RECEIVER_SLICE_FAST_PATH_H
 
 #include "receiver/model/reception.h"
-#include "receiver/slice/slicer.h"
+#include "receiver/slice/blind_equaliser.h"
+#include "receiver/slice/lock.h"
 
-typedef enum tk_fast_result {
-    TK_FAST_ACCEPTED,
-    TK_FAST_DECLINED,
-    TK_FAST_OUT_OF_MEMORY
-} tk_fast_result;
+/* With more thin spans, searching the whole window costs no more. */
+#define TK_MOST_THIN_SPANS 8
+#define TK_MOST_QUIET_SPANS 4
 
-/* `edges` is a buffer to work in. `handover` may be NULL. */
-tk_fast_result tk_fast_path_receive(tk_crossings *edges, const tk_span *span, const tk_hint *handover,
-                                    tk_reception *reception);
+/* Searched on each side of a thin span, to train the equaliser and the clock and to splice the symbols. */
+#define TK_THIN_MARGIN_UNITS 300
+
+/* Times are seconds. */
+typedef struct tk_thin_span {
+    double begin;
+    double end;
+    const tk_line_code *code; /* of the signal beside it */
+    double unit;
+} tk_thin_span;
+
+/* For one thread; starts as zeros. */
+typedef struct tk_fast_path {
+    bool accepted; /* otherwise the reception and the spans mean nothing */
+    tk_thin_span thin[TK_MOST_THIN_SPANS];
+    size_t thin_count;
+    tk_span quiet[TK_MOST_QUIET_SPANS]; /* pauses, in which a far fainter signal could lie */
+    size_t quiet_count;
+    tk_blind_equaliser equaliser;
+    /* Private. */
+    tk_crossings edges;
+    tk_lock lock;
+} tk_fast_path;
+
+/* Reads the window as it is, which is enough for a tone or an undistorted signal, and accepts no thin span.
+ * `handover` may be NULL. False if out of memory, as below. */
+bool tk_fast_path_read_plain(tk_fast_path *path, const tk_span *window, const tk_hint *handover,
+                             tk_reception *reception);
+
+bool tk_fast_path_read_equalised(tk_fast_path *path, tk_fft *fft, const tk_block_spectra *window,
+                                 const tk_hint *handover, tk_reception *reception);
+void tk_fast_path_clear(tk_fast_path *path);
 
 #endif

@@ -1,4 +1,5 @@
-/* Zero crossings: where a span crosses its mean, interpolated linearly, in samples. */
+/* The zero crossings of an equalised signal, interpolated linearly. Positions and intervals are in samples,
+ * and interval k lies between the edges k and k + 1. */
 #ifndef TK_RECEIVER_SLICE_SLICER_H
 #define TK_RECEIVER_SLICE_SLICER_H
 
@@ -6,13 +7,34 @@
 #include "dsp/vector.h"
 
 typedef struct tk_crossings {
-    tk_floats positions; /* in samples, interpolated; directions alternate */
+    tk_span signal;
+    tk_floats positions; /* directions alternate */
     size_t count;
     bool first_rising;
-    float mean;
 } tk_crossings;
 
 /* False if out of memory. */
-bool tk_find_crossings(const tk_span *span, tk_crossings *edges);
+bool tk_find_crossings(const tk_span *signal, tk_crossings *edges);
+
+/* Whether an interval is a pulse of a signal with this level, and not hiss or ringing. */
+bool tk_interval_is_strong(const tk_crossings *edges, ptrdiff_t interval, float level);
+
+/* The first edge after `edge` at which the interval changes, or else `limit`. */
+ptrdiff_t tk_end_of_tone(const tk_crossings *edges, ptrdiff_t edge, ptrdiff_t limit);
+
+static inline float tk_interval(const tk_crossings *edges, ptrdiff_t interval)
+{
+    return edges->positions.at[interval + 1] - edges->positions.at[interval];
+}
+
+static inline double tk_edge_time(const tk_crossings *edges, ptrdiff_t edge)
+{
+    return edges->signal.time + edges->positions.at[edge] / edges->signal.rate;
+}
+
+static inline ptrdiff_t tk_last_edge(const tk_crossings *edges)
+{
+    return (ptrdiff_t)edges->count - 1;
+}
 
 #endif
