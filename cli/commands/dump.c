@@ -124,6 +124,10 @@ static bool dump_file(void *context, const char *recording, const tape_file *fil
 static cli_status dump(const void *given, cli_paths recordings)
 {
     const dump_settings *settings = given;
+    if (recordings.count > 1 && !settings->search.merge) {
+        return cli_fail("'%s' is one argument too many; several takes of one tape need --merge",
+                        recordings.items[1]);
+    }
     dump_run run = {.selection = &settings->selection};
     cli_report_begin(&run.report, settings->search.json);
     const cli_listener listener = {.context = &run, .on_file = dump_file};
@@ -148,7 +152,7 @@ const cli_command cli_command_dump = {
     .name = "dump",
     .topic = CLI_TOPIC_READING,
     .summary = "show header fields and blocks as hex and text",
-    .usage = "REC [--block N] [OPTION]...",
+    .usage = "REC [--block N] [OPTION]...\n--merge REC... [OPTION]...",
     .description =
         "Shows the header fields and the blocks of each file in a recording or container. A row of data "
         "begins with its address, or with its "
@@ -156,9 +160,10 @@ const cli_command cli_command_dump = {
         "counts from the start of the block. A ? follows a doubtful byte, a ! a corrected one.",
     .examples = examples,
     .min_operands = 1,
-    .max_operands = 1,
+    .max_operands = CLI_ANY_NUMBER,
     .groups = {{cli_range_options, offsetof(dump_settings, selection)},
                {cli_relocation_options, offsetof(dump_settings, selection)},
+               {cli_merge_options, offsetof(dump_settings, search)},
                {cli_search_options, offsetof(dump_settings, search)}},
     .defaults = &defaults,
     .settings_size = sizeof defaults,

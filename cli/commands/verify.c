@@ -2,10 +2,13 @@
 #include "console/message.h"
 #include "input/jobs.h"
 #include "input/loading.h"
+#include "libtape/platform/io.h"
 #include "results/listing.h"
 
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
+#include <tape/audio.h>
 
 #define ROW "  %5s  %8s  %-7s  %7s  %5s  %s%-*s%s%s\n"
 
@@ -138,18 +141,45 @@ static void report_matches(verify_run *run)
     }
 }
 
+/* What cannot be opened for another reason counts too, so that it is reported as a recording. A pipe cannot
+ * be tried, and is taken for a file to compare with. */
+static bool is_recording(const char *path)
+{
+    tk_io_status file;
+    if (strcmp(path, "-") == 0 || !tk_io_stat(path, &file) || file.kind != TK_IO_FILE) {
+        return false;
+    }
+    tape_source *source = NULL;
+    const tape_result result = tape_source_open(path, &source, NULL);
+    tape_source_destroy(source);
+    return result != TAPE_ERROR_UNRECOGNISED;
+}
+
+static size_t count_recordings(const cli_search *search, cli_paths operands)
+{
+    size_t count = 1;
+    while (search->merge && count < operands.count && is_recording(operands.items[count])) {
+        count++;
+    }
+    return count;
+}
+
 static cli_status verify(const void *given, cli_paths operands)
 {
     const verify_settings *settings = given;
+    if (settings->search.merge && settings->search.keep_repeats) {
+        return cli_fail("--merge and --each-copy exclude each other");
+    }
+    const size_t recordings = count_recordings(&settings->search, operands);
     verify_run run = {.selection = &settings->selection};
     cli_report_begin(&run.report, settings->search.json);
-    run.verifier = load_originals((cli_paths){operands.items + 1, operands.count - 1});
+    run.verifier = load_originals((cli_paths){operands.items + recordings, operands.count - recordings});
     if (run.verifier == NULL) {
         return cli_report_end(&run.report, CLI_FAILED);
     }
     const cli_listener listener = {&run, verify_file, NULL, list_unread};
     cli_status status =
-        cli_find_files(&settings->search, (cli_paths){operands.items, 1}, &listener, &run.report);
+        cli_find_files(&settings->search, (cli_paths){operands.items, recordings}, &listener, &run.report);
     if (status != CLI_FAILED || run.report.files > 0) {
         report_matches(&run);
     }
@@ -171,6 +201,7 @@ static const cli_example examples[] = {
     {"verify side-a.wav", "The time and state of every block."},
     {"verify copy.wav game.tap", "Whether a fresh copy holds what it should."},
     {"verify side-a.wav game.bin --name GAME.COM --block 3-7", "Five blocks of one file against a binary."},
+    {"verify --merge take-1.flac take-2.flac", "The blocks that two captures give together."},
     {NULL, NULL},
 };
 
@@ -180,7 +211,7 @@ const cli_command cli_command_verify = {
     .name = "verify",
     .topic = CLI_TOPIC_READING,
     .summary = "check a recording block by block, or against files",
-    .usage = "REC [FILE...] [OPTION]...",
+    .usage = "REC [FILE...] [OPTION]...\n--merge REC... [FILE...] [OPTION]...",
     .description =
         "Shows the number, time and state of each block, and names the bad and missing ones. REC may "
         "also be a container.\n"
@@ -194,6 +225,7 @@ const cli_command cli_command_verify = {
     .groups = {{cli_range_options, offsetof(verify_settings, selection)},
                {cli_relocation_options, offsetof(verify_settings, selection)},
                {options, offsetof(verify_settings, search)},
+               {cli_merge_options, offsetof(verify_settings, search)},
                {cli_search_options, offsetof(verify_settings, search)}},
     .defaults = &defaults,
     .settings_size = sizeof defaults,

@@ -24,6 +24,15 @@ class Verify(Case):
         self.assertRegex(text, r"\n +1 +0:0\d\.\d +data +4100 +256 +ok\n +2 +0:0\d\.\d +data +4200 +256 +damaged +\w")
         self.tapekit("verify", "hole.wav", "--block", "0-1")
 
+    def test_merge(self):
+        takes = self.erase_block("game.wav", "1.wav", 1), self.erase_block("game.wav", "2.wav", 2)
+        self.write("file.bin", DATA)
+        report = self.report("verify", "--merge", *takes, "file.bin")
+        self.assertEqual([recording["path"] for recording in report["recordings"]], list(takes))
+        self.assertEqual([comparison["result"] for comparison in report["comparisons"]], ["same"])
+        self.assertEqual(len(self.report("dump", "--merge", *takes)["files"]), 1)
+        self.assertIn("--merge", self.tapekit("dump", *takes, status=2).err)
+
     def test_same(self):
         self.assertEqual(self.comparison(DATA, status=0)["result"], "same")
 
