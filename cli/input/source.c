@@ -24,8 +24,8 @@ static bool open_container(cli_source *source, const cli_search *search, const u
     }
     const char *kind = tape_container_get_info(tape_container_identify(bytes, size))->name;
     source->facts = (tape_report_recording){.kind = cli_format("%s", kind), .duration = NAN};
-    source->incomplete = unread > 0 && search->format == NULL;
-    if (source->incomplete) {
+    source->facts.incomplete = unread > 0 && search->format == NULL;
+    if (source->facts.incomplete) {
         const char **notes = cli_allocate(sizeof *notes);
         notes[0] = cli_format("its tape has data that is in no file, at %s", cli_count(unread, "place").text);
         source->facts.notes = notes;
@@ -72,7 +72,7 @@ void cli_source_close(cli_source *source)
                                                 .duration = source->seconds,
                                                 .notes = notes,
                                                 .note_count = info->note_count};
-        source->incomplete = info->incomplete;
+        source->facts.incomplete = info->incomplete;
     }
     tape_source_destroy(source->open);
     source->open = NULL;
@@ -91,7 +91,7 @@ cli_status cli_source_report(const cli_source *source, cli_report *report)
         cli_warn("%s: %s", cli_input_name(source->path), facts.notes[i]);
     }
     if (facts.error == NULL) {
-        return source->incomplete ? CLI_FLAWED : CLI_WHOLE;
+        return facts.incomplete ? CLI_FLAWED : CLI_WHOLE;
     }
     cli_fail_with(source->path, &source->error);
     if (tk_io_is_folder(source->path)) {

@@ -18,7 +18,6 @@ typedef struct cli_source {
     bool begun;
     double seconds;
 
-    bool incomplete;             /* as in tape_source_info */
     tape_report_recording facts; /* owns its kind and notes */
 } cli_source;
 

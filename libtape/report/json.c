@@ -219,6 +219,7 @@ json_t *tk_json_recording(const tape_report_recording *recording)
     object =
         with(object, "channels", recording->channels > 0 ? json_integer(recording->channels) : json_null());
     object = with(object, "duration", rounded(recording->duration, DURATION_DECIMALS));
+    object = with(object, "incomplete", json_boolean(recording->incomplete));
     return with(object, "notes", notes_json(recording->notes, recording->note_count));
 }
 

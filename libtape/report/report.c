@@ -149,6 +149,7 @@ tape_result tape_report_add_recording(tape_report *report, const tape_report_rec
 {
     tape_report_recording own = TAPE_REPORT_RECORDING_INIT;
     const tape_result result = tk_adopt_options(&own, sizeof own, recording, error);
+    note_outcome(report, own.incomplete, TAPE_OUTCOME_FLAWED);
     note_outcome(report, own.error != NULL, TAPE_OUTCOME_FAILED);
     return result == TAPE_OK ? append_value(report, "recordings", tk_json_recording(&own), error) : result;
 }

@@ -22,6 +22,7 @@ class Unread(Recordings):
         self.write("both.wav", self.read("a.wav") + self.read(self.encode("b.wav", DATA, "--sample-rate", "48000")))
         report = self.report("list", "both.wav", status=1)
         self.assertEqual([file["status"] for file in report["files"]], ["ok"])
+        self.assertTrue(report["recordings"][0]["incomplete"])
         self.assertIn(f"starts at byte {len(self.read('a.wav'))}", report["recordings"][0]["notes"][0])
 
     def test_an_mp3_is_read_on_behind_long_damage(self):

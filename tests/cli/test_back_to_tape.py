@@ -56,6 +56,7 @@ class Damage(BackToTape):
         self.write("GAME.COM.doubtful", DATA)
         self.tapekit("convert", "GAME.COM.doubtful", "-f", "z9001", "--as", "tap", "-o", "out/", status=1)
         self.assertEqual(self.listing("out"), ["GAME.COM.doubtful.tap"])
+        self.tapekit("verify", "out/GAME.COM.doubtful.tap", status=1)
         self.assertIn("is doubtful", self.tapekit("convert", "out/GAME.COM.doubtful.tap", "-o", "a.bin", status=1).err)
         self.assertEqual(self.read("a.bin"), DATA)
 

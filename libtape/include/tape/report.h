@@ -44,11 +44,12 @@ typedef struct tape_report_recording {
     double duration; /* of what was read */
     const char *const *notes;
     size_t note_count;
+    bool incomplete;
 } tape_report_recording;
 
 #define TAPE_REPORT_RECORDING_INIT                                                                           \
     {                                                                                                        \
-        sizeof(tape_report_recording), NULL, NULL, NULL, 0, 0, 0.0, NULL, 0                                  \
+        sizeof(tape_report_recording), NULL, NULL, NULL, 0, 0, 0.0, NULL, 0, false                           \
     }
 
 /* Takes the next piece of the JSON text. */
