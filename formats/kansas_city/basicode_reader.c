@@ -13,7 +13,7 @@
 /* Frames. */
 #define BESIDE_MARK 4       /* that are looked at before a first mark and behind a checksum */
 #define TEXT_SAMPLE 32      /* of which three quarters must be text, if there is no mark */
-#define LEAST_TEXT 8        /* in a block that has no end */
+#define LEAST_TEXT 8        /* in a block that is mostly unclear, or has no end */
 #define LONGEST_DROPOUT 200 /* two seconds */
 #define MOST_DATA_SLIP 64   /* by which dropouts may change the length of a data block */
 #define LOOK_AHEAD (LONGEST_DROPOUT + TEXT_SAMPLE)
@@ -195,8 +195,8 @@ static void end_block(basicode_reader *reader, int64_t end, bool end_seen)
     tk_framer *framer = &reader->serial.framer;
     tk_block block;
     reader->in_block = false;
-    const bool is_chance =
-        !end_seen && count_frames(reader, reader->begin, end - reader->begin).text < LEAST_TEXT;
+    const census seen = count_frames(reader, reader->begin, end - reader->begin);
+    const bool is_chance = seen.text < LEAST_TEXT && !(end_seen && 2 * seen.clear > end - reader->begin);
     if (is_chance || !extract(reader, end, end_seen, &block)) {
         return;
     }
