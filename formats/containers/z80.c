@@ -260,16 +260,19 @@ static tape_result read_z80(tk_import *import)
     if (result == TAPE_OK && content.size < size) {
         result = TK_IMPORT_NOTE(import, "The byte that Grafik-BASIC saves behind a program was left out.");
     }
-    /* The AC1's own formats stop at the end address, so what follows it there is only padding. */
+    /* The AC1's own formats stop at the end address, so they lose nothing with plain padding. */
     const bool loads_blocks = source.format->reader == &tk_z1013_reader ||
                               format->reader == &tk_z1013_reader ||
                               (source.assumption != NULL && tk_is_format(source.format, "ac1"));
-    const size_t room = loads_blocks ? -size % Z1013_DATA_SIZE : 0;
-    const tk_overhang overhang = {content.payload + size, tk_min_size(present - size, room)};
-    if (result == TAPE_OK) {
+    const tk_overhang overhang = {content.payload + size,
+                                  tk_min_size(present - size, -size % Z1013_DATA_SIZE)};
+    const bool is_padding =
+        overhang.size > 1 && memcmp(overhang.bytes, overhang.bytes + 1, overhang.size - 1) == 0;
+    if (result == TAPE_OK && (loads_blocks || !is_padding)) {
         result = tk_import_overhang(import, overhang);
     }
-    return result == TAPE_OK ? note_length(import, declared, present, size + overhang.size) : result;
+    const size_t taken = loads_blocks ? size + overhang.size : size;
+    return result == TAPE_OK ? note_length(import, declared, present, taken) : result;
 }
 
 static uint8_t type_of(const tape_file_info *info)

@@ -9,8 +9,11 @@ PROGRAM = basic_program(BASIC_AT)
 
 class Lengths(ContainerCase):
     def test_exact_and_padded(self):
-        for padding in (b"", b"\xff" * 27, payload(27, seed=2)):
+        for padding in (b"", b"\xff" * 27):
             self.check(z80(DATA + padding, 0x2000, len(DATA)), DATA, format="ac1", load=0x2000, notes="")
+
+    def test_more_than_padding(self):
+        self.check(z80(DATA + payload(27, seed=2), 0x2000, len(DATA)), DATA, format="ac1", note="27 bytes that fill")
 
     def test_far_longer(self):
         self.check(z80(DATA + bytes(2016), 0x2000, len(DATA)), DATA, note="2016 bytes after")
