@@ -40,7 +40,8 @@ class Limits(Case):
     def test_recordings(self):
         recordings = [("768000 Hz", wav(2_000_000_000, 1)), ("4000 to", wav(1, 1)), ("1 to 8", wav(44100, 65535)),
                       ("14400 seconds", csw(b"\0\xff\xff\xff\xff")),
-                      ("14400 seconds", b"ZXTape!\x1a\1\x14" + b"\x12\x4f\0\xff\xff" * 20000),
+                      ("14400 seconds", b"ZXTape!\x1a\1\x14" + b"\x12\xff\xff\xff\xff" * 12),
+                      ("for its size", b"ZXTape!\x1a\1\x14" + b"\x12\x4f\0\xff\xff" * 20000),
                       ("67108864 bytes", csw(zlib.compress(b"\1" * (65 << 20), 1), compression=2))]
         for limit, recording in recordings:
             with self.subTest(limit):
