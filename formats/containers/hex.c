@@ -22,9 +22,10 @@ enum {
     TYPE_AT = 3,
     DATA_AT = 4,
     FRAME_SIZE = DATA_AT + 1, /* all but the data */
-    WRITTEN_DATA_SIZE = 16,   /* what every loader takes */
-    LONGEST_TITLE = 4096,     /* characters */
-    PARAGRAPH = 16            /* the unit of a segment address */
+    FRAME_DIGITS = 2 * FRAME_SIZE,
+    WRITTEN_DATA_SIZE = 16, /* what every loader takes */
+    LONGEST_TITLE = 4096,   /* characters */
+    PARAGRAPH = 16          /* the unit of a segment address */
 };
 
 typedef struct scanner {
@@ -103,9 +104,9 @@ static bool pass_title(scanner *in, size_t limit, size_t *spoilt)
                 return false;
             }
             length += c != ' ';
-            digits = tk_hex_byte(c, c) >= 0 ? digits + 1 : c == ' ' && digits >= 2 * FRAME_SIZE ? digits : 0;
+            digits = tk_hex_byte(c, c) >= 0 ? digits + 1 : c == ' ' && digits >= FRAME_DIGITS ? digits : 0;
         }
-        const bool is_record = digits >= 2 * FRAME_SIZE && 2 * digits > length;
+        const bool is_record = digits >= FRAME_DIGITS && 2 * digits > length;
         *spoilt = *spoilt == 0 && is_record ? in->line : *spoilt;
     }
     return false;

@@ -40,7 +40,8 @@ class IntelHex(ContainerCase):
             for code in ("utf-8", "utf-16"):
                 data = text(title + LINES + [END], "\r\n").decode().encode(code)
                 self.check(data, DATA, *AC1, load=0x4000, note=f"before line {len(title) + 1} was taken for a title")
-        self.check(text(LINES[:2] + [END, "PART 2"] + LINES[2:] + [END, "Done."]), DATA, *AC1, note="after an end record")
+        self.check(text(LINES[:2] + [END, "PART 2"] + LINES[2:] + [END, "Done."]), DATA, *AC1,
+                   note="after an end record")
 
     def test_start_address(self):
         for last in ([hex_record(0x4003, kind=1)], [hex_record(0x4003)],

@@ -99,18 +99,20 @@ class Blocks(Case):
 
     def test_a_level_that_is_set_joins_two_pulses(self):
         at = LENGTHS.index(ZERO, 4000)
-        self.check(pulses(LENGTHS[:at] + [400]) + sized(0x2B, bytes([at % 2])) + pulses([ZERO - 400] + LENGTHS[at + 1:]))
+        level = sized(0x2B, bytes([at % 2]))
+        self.check(pulses(LENGTHS[:at] + [400]) + level + pulses([ZERO - 400] + LENGTHS[at + 1:]))
 
     def test_jumps_loops_and_calls(self):
-        first, second, third = (csw(part, 44100, 1) for part in (LENGTHS[1200:2000], LENGTHS[2000:3000], LENGTHS[3000:]))
+        first, second, third = (csw(part, 44100, 1)
+                                for part in (LENGTHS[1200:2000], LENGTHS[2000:3000], LENGTHS[3000:]))
         back = b"\x27"
         self.check(word(0x23, 6) + second + back + first + back + word(0x20, 100)
                    + word(0x24, 12) + tone(ONE, 100) + b"\x25" + word(0x26, 2, -6, -8) + third)
 
     def test_what_holds_no_pulses_is_passed_over(self):
-        silent = [b"\x21\2hi", b"\x22", word(0x20, 0), b"\x28\5\0\1\1\0\1A", sized(0x2A, b""), b"\x30\2hi", b"\x31\5\2hi",
-                  b"\x32\4\0\1\0\1A", b"\x33\1\0\0\0", b"\x34" + bytes(8), b"\x35" + bytes(16) + b"\2\0\0\0hi",
-                  b"\x40\0\2\0\0hi", TZX]
+        silent = [b"\x21\2hi", b"\x22", word(0x20, 0), b"\x28\5\0\1\1\0\1A", sized(0x2A, b""), b"\x30\2hi",
+                  b"\x31\5\2hi", b"\x32\4\0\1\0\1A", b"\x33\1\0\0\0", b"\x34" + bytes(8),
+                  b"\x35" + bytes(16) + b"\2\0\0\0hi", b"\x40\0\2\0\0hi", TZX]
         before, after = pulses(LENGTHS[:2001]), pulses(LENGTHS[2001:])
         self.assertNotIn("passed over", self.check(before + b"".join(silent) + after))
         self.assertIn("unknown kinds were passed over: 1", self.check(before + sized(0x5E, b"new") + after))
@@ -130,7 +132,8 @@ class Blocks(Case):
     def test_bounds(self):
         for cause, image in (("more pulses than the limit", word(0x24, -1) + tone(0, 65535) + b"\x25"),
                              ("more pulses than the limit", word(0x26, 1, 0)),
-                             ("more pulses than the limit", sized(0x19, struct.pack("<HIBBIBBB", 0, 0, 0, 0, 2**32 - 1, 0, 1, 0))),
+                             ("more pulses than the limit",
+                              sized(0x19, struct.pack("<HIBBIBBB", 0, 0, 0, 0, 2**32 - 1, 0, 1, 0))),
                              ("limit of 14400 seconds", word(0x24, 1000) + word(0x20, 30000) + b"\x25"),
                              ("block 2 .* leads out", tone(ONE, 2) + word(0x23, -2)),
                              ("block 1 .* leads out", word(0x26, 1, 9)),
