@@ -216,7 +216,7 @@ static tk_basic_kind find(const tape_file *file, tk_basic_content *content)
     if (kind == TK_BASIC_ARRAY || kind == TK_BASIC_TEXT) {
         return kind;
     }
-    if (tk_source_looks_like_basic(info->payload, info->size)) {
+    if (tk_basic_is_plain_text(info->format) || tk_source_looks_like_basic(info->payload, info->size)) {
         return TK_BASIC_TEXT;
     }
     const tk_basic_machine *machine = tk_basic_machine_for(info->format);

@@ -27,6 +27,11 @@ const tk_basic_machine *tk_basic_machine_for(const tape_format *format)
     return NULL;
 }
 
+bool tk_basic_is_plain_text(const tape_format *format)
+{
+    return strcmp(format->info.container, "text") == 0;
+}
+
 static bool is_kc_kind(const tape_file_spec *spec, int32_t type, const char *variant)
 {
     return spec->type != TAPE_NONE ? spec->type == type || spec->type == type + KC_BASIC_PROTECTED

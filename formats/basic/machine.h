@@ -26,6 +26,9 @@ typedef struct tk_basic_machine {
 /* NULL if the format is NULL or belongs to no machine with one of the dialects. */
 const tk_basic_machine *tk_basic_machine_for(const tape_format *format);
 
+/* Whether all files of the format are text that any BASIC can read, as those of BASICODE are. */
+bool tk_basic_is_plain_text(const tape_format *format);
+
 typedef enum tk_basic_kind {
     TK_BASIC_NONE,
     TK_BASIC_PROGRAM,

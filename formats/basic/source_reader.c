@@ -118,7 +118,7 @@ static census take_census(const uint8_t *bytes, size_t size)
     reader in = open_reader(bytes, size);
     census found = {0};
     while (!at_end(&in) && in.zeros <= MOST_STRAY_ZEROS) {
-        uint32_t line[GLIMPSE];
+        uint32_t line[GLIMPSE] = {0};
         const size_t length = read_line(&in, line, GLIMPSE);
         found.has_settings |= is_settings(line, length);
         if (is_statement(line, length)) {

@@ -45,6 +45,12 @@ static tape_result import_payload(job *work)
 
 static tape_result import_unchanged(tk_import *import)
 {
+    if (import->wishes.format == NULL) {
+        return TK_FAIL(
+            import->error, TAPE_ERROR_AMBIGUOUS,
+            "nothing in this BASIC text tells which machine it is for; choose one of the formats kc-basic "
+            "(Z9001, KC 85, KC 87), ac1-basic (8K BASIC), ac1-turbo (Grafik-BASIC), headersave (Z1013)");
+    }
     const tape_result result = tape_container_find("raw")->read(import);
     if (result != TAPE_OK || tk_basic_machine_for(import->wishes.format) == NULL ||
         tk_basic_kind_of(&import->wishes) != TK_BASIC_NONE) {
@@ -236,6 +242,9 @@ static tape_result import_source(job *work)
     }
     tape_file_spec wanted = *wishes;
     wanted.format = wishes->format != NULL ? wishes->format : source->file.format;
+    if (wanted.format == NULL) {
+        return import_unchanged(work->import);
+    }
     const bool same_format = wanted.format == source->file.format;
     const bool retyped = wishes->type != TAPE_NONE || tk_spec_has_variant(wishes, "listing") ||
                          tk_spec_has_variant(wishes, "protected");
@@ -248,7 +257,7 @@ static tape_result import_source(job *work)
     work->content = work->as_listed ? source->file : (tape_file_spec)TAPE_FILE_SPEC_INIT;
     work->content.format = wanted.format;
     work->content.type = wanted.type;
-    work->content.name = wanted.format != NULL && wanted.format->info.has_name ? source->file.name : NULL;
+    work->content.name = wanted.format->info.has_name ? source->file.name : NULL;
     switch (work->as_listed ? listed : kind) {
     case TK_BASIC_PROGRAM:
         return import_program(work);
@@ -297,7 +306,10 @@ static bool suits_bas(const uint8_t *bytes, size_t size, const tape_file_spec *w
 
 static tape_result write_bas(const tape_file *const *files, size_t count, tk_buffer *out, tape_error *error)
 {
-    (void)count;
+    const tape_file_info *info = &files[0]->info;
+    if (tk_basic_is_plain_text(info->format) && tape_status_is_whole(info->status)) {
+        return tape_container_find(info->format->info.container)->write(files, count, out, error);
+    }
     return tk_basic_list(out, files[0], true, error);
 }
 

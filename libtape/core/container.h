@@ -31,10 +31,10 @@ typedef struct tk_tape_contents {
 
 struct tape_container {
     tape_container_info info;
+    const char *basic_format; /* that a typed BASIC text takes on its way in, if not the neutral one */
     bool (*recognise)(const uint8_t *bytes, size_t size);
 
-    /* Optional: whether it takes bytes that nothing recognises, in view of the file that they are to become.
-     */
+    /* Optional: whether it takes bytes that nothing recognises, given what they are to become. */
     bool (*suits)(const uint8_t *bytes, size_t size, const tape_file_spec *wishes);
 
     tape_result (*read)(tk_import *import);

@@ -23,7 +23,11 @@ static const tape_container *identify(const uint8_t *bytes, size_t size, const t
 /* Where the target does not care about the machine, nobody should have to name one. */
 static tape_result choose_neutral_format(tk_import_job *job, tape_error *error)
 {
-    const char *neutral = job->target != NULL ? tape_container_get_info(job->target)->neutral_format : NULL;
+    const tape_container *target = job->target;
+    const char *neutral = target != NULL ? target->info.neutral_format : NULL;
+    if (target != NULL && target->basic_format != NULL && job->container == tape_container_find("bas")) {
+        neutral = target->basic_format;
+    }
     if (job->wishes.format != NULL || neutral == NULL) {
         return TAPE_OK;
     }

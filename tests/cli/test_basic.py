@@ -17,7 +17,8 @@ class Basic(Case):
     def test_a_text_gives_one_program_however_it_is_saved(self):
         crlf = TEXT.replace("\n", "\r\n")
         texts = {
-            **{code: crlf.encode(code) for code in ("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "cp1252")},
+            **{code: crlf.encode(code)
+               for code in ("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "cp1252")},
             "CR": TEXT.replace("\n", "\r"),
             "no last line end": TEXT.rstrip(),
             "CP/M": crlf.encode("cp1252") + b"\x1a\xe5\xe5",
@@ -40,7 +41,7 @@ class Basic(Case):
 
     def test_a_listing_goes_to_tape_and_back(self):
         self.write("hello.bas", TEXT.encode())
-        self.assertIn("--format", self.tapekit("encode", "hello.bas", "-o", "a.wav", status=2).err)
+        self.assertIn("ac1-basic (8K BASIC)", self.tapekit("encode", "hello.bas", "-o", "a.wav", status=2).err)
         self.assertIn("KC 85", self.tapekit("encode", "hello.bas", "-o", "a.wav", "-f", "kc-basic").err)
         self.tapekit("decode", "a.wav", "-o", "out", "--as", "bas")
         self.assertEqual(self.read("out/HELLO.bas").decode(),
@@ -48,6 +49,16 @@ class Basic(Case):
         self.tapekit("convert", "out/HELLO.bas", "-o", "again.tap")
         self.assertEqual(self.tapekit("convert", "again.tap", "-o", "-", "--as", "raw").stdout, PROGRAM)
         self.tapekit("verify", "a.wav", "out/HELLO.bas")
+
+    def test_a_tap_needs_no_format(self):
+        self.write("hello.bas", TEXT.encode())
+        self.tapekit("convert", "hello.bas", "-o", "hello.tap")
+        self.assertEqual(self.tapekit("convert", "hello.tap", "-o", "-", "--as", "raw").stdout, PROGRAM)
+
+    def test_the_listing_of_basicode_is_its_text(self):
+        self.write("long.bas", LONG.encode())
+        self.tapekit("encode", "long.bas", "-o", "a.wav", "-f", "basicode")
+        self.assertEqual(self.tapekit("decode", "a.wav", "-o", "-", "--as", "bas").out, LONG)
 
     def test_other_files_on_a_tape_keep_their_usual_container(self):
         self.write("hello.bas", TEXT.encode())
@@ -74,7 +85,8 @@ class Basic(Case):
 
     def test_text_is_never_taken_for_tokens(self):
         for options in (["-f", "kc-basic"], ["-f", "ac1-basic"], ["-f", "headersave", "--type", "B"]):
-            self.assertIn("line 1 has no line number", self.tokenise("My game\nby me\n10 END\n", *options, status=2).err)
+            refusal = self.tokenise("My game\nby me\n10 END\n", *options, status=2).err
+            self.assertIn("line 1 has no line number", refusal)
         self.assertIn("tokenised only for", self.tokenise(TEXT, "-f", "z9001", "--load", "400").err)
 
     def test_text_stays_text_where_that_is_meant(self):

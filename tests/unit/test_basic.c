@@ -161,7 +161,8 @@ START_TEST(a_memory_image_keeps_its_machine_code)
 {
     uint8_t image[0x240];
     memset(image, 0xC9, sizeof image);
-    memcpy(image + 0x201, "\x07\x04\x01\x00\xE6\x00\x00\x00", 8);
+    static const uint8_t program[] = {0x07, 0x04, 1, 0, 0xE6, 0, 0, 0};
+    memcpy(image + 0x201, program, sizeof program);
     tape_file_spec spec = spec_for("kc85");
     spec.load = spec.start = 0x0200;
     tape_file *file = create(spec, image, sizeof image);
@@ -180,7 +181,8 @@ END_TEST
 START_TEST(tiny_basic_is_listed)
 {
     uint8_t image[0x160] = {[0x1F] = 0x5E, 0x11};
-    memcpy(image + 0x152, "\x0A\x00P.'a'\r\x0D\x00S\r", 12);
+    static const char program[] = "\x0A\x00P.'a'\r\x0D\x00S\r";
+    memcpy(image + 0x152, program, sizeof program);
     tape_file_spec spec = spec_for("headersave");
     spec.load = 0x1000;
     tape_file *file = create(spec, image, sizeof image);

@@ -167,6 +167,7 @@ const tape_container tk_container_tap = {
              .extension = "tap",
              .holds_many = true,
              .aliases = (const char *const[]){"kc-tap", "kctap", "853", "854", "855", NULL}},
+    .basic_format = "kc-basic",
     .recognise = recognise_tap,
     .read = read_tap,
     .write = write_tap,
