@@ -16,13 +16,13 @@ void tk_decimator_start(tk_decimator *decimator, size_t wanted_factor)
     const size_t half = TK_TAPS_PER_DECIMATION * factor / 2;
     memset(decimator, 0, sizeof *decimator);
     decimator->factor = factor;
-    decimator->tap_count = 2 * half;
     decimator->waiting_count = half;
-    for (size_t i = 0; i < decimator->tap_count; i++) {
+    for (size_t i = 0; i < 2 * half; i++) {
         const double away = (double)i - (double)half;
         const double angle = M_PI * away / (double)factor;
         const double hann = (1 + cos(M_PI * away / (double)half)) / 2;
-        decimator->taps[i] = (float)((i == half ? 1 : sin(angle) / angle) * hann / (double)factor);
+        decimator->taps[i % factor][i / factor] =
+            (float)((i == half ? 1 : sin(angle) / angle) * hann / (double)factor);
     }
 }
 
@@ -32,35 +32,64 @@ static inline float sane(float sample)
     return fabsf(sample) <= LOUDEST ? sample : 0;
 }
 
-TK_HOT static void pick(const float *restrict samples, size_t stride, size_t frames, float *restrict out)
+static inline void pick_every(const float *restrict samples, size_t stride, size_t count, float *restrict out)
 {
-    if (stride == 1) {
-        for (size_t i = 0; i < frames; i++) {
-            out[i] = sane(samples[i]);
+    for (size_t i = 0; i < count; i++) {
+        out[i] = sane(samples[i * stride]);
+    }
+}
+
+/* A stride must be a constant for the loop to be vectorised. */
+TK_HOT static void pick(const float *restrict samples, size_t stride, size_t count, float *restrict out)
+{
+    switch (stride) {
+    case 1:
+        pick_every(samples, 1, count, out);
+        break;
+    case 2:
+        pick_every(samples, 2, count, out);
+        break;
+    default:
+        pick_every(samples, stride, count, out);
+    }
+}
+
+/* One branch of the polyphase filter. */
+TK_HOT static void add_branch(const float *restrict samples, const float *restrict taps, size_t count,
+                              float *restrict out)
+{
+    for (size_t i = 0; i < count; i++) {
+        float sum = out[i];
+        for (size_t k = 0; k < TK_TAPS_PER_DECIMATION; k++) {
+            sum += taps[k] * samples[i + k];
         }
-    } else {
-        for (size_t i = 0; i < frames; i++) {
-            out[i] = sane(samples[i * stride]);
-        }
+        out[i] = sum;
     }
 }
 
 size_t tk_decimator_run(tk_decimator *decimator, const float *samples, size_t stride, size_t frames,
                         float *out)
 {
-    if (decimator->factor == 1) {
+    const size_t factor = decimator->factor;
+    if (factor == 1) {
         pick(samples, stride, frames, out);
         return frames;
     }
     pick(samples, stride, frames, decimator->waiting + decimator->waiting_count);
     decimator->waiting_count += frames;
-    size_t count = 0;
-    size_t first = 0;
-    for (; first + decimator->tap_count <= decimator->waiting_count; first += decimator->factor) {
-        out[count++] = tk_dot(decimator->waiting + first, decimator->taps, decimator->tap_count);
+    const size_t rows = decimator->waiting_count / factor;
+    if (rows < TK_TAPS_PER_DECIMATION) {
+        return 0;
     }
-    decimator->waiting_count -= first;
-    memmove(decimator->waiting, decimator->waiting + first,
+    const size_t count = rows - (TK_TAPS_PER_DECIMATION - 1);
+    memset(out, 0, count * sizeof *out);
+    for (size_t phase = 0; phase < factor; phase++) {
+        float branch[TK_COUNT_OF(decimator->waiting) / 2];
+        pick(decimator->waiting + phase, factor, rows, branch);
+        add_branch(branch, decimator->taps[phase], count, out);
+    }
+    decimator->waiting_count -= count * factor;
+    memmove(decimator->waiting, decimator->waiting + count * factor,
             decimator->waiting_count * sizeof *decimator->waiting);
     return count;
 }

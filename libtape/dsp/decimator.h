@@ -14,8 +14,7 @@
 
 typedef struct tk_decimator {
     size_t factor;
-    size_t tap_count;
-    float taps[TK_MOST_DECIMATOR_TAPS];
+    float taps[TK_MOST_DECIMATION][TK_TAPS_PER_DECIMATION]; /* by phase */
     float waiting[TK_MOST_DECIMATOR_TAPS + TK_DECIMATOR_FRAMES];
     size_t waiting_count;
 } tk_decimator;
