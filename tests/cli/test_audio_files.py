@@ -38,28 +38,23 @@ class ThroughFfmpeg(Recordings):
     def convert(self, *outputs):
         subprocess.run(["ffmpeg", "-nostdin", "-v", "error", "-i", "a.wav", *outputs], cwd=self.folder, check=True)
 
-    def test_phones_and_cameras(self):
-        names = ("clip.webm", "flac.oga")
-        self.convert(*(word for name in names for word in ("-b:a", "128k", name)))
-        for name in names:
-            with self.subTest(name):
-                self.assert_read(name)
+    def test_ogg_flac_and_adpcm_through_a_pipe(self):
+        self.convert("flac.oga", "-codec:a", "adpcm_ima_wav", "ima.wav")
+        self.assert_read("flac.oga")
+        self.assert_read("-", input=self.read("ima.wav"))
 
     def test_joined_ones(self):
         self.convert("-b:a", "128k", "memo.m4a", "-b:a", "128k", "voice.wma")
         self.write("both.m4a", 2 * self.read("memo.m4a"))
         for name, piped in (("both.m4a", b""), ("-", 2 * self.read("voice.wma"))):
             with self.subTest(name):
-                self.assertEqual([file["status"] for file in self.report("list", name, input=piped)["files"]], ["ok"] * 2)
-
-    def test_adpcm_through_a_pipe(self):
-        self.convert("-codec:a", "adpcm_ima_wav", "ima.wav")
-        self.assert_read("-", input=self.read("ima.wav"))
+                files = self.report("list", name, input=piped)["files"]
+                self.assertEqual([file["status"] for file in files], ["ok", "ok"])
 
     def test_a_name_is_never_a_command_or_a_protocol(self):
-        self.convert("memo.m4a")
-        name = "concat:$(touch made); -i.m4a"
-        (self.folder / "memo.m4a").rename(self.folder / name)
+        self.convert("-b:a", "128k", "clip.webm")
+        name = "concat:$(touch made); -i.webm"
+        (self.folder / "clip.webm").rename(self.folder / name)
         self.assert_read(name)
         self.assertNotIn("made", self.listing())
 

@@ -4,6 +4,11 @@ from support import RATE, Case, payload, silence, write_wav
 DATA = payload(300)
 
 
+def block_statuses(files):
+    (file,) = files
+    return [block["status"] for block in file["blocks"]]
+
+
 class BackToTape(Case):
     def again(self, *arguments, status=0):
         """The files that are on tape after encoding."""
@@ -19,7 +24,8 @@ class BackToTape(Case):
 
 class Addresses(BackToTape):
     def test_the_manifest_beside_a_file_tells_them(self):
-        self.join("side.wav", self.encode("a.wav", DATA), self.encode("b.wav", DATA, "--load", "6000", format="supertape"))
+        self.join("side.wav", self.encode("a.wav", DATA),
+                  self.encode("b.wav", DATA, "--load", "6000", format="supertape"))
         self.tapekit("decode", "side.wav", "-o", "out")
         self.assertEqual(self.facts("out/GAME-2.COM", "out/GAME.COM"),
                          [("supertape", "GAME.COM", 0x6000, "ok"), ("vtape", "GAME.COM", 0x4000, "ok")])
@@ -40,7 +46,7 @@ class Damage(BackToTape):
         blocks = self.files_on(self.encode("a.wav", DATA, format="z1013"))[0]["blocks"]
         write_wav(self.folder / "cut.wav", silence(1) + self.samples("a.wav")[:round(RATE * blocks[5]["end"]) + 100])
         self.tapekit("restore", "--keep-damaged", "cut.wav", "-o", "kept.wav", status=1)
-        self.assertEqual([block["status"] for block in self.files_on("kept.wav")[0]["blocks"]], 5 * ["ok"] + ["damaged"])
+        self.assertEqual(block_statuses(self.files_on("kept.wav")), 5 * ["ok"] + ["damaged"])
 
     def test_a_mark_in_the_name_holds_in_every_format(self):
         self.write("GAME.COM.damaged", DATA[:40])
@@ -62,8 +68,8 @@ class Damage(BackToTape):
 
     def test_the_manifest_tells_which_blocks_are_bad(self):
         self.tapekit("decode", self.erase_block(self.encode("a.wav", DATA), "hole.wav", 1), "-o", "out", status=1)
-        before = [block["status"] for block in self.files_on("hole.wav")[0]["blocks"]]
-        self.assertEqual([block["status"] for block in self.again("out/GAME.COM.damaged", status=1)[0]["blocks"]], before)
+        before = block_statuses(self.files_on("hole.wav"))
+        self.assertEqual(block_statuses(self.again("out/GAME.COM.damaged", status=1)), before)
         (moved,) = self.again("out/GAME.COM.damaged", "--name", "NEW.COM", status=1)
         self.assertEqual(moved["status"], "damaged")
         (self.folder / "out/GAME.COM.damaged").rename(self.folder / "out/mine")

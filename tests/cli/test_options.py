@@ -1,4 +1,4 @@
-"""An option has its effect, or is refused or remarked on. Options, formats and containers are the command's own lists."""
+"""An option has its effect, or is refused or remarked on. Options and formats are the command's own lists."""
 import re
 
 from support import Case, payload
@@ -37,11 +37,12 @@ class Options(Case):
         for format in self.report("formats")["formats"]:
             options = [*MAKING.items(), *(("--variant", word) for word in format["variants"]),
                        *(("--rate", rate) for rate in format["rates"] if rate != format["default_rate"])]
-            self.assert_each_matters(("encode", "--as", "csw", "--container", "raw", "--format", format["name"]), options,
-                                     BASIC if "basic" in format["name"] else DATA)
+            base = ("encode", "--as", "csw", "--container", "raw", "--format", format["name"])
+            self.assert_each_matters(base, options, BASIC if "basic" in format["name"] else DATA)
 
     def test_against_containers(self):
-        for container, format in (("raw", "z9001"), ("hex", "vtape"), ("z80", "ac1"), ("kcc", "kc85"), ("tap", "z9001")):
+        formats = {"raw": "z9001", "hex": "vtape", "z80": "ac1", "kcc": "kc85", "tap": "z9001"}
+        for container, format in formats.items():
             self.assert_each_matters(("convert", "--as", container, "--format", format), MAKING.items())
 
     def test_against_every_kind_of_recording(self):
@@ -50,7 +51,8 @@ class Options(Case):
                                      [(option, *value) for option, value in SIGNAL.items()])
 
     def test_only_an_idle_option_is_remarked_on(self):
-        self.assertIn("load address that was given has no effect", self.outcome("encode", "-f", "z1013", "--load", "100")[1])
+        _, said = self.outcome("encode", "-f", "z1013", "--load", "100")
+        self.assertIn("load address that was given has no effect", said)
         for options in (("-f", "z1013", "--load", "100", "--variant", "addresses"),
                         ("-f", "vtape", "--first-block", "0", "--load", "100", "--start", "103", "--name", "A.COM")):
             self.assertNotIn("no effect", self.outcome("encode", "--as", "csw", *options)[1])
@@ -59,11 +61,13 @@ class Options(Case):
         self.write("a", DATA)
         self.write("b", DATA)
         self.tapekit("convert", "a", "b", "-f", "vtape", "-o", "both.json")
-        self.assertIn("cannot all take one name", self.tapekit("encode", "both.json", "-n", "C", "-o", "c.wav", status=2).err)
+        run = self.tapekit("encode", "both.json", "-n", "C", "-o", "c.wav", status=2)
+        self.assertIn("cannot all take one name", run.err)
 
     def test_the_volume_is_the_peak(self):
         for rate in ("16000", "44100"):
-            samples = self.samples(self.encode(f"{rate}.wav", b"x", "--volume", "80", "--rate", "4800", "--sample-rate", rate))
+            samples = self.samples(self.encode(f"{rate}.wav", b"x",
+                                               "--volume", "80", "-r", "4800", "--sample-rate", rate))
             self.assertAlmostEqual(max(max(samples), -min(samples)) / 32768, 0.8, delta=0.001)
 
     def test_eight_bits(self):
@@ -73,4 +77,5 @@ class Options(Case):
     def test_force_keeps_permissions(self):
         self.write("private.bin", b"old").chmod(0o600)
         self.tapekit("convert", "-", "-o", "private.bin", "--force", input=DATA)
-        self.assertEqual((self.read("private.bin"), (self.folder / "private.bin").stat().st_mode & 0o777), (DATA, 0o600))
+        self.assertEqual(self.read("private.bin"), DATA)
+        self.assertEqual((self.folder / "private.bin").stat().st_mode & 0o777, 0o600)
