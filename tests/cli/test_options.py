@@ -5,6 +5,7 @@ from support import Case, payload
 
 DATA = payload(32)
 BASIC = b"\x09\x04\x0a\x00\x9e\x20\x31\x00\x00\x00"  # 10 PRINT 1
+PAYLOADS = {"kc-basic": BASIC, "ac1-basic": BASIC, "basicode": b"1000 PRINT 1\r"}
 
 # A value for each option that is no format's default. A new option fails the tests until it is entered here.
 MAKING = {"--name": "OTHER", "--type": "T", "--load": "5000", "--start": "5003", "--first-block": "5",
@@ -38,7 +39,7 @@ class Options(Case):
             options = [*MAKING.items(), *(("--variant", word) for word in format["variants"]),
                        *(("--rate", rate) for rate in format["rates"] if rate != format["default_rate"])]
             base = ("encode", "--as", "csw", "--container", "raw", "--format", format["name"])
-            self.assert_each_matters(base, options, BASIC if "basic" in format["name"] else DATA)
+            self.assert_each_matters(base, options, PAYLOADS.get(format["name"], DATA))
 
     def test_against_containers(self):
         formats = {"raw": "z9001", "hex": "vtape", "z80": "ac1", "kcc": "kc85", "tap": "z9001"}
