@@ -8,6 +8,7 @@
 
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 #define LEAD_IN_HOLE 600     /* periods; half a block */
 #define LONG_LEAD_IN 400     /* periods: more than any between the blocks of a program */
@@ -17,6 +18,7 @@
 #define PAUSE_SECONDS 0.3        /* a longer gap between blocks may hide a stop of the tape */
 #define ERASED_CELLS 100         /* less than any erase head leaves */
 #define CLOSING_SECONDS 1.5      /* for blocks that follow the last one, such as a loader's second part */
+#define PADDING_SECONDS 2.5      /* the same behind a BASIC program */
 #define MISPLACED_SEPARATOR 1.0F /* the LLR of a bit read as one: it is nearer to a 1 than to a 0 */
 
 /* Between blocks a machine may scroll its screen, or work out the next record. */
@@ -227,6 +229,13 @@ static numbering expect_number(const kc_reader *reader, const tk_block *block, i
     return best;
 }
 
+/* Tools that play a BASIC file with its padding end on a block of zeros, some of them after a pause. */
+static bool is_padding(const kc_reader *reader, const tk_block *block)
+{
+    return !reader->ends_on_ff && block->info.bytes[0] == reader->number + 1 &&
+           memcmp(block->info.bytes + KC_DATA, (uint8_t[KC_DATA_SIZE + 1]){0}, KC_DATA_SIZE + 1) == 0;
+}
+
 /* Behind the end of a file may come a repeat of its last block, or at once a loader's second part. Anything
  * else is what is left of an older file. */
 static bool may_follow_end(const tk_framer *framer, const tk_block *block)
@@ -249,7 +258,7 @@ static bool continue_file(kc_reader *reader, tk_block *block, int64_t lead_in)
     tk_framer *framer = &reader->framer;
     const uint8_t read = block->info.bytes[0];
     if (framer->file == NULL || lead_in >= FIRST_LEAD_IN ||
-        (reader->ended && !may_follow_end(framer, block)) ||
+        (reader->ended && !may_follow_end(framer, block) && !is_padding(reader, block)) ||
         (lead_in >= LONG_LEAD_IN && read <= KC_CAOS_HEADER &&
          (reader->number == KC_LAST_NUMBER || read != reader->number + 1))) {
         return false;
@@ -286,7 +295,8 @@ static void after_block(kc_reader *reader, bool wrapping)
                              tk_track_clear_count(&framer->track, end, end + QUIET_CELLS) < QUIET_CELLS / 8;
     const bool announced = reader->last_slot != TAPE_NONE && framer->slot >= reader->last_slot;
     if ((reader->number == KC_LAST_NUMBER && !wrapping) || (announced && !reader->ends_on_ff)) {
-        framer->deadline = framer->block_end + CLOSING_SECONDS;
+        framer->deadline =
+            framer->block_end + (reader->number == KC_LAST_NUMBER ? CLOSING_SECONDS : PADDING_SECONDS);
         reader->ended = true;
     }
 }

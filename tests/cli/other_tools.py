@@ -49,5 +49,13 @@ def kc_lengths(blocks, zero=11, one=21, separator=39):
     return lengths
 
 
+def retroload_basic(stream):
+    """Its own adapter for BASIC puts a lead-in and a pause behind each block."""
+    samples = silence(0.5) + square_wave([21] * 800)
+    for block in enumerate(chunks(stream, 128), 1):
+        samples += square_wave(kc_lengths([block])[800:] + [39] * 2 + [21] * 400) + silence(1.5)
+    return samples
+
+
 def retroload_kc(blocks):
     return silence(0.5) + square_wave(kc_lengths(blocks)) + silence(1)

@@ -1,6 +1,6 @@
 """The audio that JKCEMU and retroload write."""
-from other_tools import chunks, jkcemu_z1013, retroload_kc, retroload_z1013
-from made_up import ContainerCase, kc_header
+from other_tools import chunks, jkcemu_z1013, retroload_basic, retroload_kc, retroload_z1013
+from made_up import ContainerCase, basic_program, kc_header, padded, sss
 from support import payload, silence, write_wav
 
 DATA = payload(160)
@@ -36,6 +36,11 @@ class OtherTools(ContainerCase):
         header = kc_header(b"GAME\0\0\0\0COM", 0x300, 0x3A0, 0x300, 3)
         self.assertEqual(self.read_back(retroload_kc([(1, header), (1, DATA[:128]), (255, DATA[128:])])),
                          [("kc85", "ok", 0x300, DATA)])
+
+    def test_basic_with_pauses_and_a_block_of_padding(self):
+        program = basic_program(0x401, 5)
+        self.assertEqual(self.read_back(retroload_basic(b"\xd3\xd3\xd3TEST    " + padded(sss(program)))),
+                         [("kc-basic", "ok", None, program)])
 
     def test_advice_on_fast_vtape(self):
         for options, advised in ((("-r", "4800"), True), (("-r", "4800", "--sample-rate", "48000"), False),
