@@ -118,9 +118,28 @@ static void spoil_last_block(tape_file *file)
     }
 }
 
+/* A block that is missing between two others leaves a gap that shows on the new tape too. */
+static bool has_gap(const tape_file *file)
+{
+    bool has_begun = false;
+    bool is_open = false;
+    for (size_t i = 0; i < file->info.block_count; i++) {
+        const tape_block_info *block = &file->blocks[i].info;
+        if (block->role == TAPE_BLOCK_FILLER) {
+            continue;
+        }
+        if (block->bytes != NULL && is_open) {
+            return true;
+        }
+        is_open = has_begun && block->bytes == NULL;
+        has_begun |= block->bytes != NULL;
+    }
+    return false;
+}
+
 static void seal_or_spoil_file(tape_file *file, bool seal)
 {
-    bool shows = false;
+    bool shows = has_gap(file);
     for (size_t i = 0; i < file->info.block_count; i++) {
         tk_block *block = &file->blocks[i];
         if (block->info.bytes != NULL && !tape_status_is_whole(block->info.status)) {
