@@ -44,8 +44,10 @@ tape_find_dependencies(REQUIRED ${TAPE_MODULES})
 
 add_subdirectory(libtape)
 add_subdirectory(cli)
-include(cmake/install.cmake)
-include(cmake/package.cmake)
+if(TAPEKIT_PLATFORM STREQUAL posix) # the other systems have nothing to install
+    include(cmake/install.cmake)
+    include(cmake/package.cmake)
+endif()
 if(TAPEKIT_TESTS)
     enable_testing()
     add_compile_definitions(${TAPEKIT_SYSTEM_DEFINITIONS})

@@ -1,0 +1,23 @@
+# A codec is there if its packages are. Windows, too, gets the POSIX calls, so that pipes end as they do elsewhere.
+set(codecs "")
+set(features "")
+if(TARGET vorbis AND TARGET flac AND TARGET opus)
+    list(APPEND codecs vorbis flac opus)
+    list(APPEND features HAVE_EXTERNAL_XIPH_LIBS)
+endif()
+if(TARGET mpg123 AND TARGET mp3lame)
+    list(APPEND codecs mpg123 mp3lame)
+    list(APPEND features HAVE_MPEG)
+endif()
+if(NOT WIN32)
+    list(APPEND features HAVE_DECL_S_IRGRP)
+endif()
+header(src/config.h.cmake config.h ${standard_headers} ${features} COMPILER_IS_GCC CPU_IS_LITTLE_ENDIAN HAVE_FSTAT
+       HAVE_FTRUNCATE HAVE_GETTIMEOFDAY HAVE_GMTIME HAVE_LOCALTIME HAVE_LRINT HAVE_LRINTF HAVE_LROUND HAVE_SSIZE_T
+       HAVE_STDBOOL_H PACKAGE_NAME=libsndfile CPACK_PACKAGE_VERSION_FULL=1.2.0)
+library(sndfile SOURCES src/*.c src/*/*.c EXCLUDE "test_[a-z_]*|g72x_test|new|windows" FOLDERS src
+        HEADERS include/sndfile.h USES ${codecs})
+if(WIN32)
+    target_compile_options(sndfile PRIVATE -include emmintrin.h) # all that it needs of immintrin.h
+    set_source_files_properties(${source}/src/file_io.c PROPERTIES COMPILE_OPTIONS "-DS_ISSOCK(mode)=0")
+endif()

@@ -1,0 +1,1 @@
+library(zlib SOURCES *.c EXCLUDE "gz[a-z]*" HEADERS zlib.h zconf.h)
