@@ -5,6 +5,8 @@
 
 #if defined(__SSE2__)
 #include <emmintrin.h>
+#elif defined(__aarch64__)
+#include <arm_neon.h>
 #endif
 
 #define WORD_BITS ((size_t)64)
@@ -23,6 +25,17 @@ static uint64_t signs_of(const float *samples, size_t count)
         const __m128i bytes =
             _mm_packs_epi16(_mm_packs_epi32(parts[0], parts[1]), _mm_packs_epi32(parts[2], parts[3]));
         bits |= (uint64_t)_mm_movemask_epi8(bytes) << i;
+    }
+#elif defined(__aarch64__)
+    const float32x4_t levels = vdupq_n_f32(level);
+    for (; i + 16 <= count; i += 16) {
+        uint32x4_t weights = {1, 2, 4, 8};
+        uint32x4_t sum = vdupq_n_u32(0);
+        for (size_t k = 0; k < 4; k++) {
+            sum |= vcgtq_f32(vld1q_f32(samples + i + 4 * k), levels) & weights;
+            weights <<= 4;
+        }
+        bits |= (uint64_t)vaddvq_u32(sum) << i;
     }
 #endif
     for (; i < count; i++) {
