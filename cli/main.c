@@ -5,8 +5,10 @@
 #include "parser/arguments.h"
 #include "parser/help.h"
 #include "platform/process.h"
+#include "platform/terminal.h"
 
 #include <jansson.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -65,11 +67,50 @@ static cli_status dispatch(int count, char **arguments)
     return cli_command_run(command, count, arguments);
 }
 
+/* No command has a dot or a drive in its name. */
+static bool are_dropped_files(int count, char **arguments)
+{
+    bool dropped = cli_process_takes_drops() && count > 0 && strpbrk(arguments[0], ".:") != NULL;
+    for (int i = 0; dropped && i < count; i++) {
+        tk_io_status file;
+        dropped = tk_io_stat(arguments[i], &file) && file.kind == TK_IO_FILE;
+    }
+    return dropped;
+}
+
+/* side-a.wav is decoded into the folder side-a-decoded beside it. */
+static cli_status decode_dropped(int count, char **paths)
+{
+    cli_status status = CLI_WHOLE;
+    for (int i = 0; i < count; i++) {
+        char *folder = cli_format("%.*s-decoded", (int)(cli_extension(paths[i]) - paths[i]), paths[i]);
+        char *arguments[] = {"decode", "--output", folder, "--", paths[i], NULL};
+        cli_note("Decoding %s into %s", paths[i], folder);
+        status = cli_worst(status, dispatch(sizeof arguments / sizeof *arguments - 1, arguments));
+        free(folder);
+    }
+    return status;
+}
+
+static void keep_window_open(bool has_worked)
+{
+    if (!has_worked) {
+        cli_note(
+            "To decode a recording, drop it on the program's icon. The commands are for a command prompt.");
+    }
+    cli_note("Press Enter to close this window.");
+    getchar();
+}
+
 int main(int argc, char **argv)
 {
-    cli_process_start();
+    cli_process_start(&argc, &argv);
     json_set_alloc_funcs(cli_allocate, free);
-    cli_status status = dispatch(argc - 1, argv + 1);
+    const bool dropped = are_dropped_files(argc - 1, argv + 1);
+    const cli_status status = dropped ? decode_dropped(argc - 1, argv + 1) : dispatch(argc - 1, argv + 1);
     cli_clear_status_line();
+    if ((dropped || argc == 1) && cli_terminal_closes_at_exit()) {
+        keep_window_open(dropped);
+    }
     return (int)(cli_flush() ? status : CLI_FAILED);
 }

@@ -18,10 +18,18 @@ static bool status_line_shown;
 static int output_error; /* the first errno of standard output */
 static bool output_error_told;
 
+CLI_PRINTF(1, 2) static void print_aside(const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    cli_terminal_print(stderr, format, arguments);
+    va_end(arguments);
+}
+
 void cli_clear_status_line(void)
 {
     if (status_line_shown) {
-        fputs("\r\033[K", stderr);
+        print_aside("\r\033[K");
         status_line_shown = false;
     }
 }
@@ -46,7 +54,7 @@ CLI_PRINTF(2, 0) static void say(const char *prefix, const char *format, va_list
     format_safely(text, format, arguments);
     cli_clear_status_line();
     flush_results(); /* keeps results and messages in order where both go to one place */
-    fprintf(stderr, "%s%s\n", prefix, text);
+    print_aside("%s%s\n", prefix, text);
 }
 
 cli_status cli_fail(const char *format, ...)
@@ -106,7 +114,7 @@ void cli_status_line(const char *format, ...)
     }
     *end = '\0';
     flush_results();
-    fprintf(stderr, "\r%s\033[K", text);
+    print_aside("\r%s\033[K", text);
     status_line_shown = true;
 }
 
@@ -128,7 +136,7 @@ void cli_print(const char *format, ...)
     cli_clear_status_line();
     va_list arguments;
     va_start(arguments, format);
-    if (vprintf(format, arguments) < 0 && output_error == 0) {
+    if (!cli_terminal_print(stdout, format, arguments) && output_error == 0) {
         output_error = errno;
     }
     va_end(arguments);

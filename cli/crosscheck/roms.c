@@ -5,6 +5,7 @@
 #include "io/output.h"
 #include "libtape/platform/io.h"
 #include "platform/files.h"
+#include "platform/process.h"
 
 #include <errno.h>
 #include <stdlib.h>
@@ -124,7 +125,7 @@ static bool add_path(tape_rom_set *roms, const char *path, const char *source, b
 
 static bool add_default_paths(tape_rom_set *roms)
 {
-    const char *named = getenv("TAPEKIT_ROMS");
+    const char *named = cli_process_variable("TAPEKIT_ROMS");
     char *folder = data_folder();
     const bool fine =
         (named == NULL || named[0] == '\0' || add_path(roms, named, "TAPEKIT_ROMS", false)) &&

@@ -8,7 +8,6 @@
 #include "platform/temporary.h"
 
 #include <errno.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -45,11 +44,11 @@ static bool spool(cli_replay *replay, int from)
         replay->copy = NULL;
     } else {
         fine = copy_all(from, cli_input_name(replay->name), &output);
+        if (fine && !(tk_io_seek(output.descriptor, 0) && cli_make_standard_input(output.descriptor))) {
+            cli_fail("%s: %s", replay->copy, strerror(errno));
+            fine = false;
+        }
         tk_io_close(output.descriptor);
-    }
-    if (fine && freopen(replay->copy, "rb", stdin) == NULL) {
-        cli_fail("%s: %s", replay->copy, strerror(errno));
-        fine = false;
     }
     replay->scan_path = "-";
     free(model);

@@ -114,9 +114,21 @@ bool cli_output_is_same(const char *a, const char *b)
     return same;
 }
 
+static bool has_usable_name(const char *path)
+{
+    const bool reserved = cli_is_reserved_name(path);
+    if (reserved) {
+        cli_fail("%s has a name that the system keeps for a device; choose another", path);
+    }
+    return !reserved;
+}
+
 static target examine(const char *path, bool force)
 {
     tk_io_status file;
+    if (!has_usable_name(path)) {
+        return TARGET_REFUSED;
+    }
     if (stat_output(path, &file)) {
         return examine_existing(path, &file, force);
     }
@@ -301,6 +313,9 @@ cli_placement cli_place_file(const char *path, const void *bytes, size_t size, b
 static bool make_one_folder(const char *path)
 {
     tk_io_status folder;
+    if (!has_usable_name(path)) {
+        return false;
+    }
     if (cli_create_folder(path)) {
         return true;
     }
@@ -320,9 +335,9 @@ bool cli_make_folder(const char *path)
 {
     char *parent = cli_format("%s", path);
     bool made = true;
-    for (char *at = parent; made && *at != '\0'; at++) {
+    for (char *at = parent + tk_io_root_length(parent); made && *at != '\0'; at++) {
         const char character = *at;
-        if (tk_io_is_separator(character) && at != parent) {
+        if (tk_io_is_separator(character)) {
             *at = '\0';
             made = make_one_folder(parent);
             *at = character;

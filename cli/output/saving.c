@@ -3,7 +3,7 @@
 #include "console/heap.h"
 #include "console/message.h"
 #include "io/output.h"
-#include "libtape/platform/io.h"
+#include "platform/files.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -38,9 +38,8 @@ static tape_placement store_in_folder(void *context, const char *name, const uin
     cli_saver *saver = context;
     const char *folder = saver->settings.folder;
     free(saver->path);
-    saver->path = folder == NULL
-                      ? cli_format("%s", name)
-                      : cli_format("%s%s%s", folder, *tk_io_base_name(folder) == '\0' ? "" : "/", name);
+    saver->path = folder == NULL ? cli_format("%s", name)
+                                 : cli_format("%s%s%s", folder, cli_separator_after(folder), name);
     const cli_placement placement = cli_place_file(saver->path, bytes, size, saver->settings.force);
     return placement == CLI_PLACED       ? TAPE_PLACED
            : placement == CLI_NAME_TAKEN ? TAPE_NAME_TAKEN

@@ -4,6 +4,7 @@
 #include "console/message.h"
 #include "io/output.h"
 #include "parser/help.h"
+#include "platform/files.h"
 
 #include <getopt.h>
 #include <stdlib.h>
@@ -122,15 +123,33 @@ typedef enum request {
     REQUEST_RUN
 } request;
 
+typedef struct operand_list {
+    char **items;
+    size_t count;
+} operand_list;
+
+static void add_operand(void *context, const char *operand)
+{
+    operand_list *list = context;
+    list->items = cli_resize(list->items, list->count + 1, sizeof *list->items);
+    list->items[list->count++] = cli_format("%s", operand);
+}
+
+static cli_paths paths_of(const operand_list *list)
+{
+    return (cli_paths){(const char *const *)list->items, list->count};
+}
+
 static request parse(const cli_command *command, int count, char **arguments, char *settings,
-                     const char **operands, size_t *operand_count)
+                     operand_list *operands)
 {
     option_parser parser;
     prepare(&parser, command);
+    optind = 0; /* starts afresh */
     for (int code; (code = getopt_long(count, arguments, parser.letters, parser.long_options, NULL)) != -1;) {
         const cli_option *option = option_for(&parser, code);
         if (code == OPERAND_CODE) {
-            operands[(*operand_count)++] = optarg;
+            cli_expand_wildcards(optarg, add_operand, operands);
         } else if (option == &cli_help_option) {
             return REQUEST_HELP;
         } else if (option == NULL) {
@@ -141,9 +160,9 @@ static request parse(const cli_command *command, int count, char **arguments, ch
         }
     }
     while (optind < count) {
-        operands[(*operand_count)++] = arguments[optind++];
+        cli_expand_wildcards(arguments[optind++], add_operand, operands);
     }
-    return check_operands(command, (cli_paths){operands, *operand_count}) ? REQUEST_RUN : REQUEST_INVALID;
+    return check_operands(command, paths_of(operands)) ? REQUEST_RUN : REQUEST_INVALID;
 }
 
 cli_status cli_command_run(const cli_command *command, int count, char **arguments)
@@ -152,10 +171,9 @@ cli_status cli_command_run(const cli_command *command, int count, char **argumen
     if (command->defaults != NULL) {
         memcpy(settings, command->defaults, command->settings_size);
     }
-    const char **operands = cli_resize(NULL, (size_t)count, sizeof *operands);
-    size_t operand_count = 0;
+    operand_list operands = {0};
     cli_status status = CLI_WHOLE;
-    switch (parse(command, count, arguments, settings, operands, &operand_count)) {
+    switch (parse(command, count, arguments, settings, &operands)) {
     case REQUEST_INVALID:
         cli_note("See 'tapekit %s --help'.", command->name);
         status = CLI_FAILED;
@@ -164,13 +182,16 @@ cli_status cli_command_run(const cli_command *command, int count, char **argumen
         cli_print_help(command);
         break;
     case REQUEST_RUN:
-        for (size_t i = 0; i < operand_count; i++) {
-            cli_protect_input(operands[i]);
+        for (size_t i = 0; i < operands.count; i++) {
+            cli_protect_input(operands.items[i]);
         }
-        status = command->run(settings, (cli_paths){operands, operand_count});
+        status = command->run(settings, paths_of(&operands));
         break;
     }
-    free(operands);
+    while (operands.count > 0) {
+        free(operands.items[--operands.count]);
+    }
+    free(operands.items);
     free(settings);
     return status;
 }

@@ -8,6 +8,19 @@
 #include <stdint.h>
 #include <stdio.h>
 
+/* What goes between a folder and a name in it: the separator that its path has last, or nothing if it ends
+ * so. */
+const char *cli_separator_after(const char *folder);
+
+/* Whether the system keeps the path's last part for a device, although it looks like the name of a file. */
+bool cli_is_reserved_name(const char *path);
+
+typedef void cli_path_taker(void *context, const char *path);
+
+/* Where the shell leaves * and ? to the program, passes on the paths that fit an operand, sorted. Otherwise,
+ * and if none fits, passes on the operand itself. */
+void cli_expand_wildcards(const char *operand, cli_path_taker *take, void *context);
+
 /* The path with all links followed. The caller frees it. */
 char *cli_real_path(const char *path);
 
@@ -44,6 +57,9 @@ int cli_open_stream(const char *path);
 
 /* For reading, without following a link or waiting for a pipe's writer. */
 int cli_open_plain_file(const char *path);
+
+/* Standard input becomes a duplicate of the descriptor. */
+bool cli_make_standard_input(int descriptor);
 
 /* Waits until what was written is on the disk, if the file system can tell. */
 bool cli_sync_file(int descriptor);

@@ -99,8 +99,9 @@ tape_result tk_sound_transfer(tk_sound_stream *stream, void *samples, size_t fra
         return explain_refusal(stream, code, error);
     }
     stream->started = true;
-    code = stream->direction == TAPE_DIRECTION_INPUT ? Pa_ReadStream(stream->handle, samples, frames)
-                                                     : Pa_WriteStream(stream->handle, samples, frames);
+    code = stream->direction == TAPE_DIRECTION_INPUT
+               ? Pa_ReadStream(stream->handle, samples, (unsigned long)frames)
+               : Pa_WriteStream(stream->handle, samples, (unsigned long)frames);
     *gap = code == paInputOverflowed || code == paOutputUnderflowed;
     if (code != paNoError && !*gap) {
         return TK_FAIL(error, TAPE_ERROR_DEVICE, "the device '%s' has ceased to %s: %s", stream->name,

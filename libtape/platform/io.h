@@ -3,6 +3,7 @@
 #ifndef TK_PLATFORM_IO_H
 #define TK_PLATFORM_IO_H
 
+#include <stdatomic.h>
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
@@ -30,6 +31,9 @@ typedef struct tk_io_status {
 } tk_io_status;
 
 bool tk_io_is_separator(char character);
+
+/* The length of what no folder can be created for: a leading separator, a drive or a network share. */
+size_t tk_io_root_length(const char *path);
 
 /* The last part of a path; empty if the path ends in a separator. */
 const char *tk_io_base_name(const char *path);
@@ -72,16 +76,18 @@ size_t tk_io_write_at(int descriptor, int64_t offset, const void *bytes, size_t 
 typedef struct tk_pipe {
     int outlet;
     int inlet;
+    atomic_bool is_broken; /* these two for systems whose pipes cannot be shut down */
+    atomic_bool is_writing;
 } tk_pipe;
 
 bool tk_pipe_open(tk_pipe *pipe);
-bool tk_pipe_write(const tk_pipe *pipe, const void *bytes, size_t count);
+bool tk_pipe_write(tk_pipe *pipe, const void *bytes, size_t count);
 
 /* The reader sees the end once it has read all that was written. */
-void tk_pipe_end(const tk_pipe *pipe);
+void tk_pipe_end(tk_pipe *pipe);
 
 /* From any thread: makes writes fail and ends tk_pipe_await, even where they are waiting already. */
-void tk_pipe_break(const tk_pipe *pipe);
+void tk_pipe_break(tk_pipe *pipe);
 
 /* Waits until `descriptor` has something for the pipe. False if the pipe is broken first. */
 bool tk_pipe_await(const tk_pipe *pipe, int descriptor);

@@ -8,6 +8,17 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+bool cli_is_reserved_name(const char *path)
+{
+    (void)path;
+    return false;
+}
+
+void cli_expand_wildcards(const char *operand, cli_path_taker *take, void *context)
+{
+    take(context, operand);
+}
+
 char *cli_real_path(const char *path)
 {
     return realpath(path, NULL);
@@ -97,6 +108,11 @@ int cli_open_stream(const char *path)
 int cli_open_plain_file(const char *path)
 {
     return open(path, O_RDONLY | O_CLOEXEC | O_NOFOLLOW | O_NONBLOCK);
+}
+
+bool cli_make_standard_input(int descriptor)
+{
+    return dup2(descriptor, STDIN_FILENO) >= 0;
 }
 
 bool cli_sync_file(int descriptor)

@@ -5,6 +5,7 @@
 
 #include <fcntl.h>
 #include <signal.h>
+#include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
@@ -55,8 +56,11 @@ static void catch_signals(void)
     signal(SIGXFSZ, SIG_IGN);
 }
 
-void cli_process_start(void)
+/* NOLINTNEXTLINE(readability-non-const-parameter): other systems change both */
+void cli_process_start(int *count, char ***arguments)
 {
+    (void)count;
+    (void)arguments;
     reserve_standard_streams();
     catch_signals();
 #ifdef __GLIBC__
@@ -68,6 +72,16 @@ void cli_process_start(void)
 int64_t cli_process_id(void)
 {
     return getpid();
+}
+
+const char *cli_process_variable(const char *name)
+{
+    return getenv(name);
+}
+
+bool cli_process_takes_drops(void)
+{
+    return false;
 }
 
 static void say_last_words(int number)

@@ -5,6 +5,16 @@
 #include <sys/ioctl.h>
 #include <unistd.h>
 
+bool cli_terminal_print(FILE *stream, const char *format, va_list arguments)
+{
+    return vfprintf(stream, format, arguments) >= 0;
+}
+
+bool cli_terminal_closes_at_exit(void)
+{
+    return false;
+}
+
 bool cli_terminal_can_redraw(void)
 {
     const char *type = getenv("TERM");

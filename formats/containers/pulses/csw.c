@@ -151,9 +151,9 @@ void tk_csw1_write(const tk_pulse_train *train, tk_buffer *out)
 
 static void add_packed(tk_buffer *out, const tk_buffer *plain)
 {
-    uLongf size = compressBound(plain->size);
+    uLongf size = compressBound((uLong)plain->size);
     uint8_t *packed = malloc(size);
-    if (packed != NULL && compress(packed, &size, plain->bytes, plain->size) == Z_OK) {
+    if (packed != NULL && compress(packed, &size, plain->bytes, (uLong)plain->size) == Z_OK) {
         tk_buffer_add(out, packed, size);
     } else {
         out->failed = true;

@@ -20,6 +20,11 @@ bool tk_io_is_separator(char character)
     return character == '/';
 }
 
+size_t tk_io_root_length(const char *path)
+{
+    return strspn(path, "/");
+}
+
 const char *tk_io_base_name(const char *path)
 {
     const char *slash = strrchr(path, '/');
@@ -169,7 +174,7 @@ bool tk_pipe_open(tk_pipe *pipe)
     return true;
 }
 
-bool tk_pipe_write(const tk_pipe *pipe, const void *bytes, size_t count)
+bool tk_pipe_write(tk_pipe *pipe, const void *bytes, size_t count)
 {
     for (size_t done = 0; done < count;) {
         const ssize_t sent = send(pipe->inlet, (const char *)bytes + done, count - done, MSG_NOSIGNAL);
@@ -182,12 +187,12 @@ bool tk_pipe_write(const tk_pipe *pipe, const void *bytes, size_t count)
     return true;
 }
 
-void tk_pipe_end(const tk_pipe *pipe)
+void tk_pipe_end(tk_pipe *pipe)
 {
     shutdown(pipe->inlet, SHUT_WR);
 }
 
-void tk_pipe_break(const tk_pipe *pipe)
+void tk_pipe_break(tk_pipe *pipe)
 {
     shutdown(pipe->inlet, SHUT_RDWR);
 }
