@@ -254,6 +254,7 @@ static const tk_serial_rules rules = {
 
 const tk_reader tk_basicode_reader = {
     .coding = TK_BITS_LSB_FIRST,
+    .tones = "kansas-city",
     .state_size = sizeof(basicode_reader),
     .rules = &rules,
     .read = tk_framer_read,

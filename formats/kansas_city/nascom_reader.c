@@ -265,6 +265,7 @@ static const tk_serial_rules rules = {
 
 const tk_reader tk_nascom_reader = {
     .coding = TK_BITS_LSB_FIRST,
+    .tones = "kansas-city",
     .state_size = sizeof(nascom_reader),
     .rules = &rules,
     .read = tk_framer_read,

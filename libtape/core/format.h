@@ -51,6 +51,7 @@ typedef struct tk_reader_sink {
 /* Finds blocks in symbols and groups them into files. Formats with the same blocks share one. */
 struct tk_reader {
     tk_bit_coding coding;
+    const char *tones; /* the word of tape_unread_info.guess for a standard that it shares, or NULL */
     size_t state_size; /* the state starts as zeros */
     const void *rules; /* constants for a `read` that several readers share */
 

@@ -6,6 +6,7 @@
 #include "core/error.h"
 #include "dsp/decimator.h"
 #include "platform/thread_pool.h"
+#include "receiver/probing.h"
 #include "receiver/splicer.h"
 #include "receiver/stereo.h"
 #include "receiver/tuning.h"
@@ -20,6 +21,7 @@ typedef struct window {
     size_t count;   /* per channel */
     uint64_t first; /* of the recording's samples */
     tk_reception receptions[TAPE_MAX_CHANNELS];
+    tk_probes probes[TAPE_MAX_CHANNELS];
     bool failed;
 } window;
 
@@ -71,9 +73,12 @@ static void receive_window(void *context, size_t slot, size_t worker_index)
         const tk_span span = span_of(receiver, part, channel);
         const bool same_as_first =
             channel > 0 && tk_channel_adds_nothing(&span, &first, part->receptions[0].sure);
-        part->failed = same_as_first ? !copy_reception(&part->receptions[channel], &part->receptions[0])
-                                     : !tk_window_reader_read(&receiver->workers[worker_index], &span, NULL,
-                                                              &part->receptions[channel]);
+        tk_window_reader *reader = &receiver->workers[worker_index];
+        tk_reception *reception = &part->receptions[channel];
+        part->probes[channel].count = 0;
+        part->failed = same_as_first ? !copy_reception(reception, &part->receptions[0])
+                                     : !(tk_window_reader_read(reader, &span, NULL, reception) &&
+                                         tk_take_probes(reader, &span, reception, &part->probes[channel]));
     }
 }
 
@@ -203,6 +208,18 @@ static bool splice(tk_receiver *receiver, window *part, size_t index)
     return add_window(receiver, channel, &span, reception);
 }
 
+static tape_result pass_on(tk_receiver *receiver, window *part, size_t channel, tape_error *error)
+{
+    const tk_receiver_setup *setup = &receiver->setup;
+    const uint32_t number = receiver->first_channel + (uint32_t)channel;
+    const tape_result result = setup->on_probes != NULL && !part->failed
+                                   ? setup->on_probes(setup->context, number, &part->probes[channel], error)
+                                   : TAPE_OK;
+    return result == TAPE_OK
+               ? deliver(receiver, channel, !part->failed && splice(receiver, part, channel), error)
+               : result;
+}
+
 /* Passes on the windows that are done, and waits until no more than `most_open` are left. */
 static tape_result collect(tk_receiver *receiver, size_t most_open, tape_error *error)
 {
@@ -212,7 +229,7 @@ static tape_result collect(tk_receiver *receiver, size_t most_open, tape_error *
            tk_pool_collect(receiver->pool, tk_pool_open_jobs(receiver->pool) > most_open, &slot)) {
         window *part = &receiver->windows[slot];
         for (size_t channel = 0; channel < receiver->channel_count && result == TAPE_OK; channel++) {
-            result = deliver(receiver, channel, !part->failed && splice(receiver, part, channel), error);
+            result = pass_on(receiver, part, channel, error);
         }
     }
     return result;

@@ -7,6 +7,7 @@
 #define TK_RECEIVER_RECEIVER_H
 
 #include "core/symbol.h"
+#include "receiver/model/probe.h"
 
 typedef struct tk_receiver tk_receiver;
 
@@ -22,6 +23,9 @@ typedef struct tk_receiver_setup {
      * result other than TAPE_OK stops the receiver and is passed on. */
     tape_result (*on_symbols)(void *context, uint32_t channel, const tk_symbol *symbols, size_t count,
                               tape_error *error);
+
+    /* Optional. Likewise the probes, ahead of their symbols. The first few may have come before. */
+    tape_result (*on_probes)(void *context, uint32_t channel, const tk_probes *probes, tape_error *error);
 } tk_receiver_setup;
 
 tape_result tk_receiver_create(const tk_receiver_setup *setup, tk_receiver **receiver, tape_error *error);

@@ -33,6 +33,25 @@
 /* Nats. From here on a thin span is settled: neither the whole window nor a second channel is needed. */
 #define AMPLE_SEARCH_LLR 15.0F
 
+/* ---- Probes (probing.c) ---- */
+
+/* Level and tones are measured for so long at most, between these corners, which keep hum and hiss out. */
+#define MEASURED_SECONDS 0.01
+#define MEASURED_BASS_HZ 100.0
+#define MEASURED_TREBLE_HZ 5000.0
+
+/* So many symbols, with so many to each weak one and to each break of their pattern, speak for themselves. */
+#define LEAST_PROBED_SYMBOLS 64
+#define PROBED_SYMBOLS_PER_WEAK 32
+#define PROBED_SYMBOLS_PER_CHANGE 8
+
+/* A window may hold data if in so many probes the periods differ by this ratio. A lead-in's do not. */
+#define LEAST_WAVERING_PROBES 3
+#define SEVERAL_TONES_RATIO 1.12F
+
+/* One in so many probes is listened to first: two of them meet the shortest data that is reported. */
+#define SCOUTING_STEP 4
+
 /* ---- A second channel (stereo.c) ---- */
 
 /* The channels are compared on so many samples at this spacing, which no file fits between. */

@@ -62,8 +62,7 @@ static bool search_thin_span(tk_window_reader *reader, const tk_thin_span *thin,
     return tk_symbols_join(list, &reader->rest, second_seam);
 }
 
-/* The spectra are taken when they are first needed. */
-static bool take_spectra(tk_window_reader *reader, const tk_span *span)
+bool tk_window_reader_take_spectra(tk_window_reader *reader, const tk_span *span)
 {
     if (reader->workspace.fft == NULL) {
         reader->workspace.fft = tk_fft_create();
@@ -80,7 +79,7 @@ static bool search_pauses(tk_window_reader *reader, const tk_span *span)
     for (size_t i = 0; path->accepted && i < path->quiet_count; i++) {
         tk_modulation faint = {0};
         if (!tk_span_is_blank(&path->quiet[i]) &&
-            !(take_spectra(reader, span) &&
+            !(tk_window_reader_take_spectra(reader, span) &&
               tk_detect_modulation(&reader->spectra, reader->workspace.fft, &path->quiet[i], &faint))) {
             return false;
         }
@@ -94,7 +93,7 @@ static bool try_fast_path(tk_window_reader *reader, const tk_span *span, const t
 {
     tk_fast_path *path = &reader->fast_path;
     bool done = tk_fast_path_read_plain(path, span, handover, reception) &&
-                (path->accepted || (take_spectra(reader, span) &&
+                (path->accepted || (tk_window_reader_take_spectra(reader, span) &&
                                     tk_fast_path_read_equalised(path, reader->workspace.fft, &reader->spectra,
                                                                 handover, reception))) &&
                 search_pauses(reader, span);

@@ -22,6 +22,10 @@ bool tk_window_reader_read(tk_window_reader *reader, const tk_span *span, const 
 
 /* For a window that was dismissed as no data, where data is expected all the same. */
 bool tk_window_reader_search(tk_window_reader *reader, const tk_span *span, tk_reception *reception);
+
+/* Fills `spectra` for the window that is being read, unless it has them. False if out of memory. */
+bool tk_window_reader_take_spectra(tk_window_reader *reader, const tk_span *span);
+
 void tk_window_reader_clear(tk_window_reader *reader);
 
 #endif

@@ -129,6 +129,12 @@ static tape_result pass_symbols(void *context, uint32_t channel, const tk_symbol
     return tk_recovery_push(decoder->recovery, channel, symbols, count, error);
 }
 
+static tape_result pass_probes(void *context, uint32_t channel, const tk_probes *probes, tape_error *error)
+{
+    const tape_decoder *decoder = context;
+    return tk_recovery_add_probes(decoder->recovery, channel, probes, error);
+}
+
 void tk_decoder_watch(tape_decoder *decoder, tk_symbol_watcher *watcher, void *context)
 {
     decoder->watcher = watcher;
@@ -153,7 +159,8 @@ tape_result tape_decoder_begin(tape_decoder *decoder, uint32_t sample_rate, uint
                                      .threads = decoder->threads,
                                      .start_time = start_time,
                                      .context = decoder,
-                                     .on_symbols = pass_symbols};
+                                     .on_symbols = pass_symbols,
+                                     .on_probes = pass_probes};
     tape_result result = check_recording(decoder, &setup, error);
     if (result != TAPE_OK) {
         return result;

@@ -213,6 +213,12 @@ tape_result tk_recovery_push(tk_recovery *recovery, uint32_t channel, const tk_s
     return result == TAPE_OK ? queue_winners(recovery, horizon, error) : result;
 }
 
+tape_result tk_recovery_add_probes(tk_recovery *recovery, uint32_t channel, const tk_probes *probes,
+                                   tape_error *error)
+{
+    return tk_ledger_add_probes(recovery->ledger, channel, probes) ? TAPE_OK : TK_OUT_OF_MEMORY(error);
+}
+
 static tape_result end_recording(tk_recovery *recovery, tape_error *error)
 {
     tape_result result = TAPE_OK;

@@ -11,6 +11,7 @@
 #define TK_RECOVER_RECOVERY_H
 
 #include "core/symbol.h"
+#include "receiver/model/probe.h"
 
 #include <tape/decoder.h>
 
@@ -23,6 +24,10 @@ void tk_recovery_destroy(tk_recovery *recovery);
 /* The next symbols of a channel of the current recording. */
 tape_result tk_recovery_push(tk_recovery *recovery, uint32_t channel, const tk_symbol *symbols, size_t count,
                              tape_error *error);
+
+/* The next probes of a channel, ahead of its symbols. Without any, only sure symbols count as data. */
+tape_result tk_recovery_add_probes(tk_recovery *recovery, uint32_t channel, const tk_probes *probes,
+                                   tape_error *error);
 
 /* Starts a recording; bit n of `channels` is set if channel n is read. Ends the one before, if any. */
 tape_result tk_recovery_begin(tk_recovery *recovery, uint32_t channels, tape_error *error);

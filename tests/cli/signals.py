@@ -20,6 +20,12 @@ def bits(count):
     return random.Random(1).choices((0, 1), k=count)
 
 
+def periods(zero, one, seconds):
+    """Whole periods of these frequencies for each bit."""
+    count = round(seconds / sum(1 / tone for tone in zero + one) * 2)
+    return square(0.5 / tone for bit in bits(count) for tone in (one if bit else zero) for _ in range(2))
+
+
 def biphase(rate, seconds, level=LEVEL):
     """Random bits, with no lead-in and no sync."""
     return square((half for bit in bits(rate * seconds) for half in ([1 / rate] if bit else [0.5 / rate] * 2)), level)

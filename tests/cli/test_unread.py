@@ -1,8 +1,11 @@
 """Data that is in no file."""
+import array
 import json
+import math
+import random
 
-from signals import biphase
-from support import RATE, Case, payload, silence, write_wav
+from signals import biphase, bits, periods, square
+from support import LEVEL, RATE, Case, payload, silence, write_wav
 
 
 class Unread(Case):
@@ -40,11 +43,49 @@ class Unread(Case):
 
     def test_what_options_leave_out_is_no_result(self):
         side = self.side(biphase(1000, 2))
-        for options in (["--from", self.end], ["--to", self.begin], ["--name", "GAME.*"]):
+        for options in (["--from", self.end], ["--to", self.begin], ["--name", "GAME.*"], ["--format", "vtape"]):
             with self.subTest(options):
                 self.assertEqual(self.report("list", side, *options)["unread"], [])
         self.check_place(self.report("list", side, "--from", self.begin - 0.5, status=1)["unread"])
         self.check_place(self.report("list", side, "--name", "OTHER", status=1)["unread"])
+
+    def test_guesses(self):
+        commodore = square(0.5 / tone for index, bit in enumerate(bits(2000))
+                           for tone in [1450, 1900] * (index % 9 == 0) + ([1900, 2700] if bit else [2700, 1900])
+                           for _ in range(2))
+        for guess, samples in (("zx-spectrum", periods([2047], [1023], 2)),
+                               ("commodore", commodore),
+                               ("kansas-city", periods([1200] * 4, [2400] * 8, 2)),
+                               ("kansas-city", periods([1200], [2400] * 2, 2)),
+                               ("unknown", periods([4000] * 7, [5300] * 9, 2)),
+                               ("unknown", periods([1070] * 4, [1270] * 4, 2)),
+                               ("vtape", biphase(4800, 2))):
+            with self.subTest(guess):
+                stretches = self.report("list", self.side(samples), status=1)["unread"]
+                self.check_place(stretches)
+                self.assertEqual(stretches[0]["guess"], guess)
+
+    def test_a_format_is_sought_in_its_own_tones(self):
+        side = self.side(periods([1200], [2400] * 2, 2))
+        self.tapekit("encode", "-", "-o", "basicode.wav", "-f", "basicode", input=b"1000 A=100:GOTO 20\r")
+        self.join("both.wav", side, "basicode.wav")
+        self.check_place(self.report("list", "both.wav", "--format", "basicode", status=1)["unread"])
+
+    def test_sounds_are_no_data(self):
+        dice = random.Random(2)
+        sounds = (lambda t: math.sin(2 * math.pi * 1500 * t + 12 * math.sin(2 * math.pi * 6 * t)),  # vibrato
+                  lambda t: math.sin(2 * math.pi * (300 * t + 400 * t * t)),  # a sweep
+                  lambda t: 0.7 * math.sin(2 * math.pi * 1200 * t) + 0.3 * math.sin(2 * math.pi * 2410 * t),
+                  lambda t: sum(math.sin(2 * math.pi * 110 * n * t) for n in (4, 5, 6)) / 3 * (1 - 4 * t % 1),
+                  lambda t: 1 if 50 * t % 1 < 0.1 else -0.1,  # buzz
+                  lambda t: dice.gauss(0, 0.3))
+        samples = array.array("h", (round(LEVEL * sound(i / RATE)) for sound in sounds for i in range(2 * RATE)))
+        self.assertEqual(self.report("list", self.side(samples))["unread"], [])
+
+    def test_a_faint_signal_is_only_remarked_on(self):
+        stretches = self.report("list", self.side(biphase(1700, 2, LEVEL // 20)))["unread"]
+        self.check_place(stretches)
+        self.assertTrue(stretches[0]["faint"])
 
     def test_another_capture_supplies_it(self):
         lost = self.samples(self.encode("lost.wav", payload(300, 2), name="LOST.COM"))

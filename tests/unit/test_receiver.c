@@ -235,7 +235,8 @@ static tape_result keep_symbols(void *context, uint32_t channel, const tk_symbol
 static tk_symbols receive(const wear_audio *audio, size_t chunk, uint32_t threads)
 {
     tk_symbols symbols = {0};
-    const tk_receiver_setup setup = {audio->sample_rate, 1, TAPE_NONE, threads, 0, &symbols, keep_symbols};
+    const tk_receiver_setup setup = {audio->sample_rate, 1,   TAPE_NONE, threads, 0, &symbols,
+                                     keep_symbols,       NULL};
     tk_receiver *receiver = NULL;
     ck_assert_int_eq(tk_receiver_create(&setup, &receiver, NULL), TAPE_OK);
     tape_result result = TAPE_OK;

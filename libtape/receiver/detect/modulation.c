@@ -5,7 +5,27 @@
 
 #include <math.h>
 
-/* The square of the mean magnitude over the mean square: pi / 4 for hiss, and 1 if all are alike. */
+static tk_band band_of_width(size_t count)
+{
+    return (tk_band){(size_t)(BAND_START_WIDTHS * (float)count), count};
+}
+
+tk_band tk_first_band(void)
+{
+    return band_of_width(NARROWEST_BAND_BINS);
+}
+
+/* The widths are powers of two, and the sizes midway between them. */
+tk_band tk_next_band(tk_band band)
+{
+    return band_of_width(band.count % 3 == 0 ? band.count / 3 * 4 : band.count / 2 * 3);
+}
+
+bool tk_band_fits(tk_band band, const tk_block_spectra *spectra)
+{
+    return band.count <= WIDEST_BAND_BINS && band.lowest + band.count <= spectra->size / 2;
+}
+
 TK_HOT static float evenness_of(const tk_complex *values, size_t count)
 {
     float magnitudes[TK_LANES] = {0};
@@ -21,6 +41,11 @@ TK_HOT static float evenness_of(const tk_complex *values, size_t count)
     }
     const float magnitude = tk_sum(magnitudes, TK_LANES);
     return magnitude * (magnitude / ((float)count * tk_sum(powers, TK_LANES) + TK_TINY));
+}
+
+float tk_evenness_of(const tk_complex *values, size_t count)
+{
+    return evenness_of(values, count);
 }
 
 /* Undoes a tilt or a notch, which would make the envelope of data uneven. */
@@ -89,16 +114,11 @@ bool tk_detect_modulation(const tk_block_spectra *spectra, tk_fft *fft, const tk
     const size_t first = (offset + hop - 1) / hop;
     const size_t end = (offset + part->count) / hop;
     *result = (tk_modulation){.lead_in = has_lead_in(spectra, first, end)};
-    /* Powers of two and the sizes midway between them: two bands to an octave. */
-    for (size_t count = NARROWEST_BAND_BINS;; count = count % 3 == 0 ? count / 3 * 4 : count / 2 * 3) {
-        const size_t lowest = (size_t)(BAND_START_WIDTHS * (float)count);
-        if (count > WIDEST_BAND_BINS || lowest + count > spectra->size / 2) {
-            break;
-        }
+    for (tk_band band = tk_first_band(); tk_band_fits(band, spectra); band = tk_next_band(band)) {
         float recent[SUMMED_BLOCKS] = {0};
         for (size_t block = first; block < end; block++) {
             float *own = &recent[block % SUMMED_BLOCKS];
-            if (!examine(tk_block_bins(spectra, block) + lowest, count, fft, own)) {
+            if (!examine(tk_block_bins(spectra, block) + band.lowest, band.count, fft, own)) {
                 return false;
             }
             const float evidence = tk_max(*own, tk_sum(recent, SUMMED_BLOCKS) / sqrtf(SUMMED_BLOCKS));
@@ -106,5 +126,18 @@ bool tk_detect_modulation(const tk_block_spectra *spectra, tk_fft *fft, const tk
         }
     }
     result->found = result->lead_in || result->evidence > LEAST_MODULATION_EVIDENCE;
+    return true;
+}
+
+bool tk_detect_block_modulation(const tk_block_spectra *spectra, tk_fft *fft, size_t block, bool *found)
+{
+    *found = false;
+    for (tk_band band = tk_first_band(); !*found && tk_band_fits(band, spectra); band = tk_next_band(band)) {
+        float evidence = 0;
+        if (!examine(tk_block_bins(spectra, block) + band.lowest, band.count, fft, &evidence)) {
+            return false;
+        }
+        *found = evidence > SURE_MODULATION_EVIDENCE;
+    }
     return true;
 }

@@ -21,4 +21,20 @@ typedef struct tk_modulation {
 bool tk_detect_modulation(const tk_block_spectra *spectra, tk_fft *fft, const tk_span *part,
                           tk_modulation *result);
 
+/* The stricter test of a single block. False if out of memory. */
+bool tk_detect_block_modulation(const tk_block_spectra *spectra, tk_fft *fft, size_t block, bool *found);
+
+/* The bins of a band. There are two bands to an octave, from the narrowest to the widest that fits. */
+typedef struct tk_band {
+    size_t lowest;
+    size_t count;
+} tk_band;
+
+tk_band tk_first_band(void);
+tk_band tk_next_band(tk_band band);
+bool tk_band_fits(tk_band band, const tk_block_spectra *spectra);
+
+/* The square of the mean magnitude over the mean square: pi / 4 for hiss, and 1 if all are alike. */
+float tk_evenness_of(const tk_complex *values, size_t count);
+
 #endif

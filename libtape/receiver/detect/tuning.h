@@ -34,6 +34,9 @@
 /* Standard deviations. Hiss passes in fewer than one window of twenty, which costs only time. */
 #define LEAST_MODULATION_EVIDENCE 3.0F
 
+/* For one block alone, where it decides whether data is reported. Saturated noise stays below it. */
+#define SURE_MODULATION_EVIDENCE 3.5F
+
 /* Lead-ins are sought in bands of this ratio, which holds any wow, in half steps up to 5 kHz. */
 #define LOWEST_LEAD_IN_HZ 200.0F
 #define LEAD_IN_WIDTH 1.3F
@@ -44,6 +47,21 @@
 #define LEAD_IN_POWER_SHARE 0.6F
 #define LEAD_IN_LEVEL_RATIO 2.0F
 #define LEAD_IN_BLOCKS 9
+
+/* ---- Two tones (keying.c) ---- */
+
+/* The band has this share of the power. Its envelope is as even as that of a tone 7 dB above the noise. */
+#define LEAST_KEYED_POWER_SHARE 0.5F
+#define LEAST_KEYED_EVENNESS 0.9F
+
+/* Data at 300 bit/s fills about 20 bins, and a chord or two beating tones fewer than 10. */
+#define LEAST_KEYED_BINS 12.0F
+
+/* Between the two tones: above any flutter, and below the 1.18 of a modem. */
+#define LEAST_KEYING_RATIO 1.08F
+
+/* In a block. Data at 300 bit/s has about 12, and the fastest arpeggio of a sound chip 5. */
+#define LEAST_KEYING_SHIFTS 6
 
 /* ---- Activity (activity.c) ---- */
 

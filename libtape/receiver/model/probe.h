@@ -2,6 +2,7 @@
 #ifndef TK_RECEIVER_MODEL_PROBE_H
 #define TK_RECEIVER_MODEL_PROBE_H
 
+#include <math.h>
 #include <tape/base.h>
 
 /* Probe n describes the time from n to n + 1 times this. */
@@ -18,5 +19,19 @@ typedef struct tk_probe {
      * 0 for none, or for one too long. */
     uint8_t intervals[TK_PROBE_INTERVALS];
 } tk_probe;
+
+#define TK_MOST_PROBES 24 /* in a window */
+
+typedef struct tk_probes {
+    int64_t first; /* the number of at[0] */
+    size_t count;
+    tk_probe at[TK_MOST_PROBES];
+} tk_probes;
+
+/* The number of the probe that holds `time`. It stays in range, whenever a recording is said to start. */
+static inline int64_t tk_probe_at(double time)
+{
+    return (int64_t)floor(fmax(-1e15, fmin(time, 1e15)) / TK_PROBE_SECONDS);
+}
 
 #endif

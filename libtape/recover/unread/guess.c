@@ -4,6 +4,7 @@
 #include "core/format.h"
 
 #include <math.h>
+#include <string.h>
 
 /* Hz, or symbols a second, in the first bin. */
 #define LOWEST_FREQUENCY 250.0
@@ -11,13 +12,22 @@
 enum {
     MOST_TONES = 3,
     SPEED_BINS = 2, /* 6 %: by which a deck may run fast or slow */
-    TONE_BINS = 3,  /* 9 %: by which wear and the sample rate move single periods */
+    TONE_BINS = 4,  /* 12 %: by which wear and the sample rate move single periods */
     RATE_BINS = 3   /* 9 %: speed, and the pauses between bytes or blocks */
 };
 
 /* Shares of all periods: those at a machine's tones, and those at the rarer of its first two. */
 #define LEAST_TONES_SHARE 0.85
 #define LEAST_TONE_SHARE 0.08
+
+/* The share of a third tone, which marks bytes. */
+#define LEAST_MARK_SHARE 0.025
+
+/* A period whose halves differ by more is made of two tones. It goes to the first bin, where none lies. */
+#define MOST_HALVES_RATIO 1.7
+
+/* With this share at two tones an octave apart, a signal is made of whole periods, and is not biphase. */
+#define WHOLE_PERIODS_SHARE 0.95
 
 /* The share of the moments whose symbols must come at a format's rate. */
 #define LEAST_RATE_SHARE 0.5
@@ -36,14 +46,15 @@ static const foreign_machine foreign_machines[] = {
     {"zx-spectrum",
      "data with the tones of a ZX Spectrum",
      "Keep the recording, and give it to a program for ZX Spectrum tapes.",
-     {2047, 1023, 807}},
+     {2047, 1023}},
     {"commodore",
      "data with the tones of a Commodore computer",
      "Keep the recording, and give it to a program for Commodore tapes.",
      {2700, 1900, 1450}},
     {"kansas-city",
      "data with the tones of the Kansas City standard",
-     "Many computers used these tones. Keep the recording, and find out which one wrote it.",
+     "Many computers used these tones. If it is BASICODE or from a Nascom, its start is missing. Keep the "
+     "recording.",
      {2400, 1200}},
 };
 
@@ -74,8 +85,10 @@ void tk_traits_add(tk_traits *traits, const tk_moment *moment)
     const uint8_t *intervals = moment->probe.intervals;
     for (size_t i = 0; i + 1 < TK_PROBE_INTERVALS; i++) {
         if (intervals[i] > 0 && intervals[i + 1] > 0) {
-            count_frequency(traits->tones[i % 2],
-                            1 / ((intervals[i] + intervals[i + 1]) * TK_PROBE_INTERVAL_SECONDS));
+            const double period = (intervals[i] + intervals[i + 1]) * TK_PROBE_INTERVAL_SECONDS;
+            const bool mixed = fmax(intervals[i], intervals[i + 1]) >
+                               MOST_HALVES_RATIO * fmin(intervals[i], intervals[i + 1]);
+            count_frequency(traits->tones[i % 2], mixed ? LOWEST_FREQUENCY : 1 / period);
         }
     }
     if (tk_moment_has_data_symbols(moment)) {
@@ -83,37 +96,61 @@ void tk_traits_add(tk_traits *traits, const tk_moment *moment)
     }
 }
 
-/* The share of the periods that lie at the machine's tones, moved by `shift` bins; 0 if one is lacking. */
-static double share_at_tones(const uint32_t *histogram, const foreign_machine *machine, int shift)
+/* The share of the periods that lie at each of the machine's tones, moved by `shift` bins, and their sum. */
+static double shares_at_tones(const uint32_t *histogram, const foreign_machine *machine, int shift,
+                              int radius, double shares[MOST_TONES])
 {
     const double all = count_around(histogram, 0, TK_GUESS_BINS) + 1;
-    double share = 0;
-    for (size_t i = 0; i < MOST_TONES && machine->tones[i] > 0; i++) {
-        const double own = count_around(histogram, bin_of(machine->tones[i]) + shift, TONE_BINS) / all;
-        if (i < 2 && own < LEAST_TONE_SHARE) {
-            return 0;
-        }
-        share += own;
+    double sum = 0;
+    for (size_t i = 0; i < MOST_TONES; i++) {
+        const double tone = machine->tones[i];
+        shares[i] = tone > 0 ? count_around(histogram, bin_of(tone) + shift, radius) / all : 0;
+        sum += shares[i];
     }
-    return share;
+    return sum;
+}
+
+/* 0 if the tones are not the machine's; otherwise the more, the nearer they come. */
+static double fit_of_tones(const uint32_t *histogram, const foreign_machine *machine, int shift)
+{
+    double shares[MOST_TONES];
+    const double sum = shares_at_tones(histogram, machine, shift, TONE_BINS, shares);
+    if (sum < LEAST_TONES_SHARE || fmin(shares[0], shares[1]) < LEAST_TONE_SHARE ||
+        (machine->tones[2] > 0 && shares[2] < LEAST_MARK_SHARE)) {
+        return 0;
+    }
+    return sum + shares_at_tones(histogram, machine, shift, 1, shares);
 }
 
 /* In the wrong polarity, periods are made of halves of two tones, as they are in biphase in both. */
 static const foreign_machine *machine_by_tones(const tk_traits *traits)
 {
     const foreign_machine *best = NULL;
-    double best_share = LEAST_TONES_SHARE;
+    double best_fit = 0;
     for (size_t i = 0; i < TK_COUNT_OF(foreign_machines); i++) {
         for (int shift = -SPEED_BINS; shift <= SPEED_BINS; shift++) {
-            const double share = fmax(share_at_tones(traits->tones[0], &foreign_machines[i], shift),
-                                      share_at_tones(traits->tones[1], &foreign_machines[i], shift));
-            if (share > best_share) {
-                best_share = share;
+            const double fit = fmax(fit_of_tones(traits->tones[0], &foreign_machines[i], shift),
+                                    fit_of_tones(traits->tones[1], &foreign_machines[i], shift));
+            if (fit > best_fit) {
+                best_fit = fit;
                 best = &foreign_machines[i];
             }
         }
     }
     return best;
+}
+
+static bool has_whole_periods(const uint32_t *histogram)
+{
+    const double all = count_around(histogram, 0, TK_GUESS_BINS) + 1;
+    for (int bin = TONE_BINS + 1; bin + TK_BINS_PER_OCTAVE < TK_GUESS_BINS; bin++) {
+        const double low = count_around(histogram, bin, TONE_BINS) / all;
+        const double high = count_around(histogram, bin + TK_BINS_PER_OCTAVE, TONE_BINS) / all;
+        if (fmin(low, high) > LEAST_TONE_SHARE && low + high > WHOLE_PERIODS_SHARE) {
+            return true;
+        }
+    }
+    return false;
 }
 
 static bool has_clear_tones(const uint32_t *histogram)
@@ -140,7 +177,12 @@ static bool has_clear_tones(const uint32_t *histogram)
 /* 0 if the symbols are not the format's; otherwise the more, the nearer they come to one of its rates. */
 static double fit_of_symbols(const tk_traits *traits, const tape_format *format)
 {
-    const uint32_t *histogram = traits->symbol_rates[format->reader->coding != TK_BITS_LSB_FIRST];
+    const bool edge_coded = format->reader->coding != TK_BITS_LSB_FIRST;
+    if (format->reader->tones != NULL ||
+        (edge_coded && (has_whole_periods(traits->tones[0]) || has_whole_periods(traits->tones[1])))) {
+        return 0;
+    }
+    const uint32_t *histogram = traits->symbol_rates[edge_coded];
     double best = 0;
     for (size_t i = 0; i < format->info.rate_count; i++) {
         const int centre = bin_of(format->info.rates[i] * format->rate_factor);
@@ -195,10 +237,10 @@ void tk_guess_origin(const tk_traits *traits, const tape_format *likely, tape_un
 
 bool tk_may_be_format(const tk_traits *traits, const tape_format *format)
 {
-    if (machine_by_tones(traits) != NULL) {
-        return false;
+    const foreign_machine *machine = machine_by_tones(traits);
+    if (machine != NULL) {
+        return format->reader->tones != NULL && strcmp(format->reader->tones, machine->name) == 0;
     }
-    const tape_format *best = format_by_symbols(traits, format);
-    return best != NULL ? best == format
-                        : !has_clear_tones(traits->tones[0]) && !has_clear_tones(traits->tones[1]);
+    return fit_of_symbols(traits, format) > 0 ||
+           !(has_clear_tones(traits->tones[0]) || has_clear_tones(traits->tones[1]));
 }

@@ -115,11 +115,10 @@ bool tk_ledger_add_symbols(tk_ledger *ledger, uint32_t channel, const tk_symbol 
     return tk_timeline_add_symbols(&ledger->timelines[channel], symbols, count);
 }
 
-bool tk_ledger_add_probes(tk_ledger *ledger, uint32_t channel, int64_t first, const tk_probe *probes,
-                          size_t count)
+bool tk_ledger_add_probes(tk_ledger *ledger, uint32_t channel, const tk_probes *probes)
 {
-    return tk_timeline_add_probes(&ledger->timelines[channel], first, probes, count) &&
-           settle_before(ledger, first - MOST_WAITING_MOMENTS);
+    return tk_timeline_add_probes(&ledger->timelines[channel], probes) &&
+           settle_before(ledger, probes->first - MOST_WAITING_MOMENTS);
 }
 
 static bool add_known_time(tk_ledger *ledger, const tape_file *file, double begin, double end)
@@ -152,7 +151,7 @@ bool tk_ledger_add_file(tk_ledger *ledger, const tape_file *file, double begin, 
 bool tk_ledger_settle(tk_ledger *ledger, double horizon)
 {
     if (horizon < INFINITY) {
-        return settle_before(ledger, tk_moment_at(horizon - LONGEST_LEAD_IN_SECONDS));
+        return settle_before(ledger, tk_probe_at(horizon - LONGEST_LEAD_IN_SECONDS));
     }
     const bool settled = settle_before(ledger, INT64_MAX) && tk_stretches_end_recording(&ledger->stretches);
     clear_timelines(ledger);

@@ -23,8 +23,7 @@ void tk_ledger_destroy(tk_ledger *ledger);
 
 /* The next evidence from a channel of the current recording. */
 bool tk_ledger_add_symbols(tk_ledger *ledger, uint32_t channel, const tk_symbol *symbols, size_t count);
-bool tk_ledger_add_probes(tk_ledger *ledger, uint32_t channel, int64_t first, const tk_probe *probes,
-                          size_t count);
+bool tk_ledger_add_probes(tk_ledger *ledger, uint32_t channel, const tk_probes *probes);
 
 /* A file, wanted or not, was read between these times, on any channel. */
 bool tk_ledger_add_file(tk_ledger *ledger, const tape_file *file, double begin, double end);

@@ -22,10 +22,10 @@ enum {
 #define LONGEST_PAUSE_SECONDS 4.0
 #define SAME_LEVEL_POWER_RATIO 2.0F
 
-/* Data is faint 18 dB below the files around it, which no machine records. It is faint 4 dB below them if it
+/* Data is faint 18 dB below the files around it, which no machine records. It is faint 8 dB below them if it
  * runs right up to one, since it then goes on beneath it. */
 #define FAINT_POWER_SHARE 0.016F
-#define BENEATH_POWER_SHARE 0.4F
+#define BENEATH_POWER_SHARE 0.16F
 
 uint32_t tk_moment_weight(const tk_moment *moment)
 {
@@ -103,7 +103,7 @@ static bool begin_file(tk_stretches *stretches, int64_t number)
     }
     if (stretches->count > stretches->since_file) {
         tk_stretch *last = &stretches->at[stretches->count - 1];
-        last->touches_file |= number - tk_moment_at(last->info.end) <= TOUCHING_MOMENTS;
+        last->touches_file |= number - tk_probe_at(last->info.end) <= TOUCHING_MOMENTS;
     }
     return true;
 }

@@ -15,18 +15,10 @@ enum {
     MOST_MOMENTS = 1 << 17 /* hours: longer than any file */
 };
 
-/* Seconds. Keeps the numbers of moments in range, whatever time a recording is said to start at. */
-#define LATEST_TIME 1e15
-
 void tk_timeline_clear(tk_timeline *timeline)
 {
     free(timeline->moments);
     *timeline = (tk_timeline){0};
-}
-
-int64_t tk_moment_at(double time)
-{
-    return (int64_t)floor(fmax(-LATEST_TIME, fmin(time, LATEST_TIME)) / TK_PROBE_SECONDS);
 }
 
 /* `*moment` is NULL if it is out of reach. False if out of memory. */
@@ -67,7 +59,7 @@ static bool repeats_a_pattern(uint64_t signs)
 static bool judge_word(tk_timeline *timeline, const tk_symbol *last)
 {
     tk_moment *moment = NULL;
-    if (!reach(timeline, tk_moment_at(last->time), &moment)) {
+    if (!reach(timeline, tk_probe_at(last->time), &moment)) {
         return false;
     }
     if (moment == NULL || moment->words == UINT8_MAX) {
@@ -104,15 +96,17 @@ bool tk_timeline_add_symbols(tk_timeline *timeline, const tk_symbol *symbols, si
     return true;
 }
 
-bool tk_timeline_add_probes(tk_timeline *timeline, int64_t first, const tk_probe *probes, size_t count)
+bool tk_timeline_add_probes(tk_timeline *timeline, const tk_probes *probes)
 {
-    for (size_t i = 0; i < count; i++) {
+    for (size_t i = 0; i < probes->count; i++) {
         tk_moment *moment = NULL;
-        if (!reach(timeline, first + (int64_t)i, &moment)) {
+        if (!reach(timeline, probes->first + (int64_t)i, &moment)) {
             return false;
         }
         if (moment != NULL) {
-            moment->probe = probes[i];
+            const bool modulated = moment->probe.modulated; /* windows overlap */
+            moment->probe = probes->at[i];
+            moment->probe.modulated |= modulated;
         }
     }
     return true;
@@ -121,8 +115,8 @@ bool tk_timeline_add_probes(tk_timeline *timeline, int64_t first, const tk_probe
 bool tk_timeline_mark_file(tk_timeline *timeline, double begin, double end)
 {
     tk_moment *moment = NULL;
-    const int64_t first = tk_moment_at(begin);
-    const int64_t last = tk_moment_at(end);
+    const int64_t first = tk_probe_at(begin);
+    const int64_t last = tk_probe_at(end);
     if (!reach(timeline, first, &moment) || !reach(timeline, last, &moment)) {
         return false;
     }

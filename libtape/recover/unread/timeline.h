@@ -33,11 +33,9 @@ typedef struct tk_timeline {
 
 void tk_timeline_clear(tk_timeline *timeline);
 
-int64_t tk_moment_at(double time);
-
 /* These three pass over moments that were dropped, or lie hours ahead. False if out of memory. */
 bool tk_timeline_add_symbols(tk_timeline *timeline, const tk_symbol *symbols, size_t count);
-bool tk_timeline_add_probes(tk_timeline *timeline, int64_t first, const tk_probe *probes, size_t count);
+bool tk_timeline_add_probes(tk_timeline *timeline, const tk_probes *probes);
 bool tk_timeline_mark_file(tk_timeline *timeline, double begin, double end);
 
 /* An empty one if nothing is known of it. */
