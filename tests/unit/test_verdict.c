@@ -197,6 +197,21 @@ START_TEST(the_count_of_ones_misses_a_swap)
 }
 END_TEST
 
+START_TEST(a_count_of_ones_is_doubted_where_it_crackles_in_noise)
+{
+    dice d = {9};
+    probe p = make_probe(_i == 0 ? ONES16 : SUM16, DATA_BYTES, 0x33, CLEAN, &d);
+    for (size_t i = 0; i < p.block.llr_count; i++) {
+        p.block.llr[i] = copysignf(45.0F, p.block.llr[i]);
+    }
+    ck_assert_int_eq(assess(&p), TAPE_STATUS_OK);
+    synthetic_mistake(&p.block, 81, 1.0F); /* between two ones */
+    ck_assert_int_eq(assess(&p), _i == 0 ? TAPE_STATUS_DOUBTFUL : TAPE_STATUS_REPAIRED);
+    ck_assert(is_right(&p));
+    clear_probe(&p);
+}
+END_TEST
+
 /* Its odds alone, 1 in 2,000, would be within the limit. */
 START_TEST(a_weak_bit_that_no_checksum_guards_counts_threefold)
 {
@@ -396,6 +411,7 @@ Suite *test_suite(void)
     tcase_add_test(blocks, two_like_candidates_get_no_correction);
     tcase_add_test(blocks, weak_bits_are_doubtful_only_if_they_could_cancel);
     tcase_add_test(blocks, the_count_of_ones_misses_a_swap);
+    tcase_add_loop_test(blocks, a_count_of_ones_is_doubted_where_it_crackles_in_noise, 0, 2);
     tcase_add_test(blocks, a_weak_bit_that_no_checksum_guards_counts_threefold);
     tcase_add_test(blocks, each_kind_of_damage_gets_its_cause);
     tcase_add_loop_test(blocks, an_erased_block_is_damaged_although_zeros_meet_its_checksum, 0, READER_COUNT);

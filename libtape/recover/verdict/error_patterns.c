@@ -27,6 +27,15 @@
 #define HIDDEN_CLICK 1e-4   /* one confident decision is wrong */
 #define HIDDEN_GARBAGE 1e-3 /* many are, by an unnoticed slip or because it was saved that way */
 
+/* A click that erases a decision could as well turn one over, and in noise that can look clear. Only a count
+ * of ones lets it pass. */
+#define HIDDEN_IN_CRACKLE 4e-3
+#define ERASED_LLR 3.0F
+#define CALM_LLR 35.0F  /* a mean from which on noise alone erases no decision */
+#define CLEAN_LLR 57.0F /* and one at which there is too little of it to hide a click */
+#define CLICK_REACH 4   /* decisions */
+#define SURROUNDING 16  /* decisions to each side, beyond that */
+
 /* Where one wrong decision meets the check, the risk rests on its odds alone. In simulation, clicks
  * that hide in the noise make those several times too good. */
 #define LONE_ERROR_FACTOR 3.0
@@ -62,6 +71,7 @@ typedef struct search {
     const tk_checksum *checksum;
     tk_syndrome_trellis *trellis; /* NULL unless the checksum is decoded on one */
     uint32_t syndrome;
+    double floor;        /* the odds that even the clearest decision is wrong */
     double singles;      /* weight of all patterns of one decision */
     double several;      /* of all with more */
     double lone_surplus; /* what LONE_ERROR_FACTOR has added to the passing weight */
@@ -135,9 +145,8 @@ static void weigh_single(search *s, const weak_decision *decision, tally *found)
         s->slip += SLIP_PER_DOUBT * (s->doubt - DOUBT_WITHOUT_SLIP);
     }
     if (syndrome_after(s, s->syndrome, decision) == 0) {
-        const double floor = HIDDEN_CLICK / (double)s->bit_count;
-        found->passing += s->syndrome == 0 ? floor + LONE_ERROR_FACTOR * (odds - floor) : odds;
-        s->lone_surplus += s->syndrome == 0 ? (LONE_ERROR_FACTOR - 1.0) * (odds - floor) : 0.0;
+        found->passing += s->syndrome == 0 ? s->floor + LONE_ERROR_FACTOR * (odds - s->floor) : odds;
+        s->lone_surplus += s->syndrome == 0 ? (LONE_ERROR_FACTOR - 1.0) * (odds - s->floor) : 0.0;
         if (odds > found->best) {
             found->best = odds;
             found->best_count = 1;
@@ -149,13 +158,32 @@ static void weigh_single(search *s, const weak_decision *decision, tally *found)
     }
 }
 
+static bool crackles_in_noise(const tk_block *block, size_t count)
+{
+    for (size_t i = 0; i < count; i++) {
+        if (fabsf(tk_block_llr(block, i)) >= ERASED_LLR) {
+            continue;
+        }
+        float sum = 0;
+        float summed = 0;
+        for (size_t away = CLICK_REACH; away < CLICK_REACH + SURROUNDING; away++) {
+            sum += (i >= away ? fabsf(tk_block_llr(block, i - away)) : 0) +
+                   (i + away < count ? fabsf(tk_block_llr(block, i + away)) : 0);
+            summed += (float)((i >= away) + (i + away < count));
+        }
+        if (sum > CALM_LLR * summed && sum < CLEAN_LLR * summed) {
+            return true;
+        }
+    }
+    return false;
+}
+
 static tally weigh_singles(search *s, const tk_block *block)
 {
     const tape_span covered = s->check->covered;
     const tape_span stored = tk_check_has_checksum(s->check) ? tk_check_stored(s->check) : covered;
     const size_t first = tk_min_size(covered.offset, stored.offset);
     const size_t end = tk_max_size(covered.offset + covered.size, stored.offset + stored.size);
-    const double floor = HIDDEN_CLICK / (double)s->bit_count;
     const double as_read = s->syndrome == 0 ? 1.0 : 0.0;
     tally found = {.passing = as_read, .best = as_read};
     for (size_t i = 8 * first; i < tk_decision_count(s->coding, end); i++) {
@@ -163,7 +191,7 @@ static tally weigh_singles(search *s, const tk_block *block)
         if (locate(s, i, &decision)) {
             const float llr = fabsf(tk_block_llr(block, i));
             decision.cost = tk_llr_cost(llr);
-            decision.odds = llr < CERTAIN_LLR ? fmin(1.0, floor + expf(-decision.cost)) : floor;
+            decision.odds = llr < CERTAIN_LLR ? fmin(1.0, s->floor + expf(-decision.cost)) : s->floor;
             weigh_single(s, &decision, &found);
             if (s->trellis != NULL) {
                 tk_trellis_add(s->trellis, i, (uint8_t)syndrome_after(s, 0, &decision), decision.odds);
@@ -288,6 +316,8 @@ tk_weighing tk_weigh_patterns(tk_block *block, tk_bit_coding coding, const tk_ch
                 .checksum = check->checksum,
                 .weighed_byte = SIZE_MAX,
                 .syndrome = tk_check_syndrome(check, block->info.bytes)};
+    const bool crackles = s.checksum == &tk_checksum_ones16 && crackles_in_noise(block, s.bit_count);
+    s.floor = (crackles ? HIDDEN_IN_CRACKLE : HIDDEN_CLICK) / (double)s.bit_count;
     const bool fits_trellis =
         s.checksum->algebra == TK_CHECKSUM_LINEAR && s.checksum->mask < TK_TRELLIS_STATES;
     const tally found = fits_trellis ? weigh_on_trellis(&s, block) : weigh_by_search(&s, block);
