@@ -1,5 +1,6 @@
 #include "framing/fragment.h"
 
+#include "core/base.h"
 #include "framing/bytes.h"
 #include "framing/collect.h"
 
@@ -13,29 +14,32 @@
 #define SPEED_RANGE 0.12
 #define CLEAR_SHARE 0.94 /* of its cells; the lead-ins between a Z1013's blocks leave fewer */
 
-/* Other computers write each bit as whole periods. That looks like biphase, but the long intervals come in
- * pairs, where two runs in three of true biphase data are odd. */
-#define LEAST_ODD_RUNS 64
-#define ODD_RUN_SHARE 0.3
+/* In biphase data, half the runs of long intervals have one, a quarter two, and a quarter more. Computers
+ * that write whole periods give even runs only, and a tone gives runs of nearly one length. */
+#define LEAST_RUNS 128
+static const double least_run_shares[] = {0.25, 0.1, 0.08};
 
 static bool is_biphase_data(const tk_track *track, int64_t begin, int64_t end)
 {
-    int64_t runs = 0;
-    int64_t odd_runs = 0;
-    int64_t length = 0;
+    size_t runs[TK_COUNT_OF(least_run_shares)] = {0};
+    size_t total = 0;
+    size_t length = 0;
     for (int64_t i = begin + 1; i < end; i++) {
         if (!tk_track_is_clear(track, i)) {
             length = 0;
         } else if ((tk_track_at(track, i).llr > 0) != (tk_track_at(track, i - 1).llr > 0)) {
             length++;
-        } else {
-            runs += length > 0;
-            odd_runs += length % 2;
+        } else if (length > 0) {
+            runs[tk_min_size(length, TK_COUNT_OF(runs)) - 1]++;
+            total++;
             length = 0;
         }
     }
-    return odd_runs >= LEAST_ODD_RUNS && (double)odd_runs >= ODD_RUN_SHARE * (double)runs &&
-           (double)tk_track_clear_count(track, begin, end) >= CLEAR_SHARE * (double)(end - begin);
+    bool varied = total >= LEAST_RUNS;
+    for (size_t i = 0; i < TK_COUNT_OF(runs); i++) {
+        varied = varied && (double)runs[i] >= least_run_shares[i] * (double)total;
+    }
+    return varied && (double)tk_track_clear_count(track, begin, end) >= CLEAR_SHARE * (double)(end - begin);
 }
 
 static bool is_lead_in(const tk_track *track, int64_t begin)

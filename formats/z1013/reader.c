@@ -13,8 +13,10 @@
 #define LEAD_IN_HOLE 256       /* cells; a block is longer */
 #define LONG_LEAD_IN_HOLE 4096 /* cells; the lead-in must then go on for longer than a short one */
 #define LOOK_AHEAD (2 * Z1013_BLOCK_CELLS + 2 * (int64_t)Z1013_SPACING)
-#define DAMAGED_ROW 2     /* blocks that must follow a damaged one at once, for a file without a whole one */
+#define LEAST_ON_TIME 2   /* short lead-ins at their places, for a file without a whole block or a header */
 #define STRAY_CELLS 16    /* clear ones after the end of a file */
+#define LAST_CELLS 4      /* of a block; if none is clear, the signal broke off in it */
+#define RATE_RANGE 1.4    /* a block whose rate is further from its file's is of another */
 #define UNEVEN_CELLS 0.25 /* by which an interval of a lead-in may be off */
 #define EXPORT_SLACK_CELLS 3
 #define EXPORT_SLACK_SECONDS 0.02
@@ -38,6 +40,7 @@ typedef struct z1013_reader {
     tk_z1013_header header; /* its size is 0 unless it is valid */
     int32_t known_slot;     /* a slot whose address is known, or TAPE_NONE */
     int32_t known_address;
+    int on_time;        /* blocks whose short lead-in came just where the block before put it */
     bool begins_export; /* its whole lead-in is the first thing on the recording */
     bool counted;       /* the blocks are numbered 0, 1, 2 and so on, and not by their addresses */
 } z1013_reader;
@@ -185,6 +188,7 @@ static void begin_file(z1013_reader *reader, tk_block *block, int64_t lead_cells
     reader->known_slot = valid ? 1 : TAPE_NONE;
     reader->known_address = reader->header.load;
     reader->counted = false;
+    reader->on_time = 0;
     reader->spacing = Z1013_SPACING;
 }
 
@@ -229,15 +233,16 @@ static bool signal_ends(const tk_track *track, int64_t end)
         leads += tk_z1013_is_lead(track, i) && tk_track_is_clear(track, i);
         cells += !tk_z1013_is_lead(track, i) && tk_track_is_clear(track, i);
     }
-    return track->end > end + 2 * (int64_t)Z1013_SPACING && cells < STRAY_CELLS &&
-           (leads < Z1013_LEAST_LEAD / 2 || leads > LONG_LEAD_CELLS / 2);
+    const bool next_file = leads > LONG_LEAD_CELLS / 2 && cells < LAST_CELLS / 2;
+    return track->end > end + 2 * (int64_t)Z1013_SPACING &&
+           (next_file || (cells < STRAY_CELLS && leads < Z1013_LEAST_LEAD / 2));
 }
 
 /* An emulator's export has no silence: it begins with the first edge of a whole lead-in, and stops with the
  * last bit of a block. A recording that was cut hardly ever does both. */
 static bool ends_an_export(const z1013_reader *reader, int64_t end)
 {
-    return reader->begins_export && reader->framer.ended &&
+    return reader->begins_export && reader->framer.ended && reader->framer.track.end >= end &&
            reader->framer.track.end <= end + EXPORT_SLACK_CELLS;
 }
 
@@ -246,18 +251,24 @@ static void add_block(z1013_reader *reader, tk_block *block, const tk_place *pla
     tk_framer *framer = &reader->framer;
     const int64_t end = place->begin + Z1013_BLOCK_CELLS + place->slip;
     const bool whole = tk_block_is_whole(block);
+    const double cell = tk_track_cell(&framer->track, place->begin, end);
+    if (whole && framer->file != NULL && fabs(log(cell / tk_collect_cell(framer))) > log(RATE_RANGE)) {
+        tk_framer_close_file(framer);
+    }
     place_block(reader, block, lead_cells);
+    reader->on_time += lead_cells > 0 && llabs(place->begin - reader->predicted) < Z1013_LATE_CELLS;
     if (whole && llabs(place->begin - reader->end - Z1013_SPACING) < Z1013_LATE_CELLS) {
         reader->spacing = place->begin - reader->end;
     }
     reader->end = end;
     reader->predicted = block->info.role == TAPE_BLOCK_DATA ? end + reader->spacing : 0;
     reader->run = reader->earlier_run = (tk_run){0};
-    tk_collect_add(framer, block, tk_track_cell(&framer->track, place->begin, end));
+    tk_collect_add(framer, block, cell);
     if (framer->file == NULL) {
         return;
     }
-    framer->file->end_seen = signal_ends(&framer->track, end) || ends_an_export(reader, end);
+    framer->file->end_seen = tk_track_clear_count(&framer->track, end - LAST_CELLS, end) > 0 &&
+                             (signal_ends(&framer->track, end) || ends_an_export(reader, end));
     if (reader->header.size > 0 && !reader->header.second_run && framer->slot >= announced_slot(reader)) {
         tk_framer_close_file(framer);
     } else if (reader->header.size == 0 && framer->file->end_seen) {
@@ -270,7 +281,8 @@ static int64_t read_block(z1013_reader *reader, int64_t begin, int64_t lead_cell
 {
     tk_framer *framer = &reader->framer;
     const tk_track *track = &framer->track;
-    const int64_t latest = begin + Z1013_BLOCK_CELLS + 2 * (int64_t)Z1013_SPACING;
+    const int64_t end = begin + Z1013_BLOCK_CELLS;
+    const int64_t latest = end + 2 * (int64_t)Z1013_SPACING;
     const int64_t lead_in = tk_z1013_find_lead_in(track, begin, latest);
     tk_place place = {begin, Z1013_BLOCK_SIZE, 1, 0, TAPE_BLOCK_DATA};
     const bool knows_address = framer->file != NULL && reader->known_slot != TAPE_NONE;
@@ -278,7 +290,7 @@ static int64_t read_block(z1013_reader *reader, int64_t begin, int64_t lead_cell
                                            knows_address ? reader->known_address : TAPE_NONE};
     tk_block block;
     if (lead_in < begin + Z1013_BLOCK_CELLS * 3 / 4 ||
-        tk_track_clear_count(track, begin, begin + Z1013_BLOCK_CELLS) < Z1013_BLOCK_CELLS / 8 ||
+        tk_track_clear_count(track, begin, lead_in < end ? lead_in : end) < Z1013_BLOCK_CELLS / 8 ||
         !tk_z1013_extract(framer, &expected, &place, &block)) {
         return 0;
     }
@@ -361,15 +373,24 @@ static bool step(tk_framer *framer)
     return true;
 }
 
+/* Any tone passes for a lead-in, and what follows it for a damaged block. So tunes and the tapes of other
+ * computers give files too, which have nothing of this family's structure. */
+static bool is_confirmed(const z1013_reader *reader)
+{
+    const tape_file *file = reader->framer.file;
+    tk_z1013_header header;
+    bool confirmed = reader->on_time >= LEAST_ON_TIME ||
+                     (file->blocks[0].info.role == TAPE_BLOCK_HEADER && is_header(&file->blocks[0], &header));
+    for (size_t i = 0; i < file->info.block_count; i++) {
+        confirmed = confirmed || tk_block_is_whole(&file->blocks[i]);
+    }
+    return confirmed;
+}
+
 static bool finish(tk_framer *framer)
 {
     tape_file *file = framer->file;
-    bool confirmed = file->blocks[0].info.role == TAPE_BLOCK_HEADER;
-    for (size_t i = 0; i < file->info.block_count; i++) {
-        const bool in_a_row =
-            i >= DAMAGED_ROW && file->blocks[i].slot == file->blocks[i - DAMAGED_ROW].slot + DAMAGED_ROW;
-        confirmed = confirmed || in_a_row || tk_block_is_whole(&file->blocks[i]);
-    }
+    const bool confirmed = is_confirmed((const z1013_reader *)framer);
     tk_collect_finish(framer);
     /* Leave room for the header that such a format must have had. */
     const tape_format *format = tk_format_for(&tk_z1013_reader, file);

@@ -19,9 +19,6 @@
 #define KC_IN_STEP_CELLS 28.0
 #define IN_PHASE_SHARE 0.2 /* of an interval */
 
-static const char *const formats[] = {"vtape", "supertape", "ac1",   "ac1-basic",  "ac1-turbo", "z9001",
-                                      "kc85",  "kc-basic",  "z1013", "headersave", "poly880"};
-
 static const save *add_save(edit_list *side, const tape_file_spec *spec)
 {
     save *added = &side->saves[side->save_count++];
@@ -94,17 +91,19 @@ static void add_program(dice *d, edit_list *side, const char *name)
 {
     uint8_t payload[MOST_BYTES];
     tape_file_spec spec = TAPE_FILE_SPEC_INIT;
-    spec.format = tape_format_find(formats[dice_below(d, TK_COUNT_OF(formats))]);
+    spec.format = tape_format_at(dice_below(d, tape_format_count()));
     spec.name = spec.format->info.has_name ? name : NULL;
     spec.rate = spec.format->info.rates[dice_below(d, spec.format->info.rate_count)];
     spec.payload = payload;
     spec.size = LEAST_BYTES + dice_below(d, MOST_BYTES - LEAST_BYTES);
     trial_fill(d, payload, sizeof payload);
+    trial_suit(spec.format, payload, sizeof payload);
     const save *first = add_save(side, &spec);
     const size_t kind = dice_below(d, 6);
     for (size_t i = 0; kind > 1 && i < CHANGES; i++) {
         payload[(i * spec.size + dice_below(d, spec.size)) / CHANGES] ^= (uint8_t)(1 + dice_below(d, 255));
     }
+    trial_suit(spec.format, payload, sizeof payload);
     if (kind == 5) {
         spec.size = LEAST_BYTES + dice_below(d, spec.size - LEAST_BYTES + 1);
     }
@@ -266,23 +265,27 @@ static double phase_at(const save *source, double time)
     return (time - source->edges[next - 1]) / (source->edges[next] - source->edges[next - 1]);
 }
 
-/* A format without a header goes from its long lead-in into the short one of a later block, in phase. */
-static bool skips_first_blocks(const stretch *a, const stretch *b)
+/* A long lead-in goes on in phase as the short one of a later block, which then begins a file without a
+ * header. */
+static bool skips_first_blocks(const stretch *a, const stretch *b, const tape_file *file)
 {
     const double stop = a->from + a->seconds;
     const size_t resumed = block_at(b->source, b->from);
-    return !a->source->file->info.format->info.has_name && stop < block_begin(a->source, 0) &&
-           resumed < b->source->file->info.block_count && b->from < block_begin(b->source, resumed) &&
+    const size_t next = block_at(a->source, stop);
+    const bool after_header = next == 1 && a->source->file->blocks[0].info.role == TAPE_BLOCK_HEADER;
+    return !file->info.format->info.has_name && (next == 0 || after_header) &&
+           stop < block_begin(a->source, next) && resumed < b->source->file->info.block_count &&
+           b->from < block_begin(b->source, resumed) &&
            fabs(remainder(phase_at(a->source, stop) - phase_at(b->source, b->from), 1)) < IN_PHASE_SHARE;
 }
 
-/* A format without a length stops at the end of a block. */
+/* A format without a length stops at the end of a block, or in the short lead-in behind it. */
 static bool stops_at_block(const stretch *s)
 {
     const double stop = s->from + s->seconds;
-    const size_t next = block_at(s->source, stop + in_step_seconds(s->source) / 4);
+    const size_t next = block_at(s->source, stop + in_step_seconds(s->source) / 3);
     return !s->source->file->info.format->info.has_name && next > 0 && stop < s->source->seconds &&
-           stop - s->source->file->blocks[next - 1].info.end < in_step_seconds(s->source);
+           stop - s->source->file->blocks[next - 1].info.end < 1.5 * in_step_seconds(s->source);
 }
 
 /* The file has lost just its header, and looks like one of its family that begins with the next block. */
@@ -307,7 +310,7 @@ bool edits_conceal(const edit_list *side, const tape_file *file)
             continue;
         }
         if (last != NULL && time >= begin && time - silence <= end &&
-            (is_in_step(last, silence, s) || joins_lead_ins(last, s) || skips_first_blocks(last, s))) {
+            (is_in_step(last, silence, s) || joins_lead_ins(last, s) || skips_first_blocks(last, s, file))) {
             return true;
         }
         if ((fabs(time + s->seconds - end) < 0.1 && stops_at_block(s)) ||

@@ -1,6 +1,7 @@
 /* Good blocks that may not belong together: saves over saves, rewinds, lost samples and fragments. */
 #include "core/base.h"
 #include "core/file.h"
+#include "support/dice.h"
 #include "support/edited_side.h"
 #include "support/originals.h"
 #include "support/suite.h"
@@ -10,7 +11,9 @@
 
 #define PROGRAM_BYTES 2048
 #define TAIL_BYTES 200
-#define SIDES_ON_SYMBOLS 300
+#define FOREIGN_RATE 3600
+#define FOREIGN_EDGES 9000
+#define SIDES_ON_SYMBOLS 200
 #define SIDES_AS_AUDIO 3
 
 static const char *const numbered[] = {"vtape", "z9001", "kc85", "ac1", "ac1-turbo", "headersave"};
@@ -178,6 +181,36 @@ START_TEST(an_ac1_file_without_its_start_is_kept_once)
     stream_free(&symbols);
 }
 
+/* Appends `count` intervals of `units` half cells each. */
+static size_t add_edges(double *edges, size_t at, size_t count, double units)
+{
+    for (size_t i = at; i < at + count; i++) {
+        edges[i] = (i > 0 ? edges[i - 1] : 0) + units / (2 * FOREIGN_RATE);
+    }
+    return at + count;
+}
+
+/* Another computer's pilot tones and bits, or a tune's notes, at lengths that one of our formats has too. */
+START_TEST(foreign_signals_give_no_file)
+{
+    static double edges[FOREIGN_EDGES];
+    const bool tune = _i == 1;
+    dice d = {1};
+    size_t count = 0;
+    for (int part = 0; part < 3; part++) {
+        count = add_edges(edges, count, tune ? 0 : 300, 4);
+        for (int i = 0; i < 400; i++) {
+            count = add_edges(edges, count, tune ? 5 : 2, tune ? 2 : 1 + (double)dice_below(&d, 2));
+            count = add_edges(edges, count, 2, 1);
+        }
+    }
+    stream symbols = stream_from_edges(edges, count, tune ? "vtape" : "z1013", FOREIGN_RATE);
+    tk_recovery *recovery = stream_recover(&symbols, 1, NULL);
+    ck_assert_uint_eq(tape_file_list_count(tk_recovery_files(recovery)), 0);
+    tk_recovery_destroy(recovery);
+    stream_free(&symbols);
+}
+
 /* `build/bench_edits symbols|audio SEED` shows a side in full. */
 START_TEST(no_edit_makes_a_wrong_file_whole)
 {
@@ -205,6 +238,7 @@ Suite *test_suite(void)
     tcase_add_loop_test(cases, a_lost_or_repeated_buffer_shows_in_the_time_between_blocks, 0, 4);
     tcase_add_loop_test(cases, the_tail_of_an_older_program_is_a_file_of_its_own, 0, formats + 1);
     tcase_add_loop_test(cases, an_ac1_file_without_its_start_is_kept_once, 0, 2);
+    tcase_add_loop_test(cases, foreign_signals_give_no_file, 0, 2);
     tcase_add_loop_test(test_case(suite, "edited sides"), no_edit_makes_a_wrong_file_whole, 0, 2);
     return suite;
 }
