@@ -13,7 +13,7 @@
 
 static size_t frame_size(const tk_window *window)
 {
-    return window->size / FRAMES_PER_WINDOW;
+    return tk_fft_size(window->size / FRAMES_PER_WINDOW);
 }
 
 static size_t row_count(const tk_window *window)

@@ -1,11 +1,16 @@
+/* A real transform is made of a complex one of half the size. FFTW has its own, but takes twenty times as
+ * long to plan them, which is more than a short recording takes to read. */
 #include "dsp/fft.h"
 
 #include "core/base.h"
+#include "dsp/vector.h"
 #include "platform/thread.h"
 
 #include <fftw3.h>
 #include <stdatomic.h>
 #include <stdlib.h>
+
+#define SHUFFLE(vector, ...) __builtin_shufflevector(vector, vector, __VA_ARGS__)
 
 typedef enum transform {
     FORWARD,
@@ -17,6 +22,7 @@ typedef struct known_plan {
     size_t size;
     transform kind;
     fftwf_plan plan;
+    tk_complex *twiddles; /* of a real transform, for the lowest quarter of its frequencies */
 } known_plan;
 
 struct tk_fft {
@@ -61,6 +67,7 @@ void tk_fft_destroy(tk_fft *fft)
     tk_mutex_lock(&planner);
     for (size_t i = 0; i < fft->plan_count; i++) {
         fftwf_destroy_plan(fft->plans[i].plan);
+        free(fft->plans[i].twiddles);
     }
     tk_mutex_unlock(&planner);
     free(fft->plans);
@@ -91,61 +98,112 @@ tk_complex *tk_fft_bins(tk_fft *fft)
     return (tk_complex *)fft->bins;
 }
 
+static tk_complex *make_twiddles(size_t size, transform kind)
+{
+    const size_t count = size / 4;
+    tk_complex *twiddles = malloc(count * sizeof *twiddles);
+    const double sign = kind == FORWARD ? -1 : 1;
+    const double step_re = cos(2 * M_PI / (double)size);
+    const double step_im = sign * sin(2 * M_PI / (double)size);
+    double re = 0;
+    double im = sign;
+    for (size_t k = 0; twiddles != NULL && k < count; k++) {
+        twiddles[k] = (tk_complex){(float)re, (float)im};
+        const double next_re = re * step_re - im * step_im;
+        im = re * step_im + im * step_re;
+        re = next_re;
+    }
+    return twiddles;
+}
+
 /* FFTW_ESTIMATE leaves the buffers alone and picks the same plan in every run. */
-static fftwf_plan plan_for(tk_fft *fft, size_t size, transform kind)
+static const known_plan *plan_for(tk_fft *fft, size_t size, transform kind)
 {
     for (size_t i = 0; i < fft->plan_count; i++) {
         if (fft->plans[i].size == size && fft->plans[i].kind == kind) {
-            return fft->plans[i].plan;
+            return &fft->plans[i];
         }
     }
-    if (!tk_reserve(&fft->plans, &fft->plan_capacity, fft->plan_count + 1, sizeof *fft->plans)) {
+    const bool real = kind != COMPLEX_INVERSE;
+    known_plan made = {.size = size, .kind = kind, .twiddles = real ? make_twiddles(size, kind) : NULL};
+    if ((!real || made.twiddles != NULL) &&
+        tk_reserve(&fft->plans, &fft->plan_capacity, fft->plan_count + 1, sizeof *fft->plans)) {
+        fftwf_complex *pairs = (fftwf_complex *)fft->samples;
+        tk_mutex_lock(&planner);
+        made.plan = fftwf_plan_dft_1d((int)(real ? size / 2 : size), kind == FORWARD ? pairs : fft->bins,
+                                      kind == INVERSE ? pairs : fft->bins,
+                                      kind == FORWARD ? FFTW_FORWARD : FFTW_BACKWARD, FFTW_ESTIMATE);
+        tk_mutex_unlock(&planner);
+    }
+    if (made.plan == NULL) {
+        free(made.twiddles);
         return NULL;
     }
-    tk_mutex_lock(&planner);
-    fftwf_plan plan =
-        kind == FORWARD   ? fftwf_plan_dft_r2c_1d((int)size, fft->samples, fft->bins, FFTW_ESTIMATE)
-        : kind == INVERSE ? fftwf_plan_dft_c2r_1d((int)size, fft->bins, fft->samples, FFTW_ESTIMATE)
-                          : fftwf_plan_dft_1d((int)size, fft->bins, fft->bins, FFTW_BACKWARD, FFTW_ESTIMATE);
-    tk_mutex_unlock(&planner);
-    if (plan != NULL) {
-        fft->plans[fft->plan_count++] = (known_plan){size, kind, plan};
+    fft->plans[fft->plan_count] = made;
+    return &fft->plans[fft->plan_count++];
+}
+
+/* Turns the spectrum of the samples taken in pairs into that of the samples, or back. Each bin is worked out
+ * together with its mirror image, four at a time. */
+TK_HOT static void untangle(tk_complex *bins, const known_plan *known, float gain)
+{
+    const size_t quarter = known->size / 4;
+    const tk_complex *twiddles = known->twiddles;
+    const tk_vector conjugate = {1, -1, 1, -1, 1, -1, 1, -1};
+    for (size_t k = 0; k < quarter; k += TK_LANES / 2) {
+        tk_vector *upper = &TK_VECTOR_AT(bins + 2 * quarter + 1 - k - TK_LANES / 2);
+        const tk_vector mirrored = SHUFFLE(*upper, 6, 7, 4, 5, 2, 3, 0, 1) * conjugate;
+        const tk_vector even = TK_VECTOR_AT(bins + k) + mirrored;
+        const tk_vector odd = TK_VECTOR_AT(bins + k) - mirrored;
+        const tk_vector twiddle = TK_VECTOR_AT(twiddles + k);
+        const tk_vector turned =
+            odd * SHUFFLE(twiddle, 0, 0, 2, 2, 4, 4, 6, 6) -
+            SHUFFLE(odd, 1, 0, 3, 2, 5, 4, 7, 6) * SHUFFLE(twiddle, 1, 1, 3, 3, 5, 5, 7, 7) * conjugate;
+        const tk_vector image = gain * (even - turned) * conjugate;
+        TK_VECTOR_AT(bins + k) = gain * (even + turned);
+        *upper = SHUFFLE(image, 6, 7, 4, 5, 2, 3, 0, 1);
     }
-    return plan;
+    bins[quarter] = (tk_complex){2 * gain * bins[quarter].re, -2 * gain * bins[quarter].im};
 }
 
 bool tk_fft_forward(tk_fft *fft, size_t size)
 {
-    fftwf_plan plan = plan_for(fft, size, FORWARD);
-    if (plan != NULL) {
-        fftwf_execute_dft_r2c(plan, fft->samples, fft->bins);
+    const known_plan *known = plan_for(fft, size, FORWARD);
+    if (known != NULL) {
+        tk_complex *bins = tk_fft_bins(fft);
+        fftwf_execute_dft(known->plan, (fftwf_complex *)fft->samples, fft->bins);
+        bins[size / 2] = bins[0];
+        untangle(bins, known, 0.5F);
     }
-    return plan != NULL;
+    return known != NULL;
 }
 
 bool tk_fft_inverse(tk_fft *fft, size_t size)
 {
-    fftwf_plan plan = plan_for(fft, size, INVERSE);
-    if (plan != NULL) {
-        fftwf_execute_dft_c2r(plan, fft->bins, fft->samples);
+    const known_plan *known = plan_for(fft, size, INVERSE);
+    if (known != NULL) {
+        tk_complex *bins = tk_fft_bins(fft);
+        bins[0].im = bins[size / 2].im = 0;
+        untangle(bins, known, 1);
+        fftwf_execute_dft(known->plan, fft->bins, (fftwf_complex *)fft->samples);
     }
-    return plan != NULL;
+    return known != NULL;
 }
 
 bool tk_fft_complex_inverse(tk_fft *fft, size_t size)
 {
-    fftwf_plan plan = plan_for(fft, size, COMPLEX_INVERSE);
-    if (plan != NULL) {
-        fftwf_execute_dft(plan, fft->bins, fft->bins);
+    const known_plan *known = plan_for(fft, size, COMPLEX_INVERSE);
+    if (known != NULL) {
+        fftwf_execute_dft(known->plan, fft->bins, fft->bins);
     }
-    return plan != NULL;
+    return known != NULL;
 }
 
 size_t tk_fft_size(size_t least)
 {
     for (size_t scale = 2;; scale *= 2) {
         for (size_t factor = 4; factor <= 6; factor++) {
-            if (factor * scale >= least) {
+            if (factor * scale >= least && factor * scale % TK_FFT_GRAIN == 0) {
                 return factor * scale;
             }
         }

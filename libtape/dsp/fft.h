@@ -4,6 +4,9 @@
 
 #include <tape/base.h>
 
+/* The size of every real transform is a multiple of this. */
+#define TK_FFT_GRAIN 16
+
 typedef struct tk_complex {
     float re;
     float im;

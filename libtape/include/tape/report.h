@@ -42,14 +42,14 @@ typedef struct tape_report_recording {
     uint32_t sample_rate; /* 0 for a container, as are its channels */
     uint32_t channels;
     double duration; /* of what was read */
+    bool incomplete;
     const char *const *notes;
     size_t note_count;
-    bool incomplete;
 } tape_report_recording;
 
 #define TAPE_REPORT_RECORDING_INIT                                                                           \
     {                                                                                                        \
-        sizeof(tape_report_recording), NULL, NULL, NULL, 0, 0, 0.0, NULL, 0, false                           \
+        sizeof(tape_report_recording), NULL, NULL, NULL, 0, 0, 0.0, false, NULL, 0                           \
     }
 
 /* Takes the next piece of the JSON text. */
