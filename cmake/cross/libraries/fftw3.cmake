@@ -41,8 +41,8 @@ header(cmake.config.h.in config.h ${standard_headers} ${features} FFTW_SINGLE DI
        SIZEOF_FLOAT=4 SIZEOF_DOUBLE=8 SIZEOF_INT=4 SIZEOF_UNSIGNED_INT=4 SIZEOF_LONG_LONG=8
        SIZEOF_UNSIGNED_LONG_LONG=8 SIZEOF_LONG=${long_size} SIZEOF_UNSIGNED_LONG=${long_size}
        SIZEOF_SIZE_T=${CMAKE_SIZEOF_VOID_P} SIZEOF_PTRDIFF_T=${CMAKE_SIZEOF_VOID_P})
-set(api "apiplan|configure|execute|execute-dft-(r2c|c2r)|malloc|mapflags|mktensor-rowmajor|extract-reim|rdft2-pad"
-        "the-planner|plan-(many-)?dft-(r2c|c2r)(-1d)?|version")
+set(api "apiplan|configure|execute|execute-dft(-r2c|-c2r)?|malloc|mapflags|mktensor-rowmajor|extract-reim|rdft2-pad"
+        "the-planner|plan-(many-)?dft(-r2c|-c2r)?(-1d)?|version")
 list(JOIN api | api)
 file(GLOB entry_points ${source}/api/*.c)
 list(FILTER entry_points INCLUDE REGEX "/(${api})\\.c$")
