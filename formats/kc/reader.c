@@ -246,10 +246,10 @@ static bool may_follow_end(const tk_framer *framer, const tk_block *block)
     for (size_t i = KC_DATA; last != NULL && i < KC_BLOCK_SIZE; i++) {
         equal += block->info.bytes[i] == last->info.bytes[i] && tk_extract_weakest(block, i, 1) > 0;
     }
-    const int32_t usual = last != NULL && last->order > 1 ? last->gap.cells : KC_SHORT_LEAD_IN;
+    const tk_gap usual = last != NULL && last->order > 1 ? last->gap : (tk_gap){.cells = KC_SHORT_LEAD_IN};
     return (2 * equal > KC_DATA_SIZE &&
             tk_extract_likelihood(framer, block, 0, &(uint8_t){KC_LAST_NUMBER}, 1) > -SURE) ||
-           abs(gap.cells - usual) <= JITTER_CELLS;
+           (abs(gap.cells - usual.cells) <= JITTER_CELLS && gap.weak - usual.weak < ERASED_CELLS);
 }
 
 /* Gives the block its number and slot in the open file. False if it belongs to another. */

@@ -79,8 +79,26 @@ static int32_t announced_slot(const z1013_reader *reader)
     return (int32_t)((reader->header.size + Z1013_DATA_SIZE - 1) / Z1013_DATA_SIZE);
 }
 
+/* Whether the long lead-in before a block is that block's own. Lost samples, or a save that broke off, can
+ * join it to the short lead-in of a later block, but not without a flaw in its last cells. */
+static bool lead_in_is_own(const z1013_reader *reader, const tk_block *block, int64_t lead_cells)
+{
+    const tk_track *track = &reader->framer.track;
+    const int64_t end = block->first_cell - 2;
+    const double cell = tk_track_cell(track, end - LONG_LEAD_CELLS, end);
+    int64_t others = 0;
+    bool even = true;
+    for (int64_t i = end; i > end - 2 * (int64_t)Z1013_SPACING - STRAY_CELLS; i -= 2) {
+        const double interval = tk_track_time(track, i) - tk_track_time(track, i - 2);
+        others += !tk_z1013_is_lead(track, i);
+        even = even && tk_z1013_is_lead(track, i) && fabs(interval / cell - 2) < UNEVEN_CELLS;
+    }
+    const int64_t off = llabs(lead_cells - 2 * (int64_t)Z1013_LONG_LEAD_IN);
+    return even || off <= STRAY_CELLS || (off < Z1013_BLOCK_CELLS / 2 && others <= STRAY_CELLS / 4);
+}
+
 /* Whether a block with a long lead-in is the first data after a header, or begins its second run. */
-static bool follows_header(z1013_reader *reader, const tk_block *block)
+static bool follows_header(z1013_reader *reader, const tk_block *block, int64_t lead_cells)
 {
     tk_framer *framer = &reader->framer;
     tk_block *first = &framer->file->blocks[0];
@@ -96,7 +114,9 @@ static bool follows_header(z1013_reader *reader, const tk_block *block)
         return number == reader->header.load &&
                (adjacent || reader->run.begin_time < framer->block_end + CLOSING_SECONDS / 2);
     }
-    if (!adjacent || is_header(block, &other) ||
+    /* Without its address, any block of a plain file would do as the first. */
+    const bool unnumbered = reader->header.load != 0 && whole && number == 0;
+    if (!adjacent || is_header(block, &other) || (unnumbered && !lead_in_is_own(reader, block, lead_cells)) ||
         (first->info.role != TAPE_BLOCK_HEADER && tk_block_is_whole(first))) {
         return false;
     }
@@ -147,24 +167,6 @@ static int32_t find_slot(z1013_reader *reader, const tk_block *block)
     return tk_collect_is_reread(framer, block, slot) ? slot : TAPE_NONE;
 }
 
-/* Whether the long lead-in before a block is that block's own. Lost samples, or a save that broke off, can
- * join it to the short lead-in of a later block, but not without a flaw in its last cells. */
-static bool lead_in_is_own(const z1013_reader *reader, const tk_block *block, int64_t lead_cells)
-{
-    const tk_track *track = &reader->framer.track;
-    const int64_t end = block->first_cell - 2;
-    const double cell = tk_track_cell(track, end - LONG_LEAD_CELLS, end);
-    int64_t others = 0;
-    bool even = true;
-    for (int64_t i = end; i > end - 2 * (int64_t)Z1013_SPACING - STRAY_CELLS; i -= 2) {
-        const double interval = tk_track_time(track, i) - tk_track_time(track, i - 2);
-        others += !tk_z1013_is_lead(track, i);
-        even = even && tk_z1013_is_lead(track, i) && fabs(interval / cell - 2) < UNEVEN_CELLS;
-    }
-    const int64_t off = llabs(lead_cells - 2 * (int64_t)Z1013_LONG_LEAD_IN);
-    return even || off <= STRAY_CELLS || (off < Z1013_BLOCK_CELLS / 2 && others <= STRAY_CELLS / 4);
-}
-
 static void begin_file(z1013_reader *reader, tk_block *block, int64_t lead_cells)
 {
     tk_z1013_header header;
@@ -206,7 +208,7 @@ static void place_block(z1013_reader *reader, tk_block *block, int64_t lead_cell
             first->info.role = TAPE_BLOCK_DATA;
             reader->header = (tk_z1013_header){0};
         }
-    } else if (framer->file != NULL && follows_header(reader, block)) {
+    } else if (framer->file != NULL && follows_header(reader, block, lead_cells)) {
         block->slot = framer->slot + 1;
         block->lead_in = block->slot > 1 ? Z1013_LONG_LEAD_IN : 0;
         reader->known_slot = block->slot > 1 ? TAPE_NONE : reader->known_slot;

@@ -164,6 +164,23 @@ START_TEST(the_tail_of_an_older_program_is_a_file_of_its_own)
     clear_save(&new);
 }
 
+/* The tail begins where the next block would, as a loader's second part does, but its lead-in is erased. */
+START_TEST(a_tail_that_keeps_the_pace_is_no_second_part)
+{
+    saved old = save_version("z9001", PROGRAM_BYTES, 1);
+    saved new = save_version("z9001", 256, 2);
+    const double gap = old.file->blocks[6].info.begin - old.file->blocks[5].info.end;
+    stream side = {0};
+    stream_append(&side, &new.symbols, 0, new.file->info.end + 0.002, 0);
+    stream_append(&side, &old.symbols, old.file->blocks[6].info.begin - 0.002, INFINITY, gap - 0.004);
+    tk_recovery *recovery = stream_recover(&side, 1, NULL);
+    assert_same_file(file_at(recovery, 0, 2), new.file);
+    tk_recovery_destroy(recovery);
+    stream_free(&side);
+    clear_save(&old);
+    clear_save(&new);
+}
+
 /* Without its name the standard format looks like BASIC without its sync, but it has the better claim. */
 START_TEST(an_ac1_file_without_its_start_is_kept_once)
 {
@@ -237,6 +254,7 @@ Suite *test_suite(void)
     tcase_add_loop_test(cases, repeated_saves_and_further_captures_mend_each_other, 0, formats);
     tcase_add_loop_test(cases, a_lost_or_repeated_buffer_shows_in_the_time_between_blocks, 0, 4);
     tcase_add_loop_test(cases, the_tail_of_an_older_program_is_a_file_of_its_own, 0, formats + 1);
+    tcase_add_test(cases, a_tail_that_keeps_the_pace_is_no_second_part);
     tcase_add_loop_test(cases, an_ac1_file_without_its_start_is_kept_once, 0, 2);
     tcase_add_loop_test(cases, foreign_signals_give_no_file, 0, 2);
     tcase_add_loop_test(test_case(suite, "edited sides"), no_edit_makes_a_wrong_file_whole, 0, 2);
