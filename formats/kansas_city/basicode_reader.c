@@ -8,6 +8,7 @@
 #include "kansas_city/serial_reader.h"
 
 #include <math.h>
+#include <stdlib.h>
 #include <string.h>
 
 /* Frames. */
@@ -27,6 +28,12 @@
 
 /* Nats in favour of ASCII. Writers disagree on bit 7 of the checksum, which therefore does not guard it. */
 #define ASCII_PRIOR 25.0F
+
+/* A writer whose pace changes more often than this in a block has no steady one. */
+#define MOST_JOINTS 4
+
+/* Nats, for the bytes beside a joint: enough to guide a merge, and too little to be called whole. */
+#define JOINT_LLR 3.0F
 
 /* Seconds from one block of a data file to the next, which has a leader and a trailer of 5 s each. */
 #define LONGEST_DATA_PAUSE 20.0
@@ -128,6 +135,40 @@ static bool is_end_mark(const basicode_reader *reader, int64_t index)
            count_frames(reader, index + BASICODE_CLOSING, LONGEST_DROPOUT).text < TEXT_SAMPLE / 2;
 }
 
+/* Whether the frame comes early or late by a bit or more, which is no slip of the clock. */
+static bool is_out_of_step(const basicode_reader *reader, int64_t index)
+{
+    const tk_frame *frame = frame_at(reader, index);
+    const tk_frame *before = frame_at(reader, index - 1);
+    const int64_t gap = frame->cell - before->cell - KANSAS_FRAME_CELLS;
+    return !frame->idle && !before->idle &&
+           llabs(gap - reader->serial.deframer.usual_gap) >= KANSAS_BIT_CELLS;
+}
+
+/* Where a steady writer falls out of step, a sound card may have lost or repeated whole bytes. No length
+ * tells of that, and the XOR misses it once in 128 times, and always for two equal bytes. */
+static void doubt_joints(const basicode_reader *reader, int64_t end, tk_block *block)
+{
+    size_t joints[MOST_JOINTS];
+    size_t count = 0;
+    size_t byte = 1;
+    for (int64_t i = reader->begin + 1; i < end; byte += !frame_at(reader, i++)->idle) {
+        if (is_out_of_step(reader, i) && byte > BASICODE_TEXT &&
+            byte + BASICODE_CLOSING <= block->info.size) {
+            if (count == MOST_JOINTS) {
+                return;
+            }
+            joints[count++] = byte;
+        }
+    }
+    while (count > 0) {
+        float *llr = block->llr + 8 * (joints[--count] - 1);
+        for (size_t bit = 0; bit < 16; bit++) {
+            llr[bit] = copysignf(fminf(fabsf(llr[bit]), JOINT_LLR), llr[bit]);
+        }
+    }
+}
+
 /* Makes up for the bytes that dropouts have added to a data block or taken from it, at its weakest place. */
 static void fit_data_block(tk_block *block, size_t size)
 {
@@ -155,8 +196,10 @@ static bool extract(basicode_reader *reader, int64_t end, bool end_seen, tk_bloc
     if (!tk_serial_extract(&reader->serial, reader->begin, end, padded ? BASICODE_DATA_BLOCK : size, block)) {
         return false;
     }
-    if (reader->is_data && size != BASICODE_DATA_BLOCK && size > BASICODE_DATA + BASICODE_CLOSING &&
-        (end_seen || !padded)) {
+    if (!reader->is_data) {
+        doubt_joints(reader, end, block);
+    } else if (size != BASICODE_DATA_BLOCK && size > BASICODE_DATA + BASICODE_CLOSING &&
+               (end_seen || !padded)) {
         fit_data_block(block, size);
     }
     for (size_t i = 0; i + 1 < block->info.size; i++) {

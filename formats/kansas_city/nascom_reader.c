@@ -15,6 +15,7 @@
 #define PITCH (NASCOM_SYNC + FULL_BLOCK + NASCOM_TRAILER) /* from one block to the next */
 #define MOST_SLIP 8                                       /* in a block that has dropouts */
 #define LEAST_LEAD_IN 24                                  /* twice what lies between two blocks */
+#define LONG_LEAD_IN 248                                  /* hardly ever the end of a block */
 #define STRAY_BYTES 16 /* in a lead-in: faults, or the commands that the monitor's G puts before it */
 #define HISTORY (4 * (int64_t)PITCH)
 
@@ -130,13 +131,16 @@ static size_t count_clear(const nascom_reader *reader, int64_t begin, int64_t en
     return count;
 }
 
-/* A block of zeros looks like a lead-in too, but has more of the file before it. */
+/* Zeros at the end of a block look like a lead-in too, but have its checksum among them, or more of the file
+ * before them. */
 static bool has_lead_in(const nascom_reader *reader, int64_t begin)
 {
     const int64_t end = begin - NASCOM_SYNC;
     const int64_t start = end - NASCOM_LEAD_IN;
     const int64_t first = start > reader->end ? start : reader->end;
-    return count_clear(reader, first, end, true) >= LEAST_LEAD_IN &&
+    const tk_frame *sum = tk_serial_frame(&reader->serial, end - NASCOM_TRAILER - 1);
+    const bool no_sum = tk_frame_is_clear(sum) && tk_frame_byte(sum) == 0;
+    return count_clear(reader, first, end, true) >= (no_sum ? LEAST_LEAD_IN : LONG_LEAD_IN) &&
            count_clear(reader, first, end, false) <= STRAY_BYTES &&
            count_clear(reader, start - NASCOM_LEAD_IN / 2, start - MOST_SLIP, true) <= STRAY_BYTES;
 }
@@ -198,7 +202,8 @@ static void add_block(nascom_reader *reader, int64_t begin, const uint8_t *heade
     }
 }
 
-/* Adds the blocks before a sound one whose own headers were too worn to be found. */
+/* Adds the blocks before a sound one whose own headers were too worn to be found. Zeros alone are no sync,
+ * since the file before ends with them too. */
 static void add_earlier_blocks(nascom_reader *reader, int64_t begin, const uint8_t *header)
 {
     for (int32_t blocks = HISTORY / PITCH - 1; blocks > 0; blocks--) {
@@ -207,7 +212,9 @@ static void add_earlier_blocks(nascom_reader *reader, int64_t begin, const uint8
         const int64_t expected = begin - (int64_t)blocks * PITCH;
         for (int64_t at = expected - MOST_SLIP; at <= expected + MOST_SLIP; at++) {
             if (header[NASCOM_NUMBER] + blocks <= UINT8_MAX && at >= reader->end &&
-                sync_evidence(reader, at) > EXPECTED_SYNC && is_as_expected(reader, at, earlier)) {
+                sync_evidence(reader, at) > EXPECTED_SYNC &&
+                count_clear(reader, at - NASCOM_SYNC + 1, at + NASCOM_DATA, false) > 0 &&
+                is_as_expected(reader, at, earlier)) {
                 add_block(reader, at, earlier, true);
             }
         }

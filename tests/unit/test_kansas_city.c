@@ -217,6 +217,48 @@ START_TEST(a_file_that_lacks_an_end_is_damaged)
 }
 END_TEST
 
+START_TEST(zeros_at_the_end_of_a_block_are_no_lead_in)
+{
+    uint8_t payload[600] = {1};
+    tape_file_spec spec = made_up_spec("nascom", sizeof payload);
+    spec.payload = payload;
+    tape_file *file = file_from_spec(&spec);
+    stream whole = stream_from_file(file);
+    stream tail = {0};
+    stream_append(&tail, &whole, time_of(&whole, 0, 150), INFINITY, 0.5);
+    tape_file *read = stream_read_one(&tail);
+    ck_assert_int_eq(read->info.status, TAPE_STATUS_DAMAGED);
+    stream_free(&tail);
+    stream_free(&whole);
+    tape_file_destroy(read);
+    tape_file_destroy(file);
+}
+END_TEST
+
+/* Two equal bytes cancel in the XOR. */
+START_TEST(lost_samples_show_in_the_pace_of_the_bytes)
+{
+    tape_file *file = text_file("1000 REM ********************\r1010 PRINT 1\r");
+    stream whole = stream_from_file(file);
+    const double joint = time_of(&whole, 0, 15) - BIT_SECONDS / 4;
+    stream symbols = {0};
+    for (const tk_symbol *symbol = whole.symbols; symbol < whole.symbols + whole.count; symbol++) {
+        const double resumed = symbol->time - (2 * 11 - 1) * BIT_SECONDS;
+        if (symbol->time < joint || resumed >= joint) {
+            stream_add(&symbols,
+                       (tk_symbol){symbol->time < joint ? symbol->time : resumed, symbol->llr, symbol->kind});
+        }
+    }
+    tape_file *read = stream_read_one(&symbols);
+    ck_assert_uint_eq(read->info.size, file->info.size - 2);
+    ck_assert_int_eq(read->info.status, TAPE_STATUS_DOUBTFUL);
+    stream_free(&symbols);
+    stream_free(&whole);
+    tape_file_destroy(read);
+    tape_file_destroy(file);
+}
+END_TEST
+
 START_TEST(only_ascii_is_written)
 {
     tape_file_spec spec = made_up_spec("basicode", 4);
@@ -242,6 +284,8 @@ Suite *test_suite(void)
     tcase_add_loop_test(all, a_dropout_leaves_the_other_bytes_in_place, 0, 9);
     tcase_add_loop_test(all, a_worn_nascom_header_is_set_right_from_its_neighbour, 0, 3);
     tcase_add_loop_test(all, a_file_that_lacks_an_end_is_damaged, 0, 4);
+    tcase_add_test(all, zeros_at_the_end_of_a_block_are_no_lead_in);
+    tcase_add_test(all, lost_samples_show_in_the_pace_of_the_bytes);
     tcase_add_loop_test(all, only_ascii_is_written, 0, 2);
     return suite;
 }
