@@ -33,6 +33,19 @@ static unsigned long number_in_name(const char *disk_name, const tape_file_info 
     return strcmp(rest, name.text + stem) == 0 ? number : 0;
 }
 
+/* Text is written with other line ends, and bears no mark of its format either. */
+static bool is_text_of(const tk_import_job *job, const tape_file *file)
+{
+    const tape_container *text = tape_container_find("text");
+    uint8_t *bytes = NULL;
+    size_t size = 0;
+    const bool same = tape_container_find(tape_format_get_info(file->info.format)->container) == text &&
+                      tape_container_write(text, &file, 1, &bytes, &size, NULL) == TAPE_OK &&
+                      size == job->size && memcmp(bytes, job->bytes, size) == 0;
+    free(bytes);
+    return same;
+}
+
 static const tape_file *most_like(const tk_import_job *job, const tape_file_list *decoded, likeness *best)
 {
     const tk_marked_name disk = tk_split_mark(job->path);
@@ -53,6 +66,8 @@ static const tape_file *most_like(const tk_import_job *job, const tape_file_list
         likeness own = number > 0 && number == namesakes ? EDITED : UNLIKE;
         if (memcmp(info->payload, job->bytes, job->size) == 0) {
             own = own == EDITED ? IDENTICAL : number > 0 ? NAMESAKE : RENAMED;
+        } else if (is_text_of(job, file)) {
+            own = is_marked_alike ? IDENTICAL : NAMESAKE;
         }
         if (own > *best) {
             *best = own;

@@ -32,6 +32,12 @@ class Addresses(BackToTape):
         self.assertEqual(self.facts("out/GAME.COM", "-f", "ac1"), [("ac1", "GAME.COM", 0x4000, "ok")])
         self.tapekit("encode", "out/GAME.COM", "--container", "raw", "-o", "b.csw", status=2)
 
+    def test_basicode_text_goes_back_as_basicode(self):
+        self.write("a.txt", b"1000 REM GAME\n1010 PRINT 1\n")
+        self.tapekit("encode", "a.txt", "-f", "basicode", "-o", "a.csw")
+        self.tapekit("decode", "a.csw", "-o", "out")
+        self.assertEqual(self.facts("out/GAME.txt"), [("basicode", "GAME", None, "ok")])
+
     def test_an_edited_file_keeps_them_and_a_stranger_gets_none(self):
         self.tapekit("decode", self.encode("a.wav", DATA), "-o", "out")
         self.write("out/GAME.COM", b"!" + DATA[1:])
