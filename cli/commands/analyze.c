@@ -89,12 +89,15 @@ static cli_status analyze(const void *given, cli_paths operands)
     if (settings->search.json && page_is_output(settings)) {
         return cli_fail("--json and --html cannot both go to standard output");
     }
+    if (!cli_deck_check_count(&settings->search.deck, operands)) {
+        return CLI_FAILED;
+    }
     cli_report report;
     cli_report_begin(&report, settings->search.json);
     if (settings->html != NULL && !cli_output_check(settings->html, settings->force)) {
         return cli_report_end(&report, CLI_FAILED);
     }
-    analyze_run run = {&settings->search, {.path = operands.items[0]}};
+    analyze_run run = {&settings->search, {.path = operands.items[0], .parts = operands}};
     tape_analyzer *analyzer = study(&run);
     cli_status status = cli_source_report(&run.source, &report);
     if (analyzer != NULL && tape_analyzer_get_info(analyzer) != NULL &&
@@ -126,7 +129,7 @@ const cli_command cli_command_analyze = {
     .name = "analyze",
     .topic = CLI_TOPIC_READING,
     .summary = "measure the signal and say what to improve",
-    .usage = "REC [--html FILE] [OPTION]...",
+    .usage = "REC [--html FILE] [OPTION]...\n--join REC... [OPTION]...",
     .description =
         "Measures for each file and channel: level, clipping, signal to noise, hum, speed, wow and "
         "flutter, treble and bass loss, phase turn, duty cycle, clicks and dropouts. It ends in advice, "
@@ -135,7 +138,7 @@ const cli_command cli_command_analyze = {
         "status follows the files, not the advice.",
     .examples = examples,
     .min_operands = 1,
-    .max_operands = 1,
+    .max_operands = CLI_ANY_NUMBER,
     .groups = {{options, 0}, {cli_search_options, offsetof(analyze_settings, search)}},
     .defaults = &defaults,
     .settings_size = sizeof defaults,

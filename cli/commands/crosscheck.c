@@ -45,6 +45,9 @@ static const char *misuse(const cli_crosscheck *settings, cli_paths operands)
     if (operands.count == 0) {
         return settings->save ? "say which file to save" : "say which recording to check, or use --roms";
     }
+    if (settings->save && cli_deck_is_given(&settings->search.deck)) {
+        return "--speed, --reverse and --join are for a recording, not for --save";
+    }
     if (settings->save) {
         return settings->margin ? "--margin is for a recording, not for --save" : NULL;
     }

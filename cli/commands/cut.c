@@ -40,8 +40,12 @@ static bool asks_for_files(const cut_settings *settings)
 
 static bool asks_only_for_times(const cut_settings *settings)
 {
+    tape_audio_type type;
+    const bool corrects_all =
+        cli_deck_is_given(&settings->search.deck) &&
+        (tape_audio_type_of_path(settings->output, &type) || strcmp(settings->output, "-") == 0);
     return !asks_for_files(settings) && !settings->unread && isnan(settings->at) &&
-           (settings->search.from > 0 || isfinite(settings->search.to));
+           (settings->search.from > 0 || isfinite(settings->search.to) || corrects_all);
 }
 
 static bool note_file(void *context, const char *recording, const tape_file *file)
@@ -74,14 +78,13 @@ static bool find_pieces(cut_run *run)
     search.format = NULL;
     search.keep_repeats = true;
     const cli_listener listener = {.context = run, .on_file = note_file, .on_unread = note_unread};
-    return cli_find_files(&search, (cli_paths){&run->replay.scan_path, 1}, &listener, &run->report) !=
-           CLI_FAILED;
+    return cli_find_files(&search, run->replay.scan_paths, &listener, &run->report) != CLI_FAILED;
 }
 
 static cli_status write_cut(cut_run *run, cli_times times, const char *path)
 {
     const cut_settings *settings = run->settings;
-    const cli_copy copy = {.recording = run->replay.copy != NULL ? run->replay.copy : run->replay.name,
+    const cli_copy copy = {.recording = &run->replay,
                            .name = cli_input_name(run->replay.name),
                            .channel = settings->search.channel,
                            .path = path,
@@ -184,13 +187,13 @@ static bool check_settings(const cut_settings *settings)
 static cli_status cut(const void *given, cli_paths operands)
 {
     cut_run run = {.settings = given};
-    if (!check_settings(run.settings)) {
+    const cli_deck *deck = &run.settings->search.deck;
+    if (!cli_deck_check_count(deck, operands) || !check_settings(run.settings)) {
         return CLI_FAILED;
     }
     cli_report_begin(&run.report, run.settings->search.json);
     cli_report_set(&run.report, "cuts", json_array());
-    const cli_status status =
-        cli_replay_open(&run.replay, operands.items[0]) ? cut_recording(&run) : CLI_FAILED;
+    const cli_status status = cli_replay_open(&run.replay, deck, operands) ? cut_recording(&run) : CLI_FAILED;
     cli_replay_close(&run.replay);
     cli_pieces_clear(&run.pieces);
     return cli_report_end(&run.report, status);
@@ -220,13 +223,15 @@ const cli_command cli_command_cut = {
     .name = "cut",
     .topic = CLI_TOPIC_READING,
     .summary = "copy a program's original audio out of a recording",
-    .usage = "REC -o OUT [OPTION]...",
-    .description = "Finds the files in a recording, and the data that is in no file, and writes the audio of "
-                   "those that you choose. The samples are copied unchanged, with the lead-in and a margin.\n"
-                   "With --from or --to and no other choice, it cuts exactly that stretch.",
+    .usage = "REC -o OUT [OPTION]...\n--join REC... -o OUT [OPTION]...",
+    .description =
+        "Finds the files in a recording, and the data that is in no file, and writes the audio of "
+        "those that you choose. The samples are copied unchanged, with the lead-in and a margin.\n"
+        "With --from or --to and no other choice, it cuts exactly that stretch. With only --speed, --reverse "
+        "or --join and one output file, it writes the whole recording as it should have been captured.",
     .examples = examples,
     .min_operands = 1,
-    .max_operands = 1,
+    .max_operands = CLI_ANY_NUMBER,
     .groups = {{options, 0}, {cli_search_options, offsetof(cut_settings, search)}},
     .defaults = &defaults,
     .settings_size = sizeof defaults,

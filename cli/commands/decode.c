@@ -71,9 +71,10 @@ static cli_status decode(const void *given, cli_paths recordings)
 {
     const decode_settings *settings = given;
     const cli_search *search = &settings->search;
-    decode_run run = {.settings = settings,
-                      .piped = settings->saving.folder != NULL && strcmp(settings->saving.folder, "-") == 0,
-                      .listing = {.name_recordings = recordings.count > 1 && !search->merge}};
+    decode_run run = {
+        .settings = settings,
+        .piped = settings->saving.folder != NULL && strcmp(settings->saving.folder, "-") == 0,
+        .listing = {.name_recordings = recordings.count > 1 && !search->merge && !search->deck.join}};
     if (run.piped && search->json) {
         return cli_fail("-o - and --json both need standard output");
     }

@@ -124,8 +124,9 @@ static bool dump_file(void *context, const char *recording, const tape_file *fil
 static cli_status dump(const void *given, cli_paths recordings)
 {
     const dump_settings *settings = given;
-    if (recordings.count > 1 && !settings->search.merge) {
-        return cli_fail("'%s' is one argument too many; several takes of one tape need --merge",
+    if (recordings.count > 1 && !settings->search.merge && !settings->search.deck.join) {
+        return cli_fail("'%s' is one argument too many; several takes of one tape need --merge, and parts of "
+                        "one recording --join",
                         recordings.items[1]);
     }
     dump_run run = {.selection = &settings->selection};
@@ -152,7 +153,7 @@ const cli_command cli_command_dump = {
     .name = "dump",
     .topic = CLI_TOPIC_READING,
     .summary = "show header fields and blocks as hex and text",
-    .usage = "REC [--block N] [OPTION]...\n--merge REC... [OPTION]...",
+    .usage = "REC [--block N] [OPTION]...\n--merge|--join REC... [OPTION]...",
     .description =
         "Shows the header fields and the blocks of each file in a recording or container. A row of data "
         "begins with its address, or with its "

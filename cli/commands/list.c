@@ -42,7 +42,8 @@ static bool end_tape(void *context, const char *recording)
 static cli_status list(const void *given, cli_paths recordings)
 {
     const cli_search *search = given;
-    list_run run = {.listing = {.name_recordings = recordings.count > 1 && !search->merge}};
+    list_run run = {
+        .listing = {.name_recordings = recordings.count > 1 && !search->merge && !search->deck.join}};
     cli_report_begin(&run.report, search->json);
     const cli_listener listener = {&run, list_file, end_tape, list_unread};
     cli_status status = cli_find_files(search, recordings, &listener, &run.report);

@@ -5,6 +5,7 @@ typedef struct play_settings {
     const char *device;
     int32_t channel;
     double from;
+    cli_deck deck;
     cli_making making;
     cli_signal signal;
 } play_settings;
@@ -17,6 +18,7 @@ static const cli_option options[] = {
     {"channel", 0, "N", "play only this channel of a recording: left, right or a number",
      CLI_CHANNEL(play_settings, channel)},
     {"from", 0, "TIME", "start this far into the first FILE", CLI_TIME(play_settings, from)},
+    CLI_DECK_OPTIONS(play_settings),
     CLI_END_OF_OPTIONS,
 };
 
@@ -52,6 +54,9 @@ static void warn_of_idle_options(const cli_playlist *list, const play_settings *
     if (recordings == 0 && settings->channel != TAPE_NONE) {
         cli_warn("--channel has no effect, as only recordings have channels to choose from");
     }
+    if (recordings == 0 && cli_deck_is_given(&settings->deck)) {
+        cli_warn("--speed, --reverse and --join have no effect, as they are for recordings");
+    }
     const cli_track *first = &list->tracks[0];
     if (signal->gap >= 0 && list->count == 1 &&
         (recordings == 1 || tape_encoder_file(first->encoder, 1) == NULL)) {
@@ -75,8 +80,8 @@ static cli_status play_on(const cli_card *card, const play_settings *settings, c
         .from = settings->from,
     };
     cli_playlist list;
-    bool is_ready =
-        cli_playlist_load(&list, &settings->making, &signal, operands) && fits_options(&list, settings);
+    bool is_ready = cli_playlist_load(&list, &settings->making, &signal, &settings->deck, operands) &&
+                    fits_options(&list, settings);
     if (is_ready) {
         warn_of_idle_options(&list, settings);
     }

@@ -158,7 +158,8 @@ static bool is_recording(const char *path)
 static size_t count_recordings(const cli_search *search, cli_paths operands)
 {
     size_t count = 1;
-    while (search->merge && count < operands.count && is_recording(operands.items[count])) {
+    while ((search->merge || search->deck.join) && count < operands.count &&
+           is_recording(operands.items[count])) {
         count++;
     }
     return count;
@@ -211,7 +212,7 @@ const cli_command cli_command_verify = {
     .name = "verify",
     .topic = CLI_TOPIC_READING,
     .summary = "check a recording block by block, or against files",
-    .usage = "REC [FILE...] [OPTION]...\n--merge REC... [FILE...] [OPTION]...",
+    .usage = "REC [FILE...] [OPTION]...\n--merge|--join REC... [FILE...] [OPTION]...",
     .description =
         "Shows the number, time and state of each block, and names the bad and missing ones. REC may "
         "also be a container.\n"

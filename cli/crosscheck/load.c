@@ -180,15 +180,17 @@ static cli_status summarise(const session *run)
 cli_status cli_check_loading(const cli_crosscheck *settings, const tape_check_options *options,
                              cli_paths recordings, cli_report *report)
 {
-    session run = {.options = options, .report = report, .name_recordings = recordings.count > 1};
+    const size_t parts = settings->search.deck.join ? recordings.count : 1;
+    session run = {.options = options, .report = report, .name_recordings = recordings.count > parts};
     const cli_listener listener = {.context = &run, .on_file = check_file};
     cli_search search = settings->search;
     search.keep_repeats = search.takes_containers = true;
     cli_status status = CLI_WHOLE;
-    for (size_t i = 0; i < recordings.count && cli_flush(); i++) {
-        const bool opened = cli_replay_open(&run.replay, recordings.items[i]);
-        const cli_paths one = {&run.replay.scan_path, 1};
-        status = cli_worst(status, opened ? cli_find_files(&search, one, &listener, report) : CLI_FAILED);
+    for (size_t i = 0; i < recordings.count && cli_flush(); i += parts) {
+        const bool opened =
+            cli_replay_open(&run.replay, &search.deck, (cli_paths){recordings.items + i, parts});
+        status = cli_worst(status, opened ? cli_find_files(&search, run.replay.scan_paths, &listener, report)
+                                          : CLI_FAILED);
         cli_replay_close(&run.replay);
     }
     status = cli_worst(status, summarise(&run));

@@ -67,7 +67,7 @@ static bool pass_over(const cli_copy *copy, cli_times times, tape_sink_options *
 {
     tape_error error;
     tape_source *source = NULL;
-    bool passed = tape_source_open(copy->recording, &source, &error) == TAPE_OK;
+    bool passed = cli_replay_source(copy->recording, &source, &error) == TAPE_OK;
     if (passed && copy->channel >= (int32_t)tape_source_get_info(source)->channels) {
         cli_fail("%s has no channel %d", copy->name, copy->channel + 1);
         passed = false;

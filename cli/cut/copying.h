@@ -3,12 +3,13 @@
 #define CLI_CUT_COPYING_H
 
 #include "cut/pieces.h"
+#include "input/replay.h"
 
 typedef struct cli_copy {
-    const char *recording; /* a file that can be read more than once */
-    const char *name;      /* what messages call it */
-    int32_t channel;       /* from 0, or TAPE_NONE for all */
-    const char *path;      /* its extension gives the type, which is otherwise WAV */
+    const cli_replay *recording;
+    const char *name; /* what messages call it */
+    int32_t channel;  /* from 0, or TAPE_NONE for all */
+    const char *path; /* its extension gives the type, which is otherwise WAV */
     bool force;
 } cli_copy;
 

@@ -364,6 +364,12 @@ cli_status cli_find_files(const cli_search *search, cli_paths recordings, const 
     if (search->to <= search->from) {
         return cli_fail("--to must be later than --from");
     }
+    if (search->merge && search->deck.join) {
+        return cli_fail(
+            "--merge and --join exclude each other; 'tapekit cut --join' makes one file of a take's parts");
+    }
+    const cli_paths parts = search->deck.join ? recordings : (cli_paths){0};
+    recordings.count = parts.count > 0 ? 1 : recordings.count;
     job_queue queue = {.search = search,
                        .listener = listener,
                        .report = report,
@@ -376,6 +382,7 @@ cli_status cli_find_files(const cli_search *search, cli_paths recordings, const 
     tk_condition_init(&queue.changed);
     for (size_t i = 0; i < recordings.count; i++) {
         queue.recordings[i].path = recordings.items[i];
+        queue.recordings[i].parts = parts;
     }
     uint32_t threads = cli_thread_count(search);
     plan_jobs(&queue, threads);

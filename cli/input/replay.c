@@ -50,14 +50,31 @@ static bool spool(cli_replay *replay, int from)
         }
         tk_io_close(output.descriptor);
     }
-    replay->scan_path = "-";
+    static const char *const standard_input = "-";
+    replay->scan_paths = (cli_paths){&standard_input, 1};
     free(model);
     return fine;
 }
 
-bool cli_replay_open(cli_replay *replay, const char *path)
+static bool check_parts(cli_paths parts)
 {
-    *replay = (cli_replay){.name = path, .scan_path = path};
+    for (size_t i = 0; i < parts.count; i++) {
+        if (!cli_can_be_read_twice(parts.items[i])) {
+            cli_fail("%s has to be read twice, and so cannot be joined here; save it as a file first",
+                     cli_input_name(parts.items[i]));
+            return false;
+        }
+    }
+    return true;
+}
+
+bool cli_replay_open(cli_replay *replay, const cli_deck *deck, cli_paths parts)
+{
+    const char *path = parts.items[0];
+    *replay = (cli_replay){.name = path, .deck = deck, .scan_paths = parts};
+    if (parts.count > 1) {
+        return check_parts(parts);
+    }
     if (strcmp(path, "-") == 0) {
         return tk_io_is_terminal(TK_STDIN) || spool(replay, TK_STDIN); /* the scan refuses a terminal */
     }
@@ -84,12 +101,19 @@ void cli_replay_close(cli_replay *replay)
     }
 }
 
+tape_result cli_replay_source(const cli_replay *replay, tape_source **source, tape_error *error)
+{
+    const char *copy = replay->copy;
+    return cli_deck_open(replay->deck, copy != NULL ? (cli_paths){&copy, 1} : replay->scan_paths, source,
+                         error);
+}
+
 static tape_result rewind_source(cli_replay *replay, tape_error *error)
 {
     tape_source_destroy(replay->source);
     replay->source = NULL;
     replay->position = 0;
-    return tape_source_open(replay->copy != NULL ? replay->copy : replay->name, &replay->source, error);
+    return cli_replay_source(replay, &replay->source, error);
 }
 
 static tape_result fill(cli_replay *replay, tape_playback *playback, tape_error *error)

@@ -18,6 +18,7 @@ const cli_option cli_search_options[] = {
      CLI_CHANNEL(cli_search, channel)},
     {"from", 0, "TIME", "start here, such as 90 or 1:30", CLI_TIME(cli_search, from)},
     {"to", 0, "TIME", "stop here", CLI_TIME(cli_search, to)},
+    CLI_DECK_OPTIONS(cli_search),
     {"jobs", 'j', "N", "use N threads (default: one per processor)",
      CLI_INTEGER(cli_search, threads, 1, MAX_JOBS)},
     {"json", 0, NULL, "print one JSON object for scripts", CLI_FLAG(cli_search, json)},

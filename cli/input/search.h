@@ -2,7 +2,7 @@
 #ifndef CLI_INPUT_SEARCH_H
 #define CLI_INPUT_SEARCH_H
 
-#include "parser/command.h"
+#include "input/deck.h"
 
 #include <math.h>
 #include <tape/format.h>
@@ -13,6 +13,7 @@ typedef struct cli_search {
     int32_t channel; /* from 0, or TAPE_NONE */
     double from;
     double to;
+    cli_deck deck;
     int32_t threads; /* 0 for one per processor */
     bool json;
     bool merge;
@@ -31,8 +32,9 @@ typedef struct cli_search {
     }
 
 /* Groups that fill a cli_search. */
-extern const cli_option cli_search_options[]; /* --format --name --channel --from --to --jobs --json */
-extern const cli_option cli_merge_options[];  /* --merge */
+extern const cli_option
+    cli_search_options[]; /* --format --name --channel --from --to --speed --reverse --join --jobs --json */
+extern const cli_option cli_merge_options[]; /* --merge */
 
 /* --jobs, or the number of processors. */
 uint32_t cli_thread_count(const cli_search *search);

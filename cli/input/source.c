@@ -10,10 +10,11 @@
 
 static bool open_container(cli_source *source, const cli_search *search, const uint8_t *bytes, size_t size)
 {
-    if (search->merge || search->channel != TAPE_NONE || search->from > 0 || isfinite(search->to)) {
+    if (search->merge || search->channel != TAPE_NONE || search->from > 0 || isfinite(search->to) ||
+        cli_deck_is_given(&search->deck)) {
         source->error.code = TAPE_ERROR_ARGUMENT;
         snprintf(source->error.message, sizeof source->error.message,
-                 "%s is a container, and the options that choose or merge audio do not apply to it",
+                 "%s is a container, and the options that choose, merge or correct audio do not apply to it",
                  cli_input_name(source->path));
         return false;
     }
@@ -34,19 +35,28 @@ static bool open_container(cli_source *source, const cli_search *search, const u
     return true;
 }
 
+cli_paths cli_source_parts(const cli_source *source)
+{
+    return source->parts.count > 0 ? source->parts : (cli_paths){&source->path, 1};
+}
+
 bool cli_source_open(cli_source *source, const cli_search *search)
 {
     uint8_t *bytes = NULL;
     size_t size = 0;
-    if ((search->takes_containers
-             ? tape_source_open_or_load(source->path, &source->open, &bytes, &size, &source->error)
-             : tape_source_open(source->path, &source->open, &source->error)) != TAPE_OK) {
+    const bool may_load = search->takes_containers && source->parts.count <= 1;
+    if ((may_load ? tape_source_open_or_load(source->path, &source->open, &bytes, &size, &source->error)
+                  : cli_deck_open(&search->deck, cli_source_parts(source), &source->open, &source->error)) !=
+        TAPE_OK) {
         return false;
     }
     if (bytes != NULL) {
         const bool opened = open_container(source, search, bytes, size);
         tape_free(bytes);
         return opened;
+    }
+    if (may_load && cli_deck_undo(&search->deck, &source->open, &source->error) != TAPE_OK) {
+        return false;
     }
     const uint32_t channels = tape_source_get_info(source->open)->channels;
     if (search->channel >= (int32_t)channels) {

@@ -10,6 +10,7 @@
 /* Start it as zeros with a path. */
 typedef struct cli_source {
     const char *path;
+    cli_paths parts;       /* with --join: all of them, from `path` on */
     tape_source *open;     /* NULL before and after reading */
     tape_file_list *files; /* in place of `open`, if it is a container */
     tape_error error;      /* TAPE_OK if it was read to its end */
@@ -20,6 +21,9 @@ typedef struct cli_source {
 
     tape_report_recording facts; /* owns its kind and notes */
 } cli_source;
+
+/* Its parts, or its path alone. */
+cli_paths cli_source_parts(const cli_source *source);
 
 /* Also checks --channel. This and cli_source_close print nothing, and so can run in any thread. */
 bool cli_source_open(cli_source *source, const cli_search *search);

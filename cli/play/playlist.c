@@ -2,35 +2,28 @@
 
 #include "console/heap.h"
 #include "console/message.h"
-#include "libtape/platform/io.h"
 
 #include <math.h>
 #include <stdlib.h>
-#include <string.h>
-
-static bool can_be_read_twice(const char *path)
-{
-    tk_io_status file;
-    return strcmp(path, "-") != 0 &&
-           (!tk_io_stat(path, &file) || file.kind == TK_IO_FILE || file.kind == TK_IO_FOLDER);
-}
 
 /* Leaves `*source` NULL for what is to be encoded. */
-static bool open_if_recording(const cli_making *making, const char *path, tape_source **source)
+static bool open_if_recording(const cli_making *making, const cli_deck *deck, cli_paths parts,
+                              tape_source **source)
 {
-    bool has_second_try = can_be_read_twice(path);
-    if (making->container != NULL || (making->format != NULL && !has_second_try)) {
+    const char *path = parts.items[0];
+    bool has_second_try = parts.count == 1 && cli_can_be_read_twice(path);
+    if (parts.count == 1 && (making->container != NULL || (making->format != NULL && !has_second_try))) {
         return true;
     }
     tape_error error;
-    tape_result result = tape_source_open(path, source, &error);
+    tape_result result = cli_deck_open(deck, parts, source, &error);
     tape_audio_type type;
     if (result == TAPE_OK ||
         (result == TAPE_ERROR_UNRECOGNISED && has_second_try && !tape_audio_type_of_path(path, &type))) {
         return true;
     }
     cli_fail_with(path, &error);
-    if (result == TAPE_ERROR_UNRECOGNISED && !has_second_try) {
+    if (result == TAPE_ERROR_UNRECOGNISED && !has_second_try && parts.count == 1) {
         cli_note("To play a binary or a container from a pipe, give --format or --container.");
     }
     return false;
@@ -74,13 +67,14 @@ static bool add_side(cli_playlist *list, const cli_making *making, const cli_sig
 }
 
 bool cli_playlist_load(cli_playlist *list, const cli_making *making, const cli_signal *signal,
-                       cli_paths paths)
+                       const cli_deck *deck, cli_paths paths)
 {
     *list = (cli_playlist){.tracks = cli_resize(NULL, paths.count, sizeof(cli_track))};
     cli_paths files = {paths.items, 0};
-    for (size_t i = 0; i < paths.count; i++) {
+    const size_t parts = deck->join ? paths.count : 1;
+    for (size_t i = 0; i < paths.count; i += parts) {
         tape_source *source = NULL;
-        if (!open_if_recording(making, paths.items[i], &source)) {
+        if (!open_if_recording(making, deck, (cli_paths){paths.items + i, parts}, &source)) {
             return false;
         }
         if (source == NULL) {

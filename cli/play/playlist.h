@@ -2,6 +2,7 @@
 #ifndef CLI_PLAY_PLAYLIST_H
 #define CLI_PLAY_PLAYLIST_H
 
+#include "input/deck.h"
 #include "input/loading.h"
 #include "output/side.h"
 
@@ -26,7 +27,7 @@ typedef struct cli_playlist {
 /* Opens everything first, so that no mistake turns up halfway through a load. False after a message; clear
  * the list either way. `signal` has its sample rate set. */
 bool cli_playlist_load(cli_playlist *list, const cli_making *making, const cli_signal *signal,
-                       cli_paths paths);
+                       const cli_deck *deck, cli_paths paths);
 void cli_playlist_clear(cli_playlist *list);
 
 /* Interleaved frames; `*frames` is 0 at the end. False after a message. */

@@ -108,7 +108,7 @@ static void destroy_source(tape_source *source)
 tape_result tape_devices_record(tape_devices *devices, size_t index, const tape_stream_options *options,
                                 tape_source **source, tape_error *error)
 {
-    static const tk_source_methods methods = {read_frames, NULL, destroy_source};
+    static const tk_source_methods methods = {.read = read_frames, .destroy = destroy_source};
     *source = NULL;
     device_source *self = calloc(1, sizeof *self);
     if (self == NULL) {

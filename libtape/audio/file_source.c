@@ -16,6 +16,7 @@
 typedef struct file_source {
     tape_source base;
     tk_input input;
+    tk_content first;
     bool ended;
     tk_piece piece;
 } file_source;
@@ -112,6 +113,18 @@ static uint64_t seek_frames(tape_source *source, uint64_t frames)
     return self->ended ? 0 : tk_piece_seek(&self->piece, frames);
 }
 
+static tape_result rewind_input(tape_source *source, tape_error *error)
+{
+    file_source *self = (file_source *)source;
+    const bool noted_invalid = self->piece.noted_invalid;
+    tk_piece_close(&self->piece);
+    source->position = 0;
+    const tape_result result = tk_piece_open(&self->piece, source, &self->input, &self->first, error);
+    self->piece.noted_invalid = noted_invalid;
+    self->ended = result != TAPE_OK;
+    return result;
+}
+
 static void destroy(tape_source *source)
 {
     file_source *self = (file_source *)source;
@@ -123,7 +136,8 @@ static void destroy(tape_source *source)
 tape_result tk_file_source_open(tk_input *input, const tk_content *content, tape_source **source,
                                 tape_error *error)
 {
-    static const tk_source_methods methods = {read_frames, seek_frames, destroy};
+    static const tk_source_methods methods = {read_frames, seek_frames, destroy, NULL};
+    static const tk_source_methods seekable = {read_frames, seek_frames, destroy, rewind_input};
     file_source *self = calloc(1, sizeof *self);
     if (self == NULL) {
         tk_input_close(input);
@@ -136,6 +150,8 @@ tape_result tk_file_source_open(tk_input *input, const tk_content *content, tape
         destroy(&self->base);
         return result;
     }
+    self->first = *content;
+    self->base.methods = tk_piece_can_seek(&self->piece) ? &seekable : &methods;
     describe(self);
     *source = &self->base;
     return TAPE_OK;

@@ -128,10 +128,15 @@ tape_result tk_piece_read(tk_piece *piece, float *samples, size_t capacity, size
     return result;
 }
 
+/* In a compressed file a seek can fail for good where reading would get through. */
+bool tk_piece_can_seek(const tk_piece *piece)
+{
+    return tk_sndfile_type(&piece->format) == SF_FORMAT_RAW && !tk_input_is_pipe(piece->view.input);
+}
+
 uint64_t tk_piece_seek(tk_piece *piece, uint64_t frames)
 {
-    /* In a compressed file a seek can fail for good where reading would get through. */
-    if (tk_sndfile_type(&piece->format) != SF_FORMAT_RAW || tk_input_is_pipe(piece->view.input)) {
+    if (!tk_piece_can_seek(piece)) {
         return 0;
     }
     const uint64_t left = (uint64_t)(piece->format.frames - position_in(piece));

@@ -36,6 +36,8 @@ void tk_piece_close(tk_piece *piece);
 tape_result tk_piece_read(tk_piece *piece, float *samples, size_t capacity, size_t *frames,
                           tape_error *error);
 
+bool tk_piece_can_seek(const tk_piece *piece);
+
 /* As a source's `seek`. */
 uint64_t tk_piece_seek(tk_piece *piece, uint64_t frames);
 

@@ -145,7 +145,7 @@ static tape_result load(pulse_source *self, tk_input *input, tape_error *error)
 tape_result tk_pulse_source_open(tk_input *input, const tk_pulse_kind *kind, tape_source **source,
                                  tape_error *error)
 {
-    static const tk_source_methods methods = {read_frames, NULL, destroy};
+    static const tk_source_methods methods = {.read = read_frames, .destroy = destroy};
     pulse_source *self = calloc(1, sizeof *self);
     if (self == NULL) {
         return TK_OUT_OF_MEMORY(error);

@@ -36,6 +36,27 @@ void tk_source_note(tape_source *source, const char *format, ...)
     source->info.note_count++;
 }
 
+void tk_source_init_like(tape_source *source, const tk_source_methods *methods, const tape_source *model)
+{
+    tk_source_init(source, methods);
+    memcpy(source->kind, model->kind, sizeof source->kind);
+    source->info.sample_rate = model->info.sample_rate;
+    source->info.channels = model->info.channels;
+    source->info.frames = model->info.frames;
+}
+
+void tk_source_adopt_notes(tape_source *source, const tape_source *inner, const char *name)
+{
+    source->info.incomplete |= inner->info.incomplete;
+    for (size_t i = 0; i < inner->info.note_count; i++) {
+        if (name != NULL) {
+            tk_source_note(source, "in %s, %s", name, inner->notes[i]);
+        } else {
+            tk_source_note(source, "%s", inner->notes[i]);
+        }
+    }
+}
+
 tk_time_text tk_source_time(const tape_source *source, uint64_t frame)
 {
     const uint64_t tenths = (uint64_t)((double)frame * 10 / source->info.sample_rate + 0.5);
@@ -83,13 +104,29 @@ tape_result tape_source_read(tape_source *source, float *samples, size_t capacit
     return result;
 }
 
+tape_result tk_source_read_fully(tape_source *source, float *samples, size_t wanted, size_t *frames,
+                                 tape_error *error)
+{
+    tape_result result = TAPE_OK;
+    *frames = 0;
+    for (size_t got = 1; result == TAPE_OK && got > 0 && *frames < wanted; *frames += got) {
+        result = tape_source_read(source, samples + *frames * source->info.channels, wanted - *frames, &got,
+                                  error);
+    }
+    return result;
+}
+
+uint64_t tk_source_seek(tape_source *source, uint64_t frames)
+{
+    const uint64_t passed =
+        source->methods->seek != NULL && frames > 0 ? source->methods->seek(source, frames) : 0;
+    source->position += passed;
+    return passed;
+}
+
 tape_result tape_source_skip(tape_source *source, uint64_t frames, tape_error *error)
 {
-    if (source->methods->seek != NULL && frames > 0) {
-        const uint64_t passed = source->methods->seek(source, frames);
-        source->position += passed;
-        frames -= passed;
-    }
+    frames -= tk_source_seek(source, frames);
     float discarded[SKIP_SAMPLES];
     const size_t capacity = SKIP_SAMPLES / source->info.channels;
     while (frames > 0) {

@@ -55,6 +55,9 @@ bool tk_io_is_terminal(int descriptor);
 /* Whether every write goes to the end, as after the shell's >>. */
 bool tk_io_is_appending(int descriptor);
 
+/* A new file in the system's folder for temporary files, to write and read. It goes when it is closed. */
+int tk_io_open_scratch(void);
+
 /* For reading. */
 int tk_io_open(const char *path);
 int tk_io_duplicate(int descriptor);

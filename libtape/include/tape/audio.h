@@ -55,6 +55,23 @@ typedef struct tape_source_callbacks {
 TAPE_API tape_result tape_source_open_callbacks(const tape_source_callbacks *callbacks, const char *name,
                                                 tape_source **source, tape_error *error);
 
+/* The next three undo what a deck or a recorder did. Each makes a source that owns those it was given; after
+ * a failure they are unchanged and still the caller's. Times then count the tape as it should have been
+ * played. */
+
+/* For a capture at `speed` times the tape's own, such as 2 from a dubbing deck. The samples stay as they are,
+ * and the sample rate is divided by it. */
+TAPE_API tape_result tape_source_correct_speed(tape_source **source, double speed, tape_error *error);
+
+/* For a capture that runs backwards. Unless it is a plain file of uncompressed audio, the first read copies
+ * all of it to a temporary file. */
+TAPE_API tape_result tape_source_reverse(tape_source **source, tape_error *error);
+
+/* For a capture in several parts of one sample rate and number of channels. What a part repeats of the end of
+ * the one before is read once. `names` are for messages, and are copied. */
+TAPE_API tape_result tape_source_join(tape_source *const *parts, const char *const *names, size_t count,
+                                      tape_source **joined, tape_error *error);
+
 TAPE_API void tape_source_destroy(tape_source *source);
 
 TAPE_API const tape_source_info *tape_source_get_info(const tape_source *source);

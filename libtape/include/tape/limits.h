@@ -9,6 +9,7 @@
 #define TAPE_MAX_THREADS 16
 #define TAPE_MAX_CONTAINER_BYTES 67108864 /* also manifests and pulse images */
 #define TAPE_MAX_PULSE_IMAGE_SECONDS 14400
+#define TAPE_MAX_OVERLAP_SECONDS 30      /* that tape_source_join finds; less at high sample rates */
 #define TAPE_MAX_FILES 10000             /* on one tape or in one container */
 #define TAPE_MAX_BLOCKS 8192             /* in one file */
 #define TAPE_MAX_EDGES 67108864          /* in the signal written for one file */

@@ -2,7 +2,10 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <limits.h>
 #include <poll.h>
+#include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 #include <sys/socket.h>
 #include <sys/stat.h>
@@ -84,6 +87,22 @@ bool tk_io_is_terminal(int descriptor)
 bool tk_io_is_appending(int descriptor)
 {
     return (fcntl(descriptor, F_GETFL) & O_APPEND) != 0;
+}
+
+int tk_io_open_scratch(void)
+{
+    const char *folder = getenv("TMPDIR");
+    char path[PATH_MAX];
+    if (snprintf(path, sizeof path, "%s/libtape-XXXXXX",
+                 folder != NULL && *folder != '\0' ? folder : "/tmp") >= (int)sizeof path) {
+        errno = ENAMETOOLONG;
+        return -1;
+    }
+    const int descriptor = mkostemp(path, O_CLOEXEC);
+    if (descriptor >= 0) {
+        unlink(path);
+    }
+    return descriptor;
 }
 
 int tk_io_open(const char *path)

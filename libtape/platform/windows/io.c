@@ -140,6 +140,22 @@ bool tk_io_is_appending(int descriptor)
     return (access & (FILE_APPEND_DATA | FILE_WRITE_DATA)) == FILE_APPEND_DATA;
 }
 
+int tk_io_open_scratch(void)
+{
+    wchar_t folder[MAX_PATH + 1];
+    wchar_t path[MAX_PATH];
+    if (GetTempPathW(MAX_PATH + 1, folder) == 0 || GetTempFileNameW(folder, L"tk", 0, path) == 0) {
+        tk_windows_fail();
+        return -1;
+    }
+    const HANDLE handle = CreateFileW(path, GENERIC_READ | GENERIC_WRITE, 0, NULL, OPEN_EXISTING,
+                                      FILE_FLAG_DELETE_ON_CLOSE, NULL);
+    if (handle == INVALID_HANDLE_VALUE) {
+        tk_windows_fail();
+    }
+    return tk_windows_descriptor(handle);
+}
+
 int tk_io_open(const char *path)
 {
     return tk_windows_descriptor(

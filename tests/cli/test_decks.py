@@ -1,0 +1,103 @@
+"""Captures at another speed, backwards, or in several files."""
+import array
+import random
+
+from support import RATE, Case, payload, read_wav, reference_samples, references, silence, write_wav
+
+
+def with_hiss(samples):
+    hiss = random.Random(1).choices(range(-150, 151), k=len(samples))
+    return array.array("h", map(sum, zip(samples, hiss)))
+
+
+class Decks(Case):
+    def wav(self, name, samples, rate=RATE, channels=1):
+        write_wav(self.folder / name, samples, rate, channels)
+        return name
+
+    def corrected(self, *arguments, **options):
+        """The samples and the rate that the options make of a recording."""
+        self.tapekit("cut", *arguments, "-o", "corrected.wav", "--force", **options)
+        return read_wav(self.folder / "corrected.wav")
+
+    def test_original_signals(self):
+        for name, rate, step, options in (("ac1", RATE * 2, 1, ["--speed", "2"]),
+                                          ("z9001", RATE // 4, -1, ["--reverse", "--speed", "0.25"]),
+                                          ("supertape-3600", RATE, -1, ["--reverse"])):
+            with self.subTest(name):
+                self.wav("odd.wav", reference_samples(name)[::step], rate)
+                run = self.tapekit("decode", "odd.wav", *options, "--raw", "-o", "-")
+                self.assertEqual(run.stdout, references()[name]["payload"])
+
+    def test_every_command_takes_them(self):
+        self.write("game.bin", data := payload(300))
+        samples = with_hiss(self.samples(self.encode("game.wav", data)))[::-1]
+        cut = RATE + RATE // 4
+        odd = ["--join", self.wav("1.wav", samples[:cut + 999], 2 * RATE), self.wav("2.wav", samples[cut:], 2 * RATE),
+               "--speed", "2", "--reverse"]
+        begin = self.report("list", "game.wav")["files"][0]["begin"]
+        for command, *more in (["list"], ["dump"], ["analyze"], ["crosscheck"], ["verify", "game.bin"],
+                               ["decode", "-o", "out"], ["restore", "-o", "new.wav"], ["cut", "-o", "cuts"]):
+            with self.subTest(command):
+                report = self.report(command, *odd, *more)
+                self.assertEqual([(file["name"], file["status"]) for file in report["files"]], [("GAME.COM", "ok")])
+                self.assertEqual([recording["path"] for recording in report["recordings"]], ["1.wav"])
+                if command != "restore":
+                    self.assertAlmostEqual(report["files"][0]["begin"], begin, delta=0.1)
+        self.assertEqual(self.corrected(*odd), (samples[::-1], RATE))
+
+    def test_reversing_keeps_every_frame_and_channel(self):
+        samples = array.array("h", payload(4 * 150001))
+        wanted = samples[::-1]
+        wanted[0::2], wanted[1::2] = wanted[1::2], wanted[0::2]
+        self.wav("a.wav", samples, channels=2)
+        self.tapekit("cut", "a.wav", "--to", "60", "-o", "a.flac")
+        self.assertTrue(self.corrected("a.wav", "--reverse", env={"TMPDIR": "absent"})[0] == wanted)
+        self.assertTrue(self.corrected("a.flac", "--reverse", env={"TMPDIR": "."})[0] == wanted)
+        self.assertTrue(self.corrected("a.flac", "--reverse", "--from", "2")[0] == wanted[4 * RATE:])
+        self.assertEqual(self.listing(), ["a.flac", "a.wav", "corrected.wav"])
+        run = self.tapekit("list", "a.flac", "--reverse", env={"TMPDIR": "absent"}, status=2)
+        self.assertRegex(run.err, "a.flac: cannot keep a copy .* backwards")
+
+    def test_a_pipe_is_reversed(self):
+        self.wav("back.wav", self.samples(self.encode("game.wav", payload(300)))[::-1])
+        run = self.tapekit("decode", "-", "--reverse", "-o", "-", input=self.read("back.wav"))
+        self.assertEqual(run.stdout, payload(300))
+
+    def test_an_overlap_is_read_once_and_equal_bytes_are_none(self):
+        clean = self.samples(self.encode("game.wav", payload(500) + bytes(1000), format="supertape"))
+        hissing = with_hiss(clean)
+        in_data, in_zeros = len(clean) - 4 * RATE, len(clean) - 2 * RATE
+        for samples, cut, overlap in ((hissing, in_zeros, 0), (hissing, in_zeros, 40), (hissing, in_zeros, 5000),
+                                      (hissing, 9000, 3 * RATE), (clean, in_zeros, 0), (clean, in_data, 0),
+                                      (clean, in_data, RATE)):
+            with self.subTest(hiss=samples is hissing, cut=cut, overlap=overlap):
+                parts = self.wav("1.wav", samples[:cut + overlap]), self.wav("2.wav", samples[cut:])
+                self.assertTrue(self.corrected("--join", *parts)[0] == samples)
+
+    def test_many_parts_of_other_levels(self):
+        samples = with_hiss(self.samples(self.encode("game.wav", payload(1000))))
+        parts = [self.wav(f"{i}.wav", array.array("h", (x // (1 + i % 2) for x in samples[at:at + RATE + 3000])))
+                 for i, at in enumerate(range(0, len(samples) - 3000, RATE))]
+        run = self.tapekit("decode", "--join", *parts, "-o", "-")
+        self.assertEqual(run.stdout, payload(1000))
+        self.assertIn("1.wav repeats the last 69 ms", run.err)
+
+    def test_faults_name_the_part(self):
+        self.encode("1.wav", payload(300))
+        self.write("short.wav", self.read(self.wav("2.wav", silence(2)))[:RATE])
+        self.assertIn("in short.wav, the file is cut off", self.tapekit("list", "--join", "1.wav", "short.wav").err)
+        self.write("game.bin", payload(300))
+        self.tapekit("convert", "game.bin", "-f", "z9001", "--load", "300", "-o", "game.tap")
+        for arguments, message in (
+                (["list", "--join", "1.wav", self.wav("48.wav", silence(1), 48000)], "48.wav .* 48000 and 44100 Hz"),
+                (["list", "--join", "1.wav", self.wav("two.wav", silence(1), channels=2)], "2 and 1 channels"),
+                (["list", "--join", "1.wav", "absent.wav"], "absent.wav"),
+                (["list", "--join", "--merge", "1.wav", "2.wav"], "exclude each other"),
+                (["list", "1.wav", "--speed", "0"], "--speed"),
+                (["list", "1.wav", "--speed", "16"], "1.wav: .* 2756 samples"),
+                (["list", "game.tap", "--reverse"], "is a container"),
+                (["analyze", "1.wav", "2.wav"], "need --join"),
+                (["cut", "--join", "1.wav", "-", "-o", "x.wav"], "read twice")):
+            with self.subTest(arguments):
+                self.assertRegex(self.tapekit(*arguments, status=2).err, message)
