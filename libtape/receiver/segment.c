@@ -76,6 +76,29 @@ static bool condition(tk_segment *segment, double unit, float tilt, float phase)
     return tk_spectrum_condition(&workspace->spectrum, workspace->fft, size, unit, tilt, phase);
 }
 
+/* Each round has better decisions, and so finds more to cancel. `model` is the one that was conditioned for.
+ */
+static bool cancel_interference(tk_segment *segment, const tk_signal_model *model, size_t count,
+                                bool *cleaned)
+{
+    tk_workspace *workspace = segment->workspace;
+    tk_demodulator *demodulator = &workspace->demodulator;
+    bool changed = true;
+    for (size_t round = 0; changed && round < MOST_CANCELLING_ROUNDS && tk_canceller_may_help(demodulator);
+         round++) {
+        if (!condition(segment, model->unit, model->tilt, model->phase)) {
+            return false;
+        }
+        const tk_span signal = {tk_fft_samples(workspace->fft), count, segment->rate, segment->time};
+        if (!tk_canceller_run(&workspace->canceller, workspace->fft, &signal, demodulator, &changed) ||
+            (changed && !(adapt(demodulator) && tk_soft_output_assign(demodulator)))) {
+            return false;
+        }
+        *cleaned = *cleaned || changed;
+    }
+    return true;
+}
+
 bool tk_segment_demodulate(tk_segment *segment, tk_workspace *workspace, const tk_span *part,
                            const tk_hint *hint)
 {
@@ -87,20 +110,25 @@ bool tk_segment_demodulate(tk_segment *segment, tk_workspace *workspace, const t
         return false;
     }
     const size_t count = (size_t)((double)part->count / part->rate * segment->rate);
-    if (!tk_demodulator_start(demodulator, tk_fft_samples(workspace->fft), count,
+    const tk_span conditioned = {tk_fft_samples(workspace->fft), count, segment->rate, part->time};
+    if (!tk_canceller_start(&workspace->canceller, &conditioned) ||
+        !tk_demodulator_start(demodulator, workspace->canceller.cleaned.at, count,
                               (float)(model->unit * segment->rate), model)) {
         return false;
     }
     demodulator->focus = (float)((hint->time - part->time) * segment->rate);
     demodulator->anchored = hint->at_node;
-    if (!adapt(demodulator) || !tk_soft_output_assign(demodulator)) {
+    bool cleaned = false;
+    if (!adapt(demodulator) || !tk_soft_output_assign(demodulator) ||
+        !cancel_interference(segment, model, count, &cleaned)) {
         return false;
     }
     if (model->code->edge_coded) {
-        if (!condition(segment, model->unit, 0, 0)) {
+        if (!cleaned && !condition(segment, model->unit, 0, 0)) {
             return false;
         }
-        tk_correct_clicks(demodulator, tk_fft_samples(workspace->fft));
+        tk_correct_clicks(demodulator,
+                          cleaned ? workspace->canceller.cleaned.at : tk_fft_samples(workspace->fft));
     }
     return true;
 }

@@ -33,6 +33,12 @@
 /* Nats. From here on a thin span is settled: neither the whole window nor a second channel is needed. */
 #define AMPLE_SEARCH_LLR 15.0F
 
+/* Of the power. Fainter lines cannot hide a signal, and are left to the canceller, which sees them better. */
+#define MASKING_LINE_SHARE 0.08F
+
+/* From this SNR on, a reading without the steady lines shows that they were not the signal's. */
+#define CLEANED_SNR 8.0F
+
 /* ---- Probes (probing.c) ---- */
 
 /* Level and tones are measured for so long at most, between these corners, which keep hum and hiss out. */
@@ -118,6 +124,9 @@
 /* The rate error of the last pass: this share, plus so much of the flutter for what its fit leaves over. */
 #define STIFF_RATE_ERROR 0.008F
 #define RATE_ERROR_PER_FLUTTER 0.6F
+
+/* A fourth round of cancelling finds next to nothing. */
+#define MOST_CANCELLING_ROUNDS 3
 
 /* Through a dropout of up to this length the clock coasts and the symbols are kept. See OVERLAP_SECONDS. */
 #define LONGEST_BRIDGE_SECONDS 0.25

@@ -1,6 +1,7 @@
 #include "receiver/window_reader.h"
 
 #include "receiver/adaptive_path.h"
+#include "receiver/condition/lines.h"
 #include "receiver/detect/activity.h"
 #include "receiver/detect/modulation.h"
 #include "receiver/segment.h"
@@ -117,6 +118,64 @@ static bool try_adaptive_path(tk_window_reader *reader, const tk_span *span, con
     return !modulation.found || tk_adaptive_path_receive(&reader->workspace, span, handover, reception);
 }
 
+/* Leaves `cleaned` empty unless steady lines have so much of the power that they could hide a signal. */
+static bool remove_lines(tk_window_reader *reader, const tk_span *span, tk_span *cleaned)
+{
+    tk_lines lines;
+    tk_find_lines(&reader->spectra, &lines);
+    *cleaned = (tk_span){.rate = span->rate, .time = span->time};
+    if (lines.share < MASKING_LINE_SHARE) {
+        return true;
+    }
+    if (!tk_floats_fit(&reader->without_lines, span->count)) {
+        return false;
+    }
+    const float share = tk_subtract_lines(&lines, span, reader->without_lines.at);
+    cleaned->samples = reader->without_lines.at;
+    cleaned->count = share < MASKING_LINE_SHARE ? 0 : span->count;
+    return true;
+}
+
+static float snr_of(const tk_reception *reception)
+{
+    return reception->symbols.count > 0 ? reception->snr : 0;
+}
+
+/* For a window that the fast path has declined. Steady lines are taken for interference first. But a signal
+ * that never was on tape has such lines of its own, so unless that reading is good, the other is tried too.
+ */
+static bool read_hard_window(tk_window_reader *reader, const tk_span *span, const tk_hint *handover,
+                             tk_reception *reception)
+{
+    tk_span cleaned;
+    if (!remove_lines(reader, span, &cleaned)) {
+        return false;
+    }
+    if (cleaned.count == 0) {
+        return try_adaptive_path(reader, span, handover, reception);
+    }
+    reader->spectra.count = 0;
+    tk_reception_reset(reception);
+    if (!try_fast_path(reader, &cleaned, handover, reception) ||
+        !(reader->fast_path.accepted || try_adaptive_path(reader, &cleaned, handover, reception))) {
+        return false;
+    }
+    if (snr_of(reception) >= CLEANED_SNR) {
+        return true;
+    }
+    reader->spectra.count = 0;
+    if (!tk_window_reader_take_spectra(reader, span) ||
+        !try_adaptive_path(reader, span, handover, &reader->other)) {
+        return false;
+    }
+    if (snr_of(&reader->other) >= snr_of(reception)) {
+        const tk_reception worse = *reception;
+        *reception = reader->other;
+        reader->other = worse;
+    }
+    return true;
+}
+
 bool tk_window_reader_read(tk_window_reader *reader, const tk_span *span, const tk_hint *handover,
                            tk_reception *reception)
 {
@@ -124,7 +183,7 @@ bool tk_window_reader_read(tk_window_reader *reader, const tk_span *span, const 
     reader->spectra.count = 0;
     return (handover == NULL && tk_span_is_blank(span)) ||
            (try_fast_path(reader, span, handover, reception) &&
-            (reader->fast_path.accepted || try_adaptive_path(reader, span, handover, reception)));
+            (reader->fast_path.accepted || read_hard_window(reader, span, handover, reception)));
 }
 
 bool tk_window_reader_search(tk_window_reader *reader, const tk_span *span, tk_reception *reception)
@@ -141,4 +200,6 @@ void tk_window_reader_clear(tk_window_reader *reader)
     tk_workspace_clear(&reader->workspace);
     tk_symbols_clear(&reader->patch);
     tk_symbols_clear(&reader->rest);
+    tk_floats_clear(&reader->without_lines);
+    tk_symbols_clear(&reader->other.symbols);
 }

@@ -14,6 +14,8 @@ typedef struct tk_window_reader {
     tk_workspace workspace;
     tk_symbols patch;
     tk_symbols rest;
+    tk_floats without_lines;
+    tk_reception other;
 } tk_window_reader;
 
 /* `handover` may be NULL. False if out of memory. */

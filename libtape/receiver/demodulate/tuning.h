@@ -162,6 +162,30 @@ static const size_t clock_radii[] = {WIDEST_RADIUS_BINS, 128, 32, 16, 8, 8, 4};
 #define STEP_JITTER_TICKS 0.03F
 #define NOISE_JITTER_TICKS 0.16F
 
+/* ---- Cancelling interference (canceller.c) ---- */
+
+/* A shorter path cannot tell an echo or a line from noise. */
+#define LEAST_CANCELLED_TICKS 512
+
+/* Above this typical SNR, doubts come from dropouts and clicks. */
+#define MOST_CANCELLED_SNR 30.0F
+
+/* Nats. A symbol below this is in doubt, and interference may be why if it has this share of the power. */
+#define DOUBTFUL_LLR 12.0F
+#define UNFADED_POWER_SHARE 0.5F
+
+/* Of a good fit: between these the path fades into the replica. Where the fit is blurred by a pause, this
+ * share of the short-term SNR stands in for it. */
+#define UNTRUSTED_FIT_SHARE 0.1F
+#define TRUSTED_FIT_SHARE 0.4F
+#define TRUSTED_SNR_SHARE 0.4F
+
+/* The replica's level follows a dropout, but not the interference. */
+#define LEVEL_RADIUS_TICKS ((size_t)16)
+
+/* A round must leave less than this share of the disturbance, or 1.5 dB, to be worth another search. */
+#define WORTHWHILE_DISTURBANCE_SHARE 0.7F
+
 /* ---- LLRs (soft_output.c) ---- */
 
 /* Fewer say nothing about their spread. */

@@ -3,13 +3,14 @@
 #define TK_RECEIVER_DEMODULATE_WORKSPACE_H
 
 #include "receiver/condition/spectrum.h"
-#include "receiver/demodulate/demodulator.h"
+#include "receiver/demodulate/canceller.h"
 
 /* For one thread; starts as zeros. */
 typedef struct tk_workspace {
     tk_fft *fft;
     tk_spectrum spectrum;
     tk_demodulator demodulator;
+    tk_canceller canceller;
     tk_floats signal;
     tk_floats quadrature[2];
 } tk_workspace;
