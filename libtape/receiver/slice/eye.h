@@ -14,15 +14,4 @@ bool tk_eye_rate(const tk_span *signal, const tk_line_code *code, const tk_step 
 /* The mean swing of some steps. */
 float tk_eye_swing(const tk_span *signal, const tk_step *steps, size_t count);
 
-/* The signal between its samples; 0 outside it. */
-static inline float tk_signal_at(const tk_span *signal, float position)
-{
-    const int32_t whole = (int32_t)position;
-    if ((size_t)whole >= signal->count - 1) {
-        return 0;
-    }
-    const float *at = signal->samples + whole;
-    return at[0] + (position - (float)whole) * (at[1] - at[0]);
-}
-
 #endif

@@ -4,20 +4,30 @@
 
 #include <math.h>
 
+/* In a pause, a coupling capacitor lets the level drift through zero. That is no edge. */
+static bool is_steep(const tk_crossings *edges, ptrdiff_t edge, float unit, float level)
+{
+    const float at = edges->positions.at[edge];
+    const float rise =
+        tk_signal_at(&edges->signal, at + unit / 2) - tk_signal_at(&edges->signal, at - unit / 2);
+    return fabsf(rise) / 2 > STRONG_LEVEL_SHARE * level;
+}
+
 bool tk_signal_pauses(const tk_crossings *edges, ptrdiff_t edge, ptrdiff_t direction, float unit, float level)
 {
     const float pause = tk_max(LEAST_PAUSE_UNITS * unit, (float)(LEAST_PAUSE_SECONDS * edges->signal.rate));
     ptrdiff_t loose = direction > 0 ? LOOSE_EDGES : SETTLING_EDGES;
-    float quiet = 0;
-    for (ptrdiff_t next = direction > 0 ? edge : edge - 1; loose >= 0 && quiet < pause; next += direction) {
-        if (next < 0 || next >= tk_last_edge(edges)) {
+    for (ptrdiff_t next = edge + direction; loose >= 0; next += direction) {
+        if (next < 0 || next > tk_last_edge(edges) ||
+            fabsf(edges->positions.at[next] - edges->positions.at[edge]) >= pause) {
             return true;
         }
-        const bool pulse = tk_interval(edges, next) < pause && tk_interval_is_strong(edges, next, level);
-        quiet = pulse ? 0 : quiet + tk_interval(edges, next);
-        loose -= pulse;
+        if (is_steep(edges, next, unit, level)) {
+            edge = next;
+            loose--;
+        }
     }
-    return quiet >= pause;
+    return false;
 }
 
 /* A signal beneath a loud tone shows only as jitter. Whole periods are compared, since their halves differ,

@@ -37,4 +37,15 @@ static inline ptrdiff_t tk_last_edge(const tk_crossings *edges)
     return (ptrdiff_t)edges->count - 1;
 }
 
+/* The signal between its samples; 0 outside it. */
+static inline float tk_signal_at(const tk_span *signal, float position)
+{
+    const int32_t whole = (int32_t)position;
+    if ((size_t)whole >= signal->count - 1) {
+        return 0;
+    }
+    const float *at = signal->samples + whole;
+    return at[0] + (position - (float)whole) * (at[1] - at[0]);
+}
+
 #endif

@@ -99,8 +99,13 @@
 /* Shares of each symbol's error by which the trackers follow. The level must keep up with a dropout of a few
  * dozen symbols, and the noise must forget one soon after. */
 #define LEVEL_GAIN 0.3F
-#define PATTERN_GAIN 0.2F
 #define NOISE_GAIN 0.0625F
+
+/* A pattern's swing is learnt quickly, and then held, or it would take its share of each change of level. The
+ * gain moves from the first figure to the second, by the third for each symbol. */
+#define FIRST_PATTERN_GAIN 0.4F
+#define PATTERN_GAIN 0.05F
+#define PATTERN_SETTLING 0.1F
 
 /* Relative variance of the swings until it is measured: 17 dB. */
 #define FIRST_NOISE 0.02F
@@ -121,7 +126,7 @@
 /* ---- Pauses and tones (pause.c) ---- */
 
 /* A pause is longer than a lead-in's interval, and than what a click can make by wiping out a short pulse. */
-#define LEAST_PAUSE_UNITS 4.4F
+#define LEAST_PAUSE_UNITS 4.2F
 #define LEAST_PAUSE_SECONDS 0.9e-3
 
 /* After a pause a coupling capacitor may take so many edges to settle. They belong to a lead-in or sync. */
