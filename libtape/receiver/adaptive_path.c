@@ -3,6 +3,7 @@
 #include "core/base.h"
 #include "receiver/detect/acquire.h"
 #include "receiver/detect/activity.h"
+#include "receiver/pilot/pilot_reader.h"
 #include "receiver/segment.h"
 #include "receiver/tuning.h"
 
@@ -82,11 +83,10 @@ static gap claim_of(const job *state, const gap *within)
     return claim;
 }
 
-/* Puts the symbols just listed in the place of those that the reception has for their part of the gap. */
-static bool take_over(job *state, const gap *within)
+/* Puts the symbols just listed in the place of those that the reception has for their part of the claim. */
+static bool take_over(job *state, gap claim, const tk_signal_model *model, float snr)
 {
     tk_symbols *all = &state->reception->symbols;
-    const gap claim = claim_of(state, within);
     const double begin = fmax(claim.begin, state->part.at[0].time);
     const double end = fmin(claim.end, state->part.at[state->part.count - 1].time);
     const size_t rest = tk_symbols_find(all, end - GAP_MARGIN_SECONDS);
@@ -96,8 +96,8 @@ static bool take_over(job *state, const gap *within)
         return false;
     }
     if (all->count == 0 || all->at[all->count - 1].time <= end + GAP_MARGIN_SECONDS) {
-        state->reception->model = state->workspace->demodulator.model;
-        state->reception->snr = state->workspace->demodulator.typical_snr;
+        state->reception->model = *model;
+        state->reception->snr = snr;
     }
     all->count = tk_symbols_find(all, begin + GAP_MARGIN_SECONDS);
     return tk_symbols_join(all, &state->part, begin) && tk_symbols_join(all, &state->rest, end);
@@ -120,12 +120,13 @@ static bool read_gap(job *state, const gap *within, const tk_hint *hint, bool *t
         !tk_segment_symbols(&state->segment, &state->part)) {
         return false;
     }
-    *taken =
-        state->part.count > 0 && state->workspace->demodulator.typical_snr > TAKEOVER_SNR_RATIO * within->fit;
+    const tk_demodulator *demodulator = &state->workspace->demodulator;
+    *taken = state->part.count > 0 && demodulator->typical_snr > TAKEOVER_SNR_RATIO * within->fit;
     if (*taken) {
         note_gaps(state, within);
     }
-    return !*taken || take_over(state, within);
+    return !*taken ||
+           take_over(state, claim_of(state, within), &demodulator->model, demodulator->typical_snr);
 }
 
 /* Looks for a signal in a gap and reads it. Leaves `hint->model.code` NULL if there is none. */
@@ -189,6 +190,21 @@ static bool read_gaps(job *state, tk_activity *activity, bool may_begin_anew)
     return true;
 }
 
+/* Lets the stiff clock of a pilot tone compete with the loose one of the search, run by run. */
+static bool read_by_pilot(job *state)
+{
+    tk_pilot_reader pilot = {0};
+    bool done = tk_pilot_reader_read(&pilot, state->workspace, state->span);
+    while (done && (done = tk_pilot_reader_next_run(&pilot, &state->part)) && state->part.count > 0) {
+        const gap run = {.begin = state->part.at[0].time, .end = state->part.at[state->part.count - 1].time};
+        if (tk_pilot_reader_beats(&pilot, &state->part, &state->reception->symbols)) {
+            done = take_over(state, run, &pilot.model, pilot.detector.snr);
+        }
+    }
+    tk_pilot_reader_clear(&pilot);
+    return done;
+}
+
 bool tk_adaptive_path_receive(tk_workspace *workspace, const tk_span *span, const tk_hint *handover,
                               tk_reception *reception)
 {
@@ -200,7 +216,8 @@ bool tk_adaptive_path_receive(tk_workspace *workspace, const tk_span *span, cons
         return false;
     }
     job state = {.workspace = workspace, .span = span, .reception = reception};
-    const bool done = begin_with(&state, handover) && read_gaps(&state, &activity, handover == NULL);
+    const bool done = begin_with(&state, handover) && read_gaps(&state, &activity, handover == NULL) &&
+                      read_by_pilot(&state);
     reception->tone_begin = tk_activity_last_tone(&activity);
     tk_symbols_clear(&state.part);
     tk_symbols_clear(&state.rest);

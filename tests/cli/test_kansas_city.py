@@ -55,6 +55,15 @@ class Minimodem(Case):
 
 @unittest.skipUnless(CAPTURES, "TAPEKIT_CAPTURES is not set")
 class RealCassette(Case):
+    def test_the_hard_captures_are_whole(self):
+        """Their channel has a null that wanders between the two tones."""
+        self.tapekit("decode", Path(CAPTURES) / "BLS-maanelander.wav", "-o", "good")
+        payload = self.read("good/unnamed")
+        for name in ("lunar-clip", "pc-usb-lunar"):
+            with self.subTest(name):
+                self.tapekit("decode", Path(CAPTURES) / f"{name}.wav", "-o", name)
+                self.assertEqual(self.read(f"{name}/unnamed"), payload)
+
     def test_the_good_capture_is_whole(self):
         self.tapekit("decode", Path(CAPTURES) / "BLS-maanelander.wav", "-o", "out")
         self.assertEqual(hashlib.sha256(self.read("out/unnamed")).hexdigest(), CAPTURED_SHA256)

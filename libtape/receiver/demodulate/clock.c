@@ -90,6 +90,16 @@ float tk_clock_position(const tk_clock *clock, float tick)
     return at[0] + (tick - (float)whole) * (at[1] - at[0]);
 }
 
+void tk_clock_shift(tk_clock *clock, const float *shifts)
+{
+    float *moved = clock->work.at;
+    for (size_t tick = 0; tick <= clock->ticks; tick++) {
+        const float place = (float)tick + shifts[tk_min_size(tick, clock->ticks - 1)];
+        moved[tick] = tk_clock_position(clock, tk_clamp(place, 0, (float)clock->ticks));
+    }
+    memcpy(clock->positions.at, moved, (clock->ticks + 1) * sizeof *moved);
+}
+
 float tk_clock_tick_at(const tk_clock *clock, float position)
 {
     const float *positions = clock->positions.at;

@@ -41,6 +41,9 @@ void tk_clock_clear(tk_clock *clock);
 /* Places the ticks by the time scale as it is known now. */
 void tk_clock_lay_ticks(tk_clock *clock);
 
+/* Moves each tick later by so many ticks, until they are laid again. */
+void tk_clock_shift(tk_clock *clock, const float *shifts);
+
 /* Gives TK_TICK_SAMPLES per tick, by cubic interpolation. */
 void tk_clock_resample(const tk_clock *clock, const float *signal, float *out);
 
