@@ -190,21 +190,6 @@ static bool read_gaps(job *state, tk_activity *activity, bool may_begin_anew)
     return true;
 }
 
-/* Lets the stiff clock of a pilot tone compete with the loose one of the search, run by run. */
-static bool read_by_pilot(job *state)
-{
-    tk_pilot_reader pilot = {0};
-    bool done = tk_pilot_reader_read(&pilot, state->workspace, state->span);
-    while (done && (done = tk_pilot_reader_next_run(&pilot, &state->part)) && state->part.count > 0) {
-        const gap run = {.begin = state->part.at[0].time, .end = state->part.at[state->part.count - 1].time};
-        if (tk_pilot_reader_beats(&pilot, &state->part, &state->reception->symbols)) {
-            done = take_over(state, run, &pilot.model, pilot.detector.snr);
-        }
-    }
-    tk_pilot_reader_clear(&pilot);
-    return done;
-}
-
 bool tk_adaptive_path_receive(tk_workspace *workspace, const tk_span *span, const tk_hint *handover,
                               tk_reception *reception)
 {
@@ -216,9 +201,28 @@ bool tk_adaptive_path_receive(tk_workspace *workspace, const tk_span *span, cons
         return false;
     }
     job state = {.workspace = workspace, .span = span, .reception = reception};
-    const bool done = begin_with(&state, handover) && read_gaps(&state, &activity, handover == NULL) &&
-                      read_by_pilot(&state);
+    const bool done = begin_with(&state, handover) && read_gaps(&state, &activity, handover == NULL);
     reception->tone_begin = tk_activity_last_tone(&activity);
+    tk_symbols_clear(&state.part);
+    tk_symbols_clear(&state.rest);
+    return done;
+}
+
+bool tk_adaptive_path_try_pilot(tk_workspace *workspace, const tk_span *span, tk_reception *reception)
+{
+    job state = {.workspace = workspace, .span = span, .reception = reception};
+    tk_pilot_reader pilot = {0};
+    bool done =
+        tk_pilot_reader_read(&pilot, workspace, span) && tk_pilot_reader_next_run(&pilot, &state.part);
+    while (done && state.part.count > 0) {
+        const gap run = {.begin = state.part.at[0].time, .end = state.part.at[state.part.count - 1].time};
+        if (tk_pilot_reader_beats(&pilot, &state.part, &reception->symbols)) {
+            reception->sure = false;
+            done = take_over(&state, run, &pilot.model, pilot.detector.snr);
+        }
+        done = done && tk_pilot_reader_next_run(&pilot, &state.part);
+    }
+    tk_pilot_reader_clear(&pilot);
     tk_symbols_clear(&state.part);
     tk_symbols_clear(&state.rest);
     return done;

@@ -13,4 +13,7 @@
 bool tk_adaptive_path_receive(tk_workspace *workspace, const tk_span *span, const tk_hint *handover,
                               tk_reception *reception);
 
+/* Lets the stiff clock of a pilot tone compete with what was received of the span, run by run. */
+bool tk_adaptive_path_try_pilot(tk_workspace *workspace, const tk_span *span, tk_reception *reception);
+
 #endif

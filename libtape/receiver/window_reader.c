@@ -176,6 +176,13 @@ static bool read_hard_window(tk_window_reader *reader, const tk_span *span, cons
     return true;
 }
 
+/* On the span as it was recorded: a pilot is a steady line too, and without it the signal looks like another.
+ */
+static bool try_pilot(tk_window_reader *reader, const tk_span *span, tk_reception *reception)
+{
+    return reception->dismissed || tk_adaptive_path_try_pilot(&reader->workspace, span, reception);
+}
+
 bool tk_window_reader_read(tk_window_reader *reader, const tk_span *span, const tk_hint *handover,
                            tk_reception *reception)
 {
@@ -183,14 +190,16 @@ bool tk_window_reader_read(tk_window_reader *reader, const tk_span *span, const 
     reader->spectra.count = 0;
     return (handover == NULL && tk_span_is_blank(span)) ||
            (try_fast_path(reader, span, handover, reception) &&
-            (reader->fast_path.accepted || read_hard_window(reader, span, handover, reception)));
+            (reader->fast_path.accepted ||
+             (read_hard_window(reader, span, handover, reception) && try_pilot(reader, span, reception))));
 }
 
 bool tk_window_reader_search(tk_window_reader *reader, const tk_span *span, tk_reception *reception)
 {
     tk_reception_reset(reception);
     reception->sure = false;
-    return tk_adaptive_path_receive(&reader->workspace, span, NULL, reception);
+    return tk_adaptive_path_receive(&reader->workspace, span, NULL, reception) &&
+           try_pilot(reader, span, reception);
 }
 
 void tk_window_reader_clear(tk_window_reader *reader)
