@@ -43,6 +43,10 @@ endif()
 tape_find_dependencies(REQUIRED ${TAPE_MODULES})
 
 add_subdirectory(libtape)
+if(EMSCRIPTEN) # the page takes the place of the command
+    add_subdirectory(web)
+    return()
+endif()
 add_subdirectory(cli)
 if(TAPEKIT_PLATFORM STREQUAL posix) # the other systems have nothing to install
     include(cmake/install.cmake)

@@ -1,0 +1,71 @@
+/** @import { Bytes, DiskFile, FileContents, FileFacts, Format, Tape } from './messages.js' */
+
+const FULL_SCALE = 32768;
+
+/** Gathers what the bridge tells during one job. */
+export class Collector {
+  error = '';
+  ambiguous = false;
+  kind = '';
+  length = 0;
+  sampleRate = 0;
+  /** @type {Format[]} */ formats = [];
+  /** @type {Float32Array[]} */ peaks = [];
+  /** @type {FileFacts[]} */ seen = [];
+  /** @type {string[]} */ leftOut = [];
+  /** @type {Blob[]} */ samples = [];
+
+  #report = '';
+  #seen = '';
+  /** @type {FileContents[]} */ #files = [];
+  /** @type {DiskFile | null} */ #manifest = null;
+  /** @type {(file: DiskFile) => void} where the next disk file belongs */ #store = () => {};
+
+  get #file() {
+    return this.#files[this.#files.length - 1];
+  }
+
+  /** @type {Record<string, (text: string, bytes: Bytes) => unknown>} */
+  topics = {
+    'error': (text) => (this.error = text),
+    'ambiguous': (text) => ([this.error, this.ambiguous] = [text, true]),
+    'kind': (text) => (this.kind = text),
+    'format': (name, { buffer }) => this.formats.push({ name, rates: [...new Uint32Array(buffer)] }),
+    'length': (_, { buffer }) => ([this.length] = new Float64Array(buffer)),
+    'peaks': (_, { buffer }) => this.peaks.push(new Float32Array(buffer)),
+    'seen': (text) => (this.#seen += text),
+    'seen-end': () => {
+      this.seen.push(...JSON.parse(this.#seen).files);
+      this.#seen = '';
+    },
+    'report': (text) => (this.#report += text),
+    'file': (_, payload) => {
+      const usual = { name: '', bytes: payload };
+      this.#files.push({ payload, usual, containers: new Map(), listing: null, advice: [] });
+      this.#store = (file) => (this.#file.usual = file);
+    },
+    'container': (name) => (this.#store = (file) => this.#file.containers.set(name, file)),
+    'tape-end': () => (this.#store = (file) => (this.#manifest = file)),
+    'disk-file': (name, bytes) => this.#store({ name, bytes }),
+    'listing': (text) => (this.#file.listing = text),
+    'advice': (text) => this.#file.advice.push(text),
+    'left-out': (name) => this.leftOut.push(name),
+    'sample-rate': (_, { buffer }) => ([this.sampleRate] = new Uint32Array(buffer)),
+    'samples': (_, { buffer }) => {
+      const samples = new Float32Array(buffer).map((sample) => Math.round(sample * (FULL_SCALE - 1)));
+      this.samples.push(new Blob([new Int16Array(samples)]));
+    },
+  };
+
+  /** @returns {Tape} */
+  tape() {
+    const report = JSON.parse(this.#report);
+    return {
+      files: this.#files.map((contents, i) => ({ ...report.files[i], ...contents })),
+      unread: report.unread ?? [],
+      recordings: report.recordings ?? [],
+      manifest: this.#manifest,
+      whole: report.exit_status === 0,
+    };
+  }
+}

@@ -1,0 +1,84 @@
+// A worker does one job. The first message is its order, and any further one cancels it.
+/** @import { Identity, Order, Reply, Side, Tape, Wishes } from './messages.js' */
+import { Collector } from './collector.js';
+import { loadLibrary } from './library.js';
+import { wavOf } from './wav.js';
+
+const PROGRESS_MS = 100;
+
+/** @typedef {Awaited<ReturnType<typeof loadLibrary>>} Library */
+
+const told = new Collector();
+let cancelled = false;
+
+/** @param {Reply} message */
+const reply = (message) => postMessage(message);
+
+/** @param {number} succeeded */
+function check(succeeded) {
+  if (!succeeded) throw new Error(told.error);
+}
+
+/** Lets a message in. A timer would cost four milliseconds. */
+function pause() {
+  const { port1, port2 } = new MessageChannel();
+  port2.postMessage(null);
+  return new Promise((resume) => (port1.onmessage = resume)).then(() => port1.close());
+}
+
+/** @param {Library} library @param {File} file @returns {Identity} */
+function identify(library, file) {
+  library.choose(file);
+  library.call('web_identify', file.name, file.size);
+  return { kind: told.kind, reason: told.error };
+}
+
+/** @param {Library} library @param {File[]} takes @returns {Promise<Tape>} */
+async function read(library, takes) {
+  check(library.call('web_begin', takes.length));
+  for (let take = 0; take < takes.length && !cancelled; take++) {
+    library.choose(takes[take]);
+    check(library.call('web_open', takes[take].name, takes[take].size));
+    for (let more = true; more && !cancelled; await pause()) {
+      const deadline = performance.now() + PROGRESS_MS;
+      do more = library.call('web_step') !== 0;
+      while (more && performance.now() < deadline);
+      reply({ progress: { take, length: told.length, peaks: told.peaks.splice(0), seen: told.seen.splice(0) } });
+    }
+    check(library.call('web_close'));
+  }
+  check(library.call('web_finish', takes[0].name));
+  return told.tape();
+}
+
+/** @param {Library} library @param {{file: File, wishes: Wishes}} input @returns {Side} */
+function encode(library, { file, wishes: { format, name, load, start, rate, invert } }) {
+  library.choose(file);
+  check(library.call('web_encode', file.name, Math.min(file.size, 2 ** 31), format, name, load, start, rate, invert));
+  const audio = wavOf(told.samples, { sampleRate: told.sampleRate, channels: 1, bits: 16 });
+  return { files: told.tape().files, leftOut: told.leftOut, audio, peaks: told.peaks };
+}
+
+/** @param {Order} order */
+async function work(order) {
+  const library = await loadLibrary(order.library, (topic, text, bytes) => told.topics[topic](text, bytes));
+  switch (order.job) {
+    case 'formats':
+      check(library.call('web_formats'));
+      return told.formats;
+    case 'identify':
+      return identify(library, order.input);
+    case 'read':
+      return read(library, order.input);
+    case 'encode':
+      return encode(library, order.input);
+  }
+}
+
+onmessage = ({ data }) => {
+  onmessage = () => (cancelled = true);
+  work(data).then(
+    (result) => reply({ result }),
+    (error) => reply({ failure: error.message, ambiguous: told.ambiguous }),
+  );
+};
