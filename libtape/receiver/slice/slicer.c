@@ -27,12 +27,11 @@ static uint64_t signs_of(const float *samples, size_t count)
         bits |= (uint64_t)_mm_movemask_epi8(bytes) << i;
     }
 #elif defined(__aarch64__)
-    const float32x4_t levels = vdupq_n_f32(level);
     for (; i + 16 <= count; i += 16) {
         uint32x4_t weights = {1, 2, 4, 8};
         uint32x4_t sum = vdupq_n_u32(0);
         for (size_t k = 0; k < 4; k++) {
-            sum |= vcgtq_f32(vld1q_f32(samples + i + 4 * k), levels) & weights;
+            sum |= vcgtzq_f32(vld1q_f32(samples + i + 4 * k)) & weights;
             weights <<= 4;
         }
         bits |= (uint64_t)vaddvq_u32(sum) << i;
