@@ -18,8 +18,10 @@
 #if defined(__x86_64__) && defined(__GLIBC__) && !defined(__SANITIZE_THREAD__) &&                            \
     !defined(TK_THREAD_SANITIZER)
 #define TK_HOT __attribute__((target_clones("avx2", "default")))
+#define TK_REGISTER_LANES 8
 #else
 #define TK_HOT
+#define TK_REGISTER_LANES 4 /* SSE, NEON and WebAssembly */
 #endif
 
 /* Floats in the widest vector that is used. */
@@ -29,10 +31,27 @@
  * passing a vector would depend on the processor. */
 typedef float tk_vector __attribute__((vector_size(4 * TK_LANES), aligned(4), may_alias));
 #define TK_VECTOR_AT(floats) (*(tk_vector *)(floats))
-#define TK_VECTOR_MAX(a, b)                                                                                  \
-    ((tk_vector){tk_max((a)[0], (b)[0]), tk_max((a)[1], (b)[1]), tk_max((a)[2], (b)[2]),                     \
-                 tk_max((a)[3], (b)[3]), tk_max((a)[4], (b)[4]), tk_max((a)[5], (b)[5]),                     \
-                 tk_max((a)[6], (b)[6]), tk_max((a)[7], (b)[7])})
+
+/* The same, but no wider than the processor's registers. Compilers split sums and products of a wider vector
+ * well, but take its maximum apart into single floats, which is several times slower. */
+typedef float tk_register __attribute__((vector_size(4 * TK_REGISTER_LANES), aligned(4), may_alias));
+#define TK_REGISTER_AT(floats) (*(tk_register *)(floats))
+#if TK_REGISTER_LANES == 8
+#define TK_REGISTER_MAX(a, b)                                                                                \
+    ((tk_register){tk_max((a)[0], (b)[0]), tk_max((a)[1], (b)[1]), tk_max((a)[2], (b)[2]),                   \
+                   tk_max((a)[3], (b)[3]), tk_max((a)[4], (b)[4]), tk_max((a)[5], (b)[5]),                   \
+                   tk_max((a)[6], (b)[6]), tk_max((a)[7], (b)[7])})
+#elif defined(__SSE__)
+#include <xmmintrin.h>
+#define TK_REGISTER_MAX(a, b) _mm_max_ps(a, b)
+#elif defined(__aarch64__)
+#include <arm_neon.h>
+#define TK_REGISTER_MAX(a, b) vmaxq_f32(a, b)
+#else
+#define TK_REGISTER_MAX(a, b)                                                                                \
+    ((tk_register){tk_max((a)[0], (b)[0]), tk_max((a)[1], (b)[1]), tk_max((a)[2], (b)[2]),                   \
+                   tk_max((a)[3], (b)[3])})
+#endif
 
 /* Keeps a quotient of powers finite in digital silence. */
 #define TK_TINY 1e-25F

@@ -180,53 +180,62 @@ static bool list_branches(tk_trellis *trellis, const tk_signal_model *model, flo
     return true;
 }
 
+/* Scores all states at the register of steps from `origin`, and stores in `stops` the best for a jump to
+ * leave from. It must be inlined to be compiled for the processor of its caller. */
+__attribute__((always_inline)) static inline void score_states(const tk_trellis *trellis, float *origin,
+                                                               float jump, bool backward, float *stops)
+{
+    const size_t stride = trellis->stride;
+    const tk_register impossible = (tk_register){0} + IMPOSSIBLE;
+    tk_register stop[2];
+    for (size_t direction = 0; direction < 2; direction++) {
+        const tk_register metrics = TK_REGISTER_AT(origin + (NODE_ROW + direction) * stride);
+        const tk_register edge_loss = metrics * JUMP_EDGE_LOSS;
+        tk_register top = impossible;
+        tk_register through = impossible;
+        for (size_t state = direction; state < trellis->state_count; state += 2) {
+            tk_register best = jump - edge_loss;
+            const tk_branch *end = trellis->branches + trellis->first_branch[state + 1];
+            for (const tk_branch *branch = trellis->branches + trellis->first_branch[state]; branch < end;
+                 branch += 2) {
+                const tk_register one = TK_REGISTER_AT(origin + branch[0].score_offset) +
+                                        (TK_REGISTER_AT(origin + branch[0].middle_offset) - branch[0].cost);
+                const tk_register other = TK_REGISTER_AT(origin + branch[1].score_offset) +
+                                          (TK_REGISTER_AT(origin + branch[1].middle_offset) - branch[1].cost);
+                const tk_register score = TK_REGISTER_MAX(one, other);
+                best = TK_REGISTER_MAX(score, best);
+            }
+            float *scores = origin + (STATE_ROW + state) * stride;
+            if (backward) {
+                const tk_register whole = TK_REGISTER_AT(scores) + best;
+                through = TK_REGISTER_MAX(whole, through);
+            }
+            best += metrics;
+            TK_REGISTER_AT(scores) = best;
+            top = TK_REGISTER_MAX(best, top);
+        }
+        stop[direction] = top - edge_loss;
+        if (backward) {
+            TK_REGISTER_AT(origin + (NODE_ROW + direction) * stride) = through;
+        }
+    }
+    TK_REGISTER_AT(stops) = TK_REGISTER_MAX(stop[0], stop[1]);
+}
+
 /* Scores all states, a vector of steps at a time. A jump comes from the best score that is far enough
  * away; the first one is free. The backward pass overwrites the forward scores as it goes, and leaves in the
  * node rows the score of the best whole path through each step. */
 TK_HOT static void sweep(tk_trellis *trellis, bool backward)
 {
     const size_t vectors = trellis->steps / TK_LANES;
-    const size_t stride = trellis->stride;
-    const tk_vector zeros = {0};
     float *jumps = trellis->jump_scores.at;
     fill(jumps, JUMP_VECTORS, 0);
     for (size_t done = 0; done < vectors; done++) {
-        const size_t vector = backward ? vectors - 1 - done : done;
-        const float jump = jumps[done];
-        float *origin = row(trellis, 0) + vector * TK_LANES;
-        float stops[2][TK_LANES];
-        for (size_t direction = 0; direction < 2; direction++) {
-            const tk_vector metrics = TK_VECTOR_AT(origin + (NODE_ROW + direction) * stride);
-            const tk_vector edge_loss = metrics * JUMP_EDGE_LOSS;
-            tk_vector top = zeros + IMPOSSIBLE;
-            tk_vector through = top;
-            for (size_t state = direction; state < trellis->state_count; state += 2) {
-                tk_vector best = jump - edge_loss;
-                const tk_branch *end = trellis->branches + trellis->first_branch[state + 1];
-                for (const tk_branch *branch = trellis->branches + trellis->first_branch[state]; branch < end;
-                     branch += 2) {
-                    const tk_vector one = TK_VECTOR_AT(origin + branch[0].score_offset) +
-                                          (TK_VECTOR_AT(origin + branch[0].middle_offset) - branch[0].cost);
-                    const tk_vector other = TK_VECTOR_AT(origin + branch[1].score_offset) +
-                                            (TK_VECTOR_AT(origin + branch[1].middle_offset) - branch[1].cost);
-                    const tk_vector score = TK_VECTOR_MAX(one, other);
-                    best = TK_VECTOR_MAX(score, best);
-                }
-                float *scores = origin + (STATE_ROW + state) * stride;
-                if (backward) {
-                    const tk_vector whole = TK_VECTOR_AT(scores) + best;
-                    through = TK_VECTOR_MAX(whole, through);
-                }
-                best += metrics;
-                TK_VECTOR_AT(scores) = best;
-                top = TK_VECTOR_MAX(best, top);
-            }
-            TK_VECTOR_AT(stops[direction]) = top - edge_loss;
-            if (backward) {
-                TK_VECTOR_AT(origin + (NODE_ROW + direction) * stride) = through;
-            }
+        float *origin = row(trellis, 0) + (backward ? vectors - 1 - done : done) * TK_LANES;
+        float stop[TK_LANES];
+        for (size_t lane = 0; lane < TK_LANES; lane += TK_REGISTER_LANES) {
+            score_states(trellis, origin + lane, jumps[done], backward, stop + lane);
         }
-        const tk_vector stop = TK_VECTOR_MAX(TK_VECTOR_AT(stops[0]), TK_VECTOR_AT(stops[1]));
         const float highest = tk_max(tk_max(tk_max(stop[0], stop[1]), tk_max(stop[2], stop[3])),
                                      tk_max(tk_max(stop[4], stop[5]), tk_max(stop[6], stop[7])));
         jumps[done + JUMP_VECTORS] = tk_max(highest - JUMP_COST_NATS, jumps[done + JUMP_VECTORS - 1]);
