@@ -5,10 +5,12 @@
 #include "recover/channel.h"
 #include "recover/pending.h"
 #include "recover/shown_blocks.h"
+#include "recover/twin.h"
 #include "recover/unread/ledger.h"
 #include "recover/verdict/verdict.h"
 
 #include <math.h>
+#include <string.h>
 #include <tape/limits.h>
 
 /* Bytes of memory for the files that wait for later copies, unless further recordings follow. */
@@ -18,6 +20,8 @@ struct tk_recovery {
     tape_decoder_options options;
     bool begun;
     tk_channel *channels[TAPE_MAX_CHANNELS]; /* NULL for those that are not read */
+    tk_twin twins[TAPE_MAX_CHANNELS];
+    tk_symbols latest; /* of the first channel, if it has twins */
     tk_shown_blocks history;
     tk_groups candidates;
     tk_pending pending;
@@ -48,7 +52,9 @@ static void destroy_channels(tk_recovery *recovery)
     for (size_t i = 0; i < TAPE_MAX_CHANNELS; i++) {
         tk_channel_destroy(recovery->channels[i]);
         recovery->channels[i] = NULL;
+        tk_twin_clear(&recovery->twins[i]);
     }
+    tk_symbols_clear(&recovery->latest);
 }
 
 void tk_recovery_destroy(tk_recovery *recovery)
@@ -197,13 +203,45 @@ static tape_result queue_winners(tk_recovery *recovery, double horizon, tape_err
     return result;
 }
 
+static void credit_twin(tk_recovery *recovery, uint32_t channel, tk_spared_time spared)
+{
+    for (size_t i = 0; i < recovery->candidates.count; i++) {
+        tk_group *group = recovery->candidates.at[i];
+        const double middle = (group->latest.begin + group->latest.end) / 2;
+        if (middle > spared.begin && middle < spared.end && (group->latest.channels & 1) != 0) {
+            tk_group_add_channel(group, channel);
+        }
+    }
+}
+
+static tape_result push_to_readers(tk_recovery *recovery, uint32_t channel, const tk_symbol *symbols,
+                                   size_t count, tape_error *error)
+{
+    tk_channel *const *channels = recovery->channels;
+    tk_symbols *latest = &recovery->latest;
+    if (channel == 0 || channels[0] == NULL || count == 0) {
+        latest->count = 0;
+        if (channel == 0 && channels[1] != NULL && !tk_symbols_append(latest, symbols, count)) {
+            return TK_OUT_OF_MEMORY(error);
+        }
+        return tk_channel_push(channels[channel], symbols, count, error);
+    }
+    const bool repeats =
+        count == latest->count && memcmp((const void *)symbols, latest->at, count * sizeof *symbols) == 0;
+    tk_spared_time spared = {0};
+    const tape_result result = tk_twin_push(&recovery->twins[channel], channels[channel], channels[0],
+                                            symbols, count, repeats, &spared, error);
+    credit_twin(recovery, channel, spared);
+    return result;
+}
+
 tape_result tk_recovery_push(tk_recovery *recovery, uint32_t channel, const tk_symbol *symbols, size_t count,
                              tape_error *error)
 {
     if (!tk_ledger_add_symbols(recovery->ledger, channel, symbols, count)) {
         return TK_OUT_OF_MEMORY(error);
     }
-    const tape_result result = tk_channel_push(recovery->channels[channel], symbols, count, error);
+    const tape_result result = push_to_readers(recovery, channel, symbols, count, error);
     double horizon = INFINITY;
     for (size_t i = 0; i < TAPE_MAX_CHANNELS; i++) {
         if (recovery->channels[i] != NULL) {
@@ -222,9 +260,12 @@ tape_result tk_recovery_add_probes(tk_recovery *recovery, uint32_t channel, cons
 static tape_result end_recording(tk_recovery *recovery, tape_error *error)
 {
     tape_result result = TAPE_OK;
-    for (size_t i = 0; result == TAPE_OK && i < TAPE_MAX_CHANNELS; i++) {
+    for (uint32_t i = 0; result == TAPE_OK && i < TAPE_MAX_CHANNELS; i++) {
         if (recovery->channels[i] != NULL) {
-            result = tk_channel_finish(recovery->channels[i], error);
+            tk_spared_time spared = {0};
+            result = tk_twin_finish(&recovery->twins[i], recovery->channels[i], &spared, error);
+            credit_twin(recovery, i, spared);
+            result = result == TAPE_OK ? tk_channel_finish(recovery->channels[i], error) : result;
         }
     }
     destroy_channels(recovery);

@@ -1,6 +1,7 @@
 /* Recovery is all of the decoder but its receiver: each channel's symbols in, files with a verdict out.
  *
  *     channel    runs every format's reader over a channel's symbols, and gets files of assessed blocks
+ *     twin       spares the readers a channel that repeats the first
  *     arbiter    joins the channels' copies of a file, and drops misreadings of it as another format
  *     pending    keeps files in tape order until no further copy is expected, then hands them to the caller
  *     unread/    notes what looks like data, and keeps the stretches that end up in no file

@@ -1,5 +1,6 @@
 /* The decoder from samples to files: its calls, channels, captures and live callbacks. */
 #include "recover/merge/likeness.h"
+#include "support/side.h"
 #include "support/suite.h"
 #include "support/trial.h"
 
@@ -160,6 +161,26 @@ START_TEST(channels_mend_each_other)
 }
 END_TEST
 
+/* The second channel is not read while it repeats the first, which here it does until the last moment. */
+START_TEST(a_twin_channel_is_read_from_the_start_of_the_file_in_which_it_is_needed)
+{
+    tape_file *first = make_file(formats[(_i + 1) % FORMAT_COUNT], 6);
+    tape_file *second = make_file(formats[_i], 7);
+    wear_audio tracks[2] = {{.sample_rate = RATE}, {.sample_rate = RATE}};
+    for (size_t i = 0; i < 2; i++) {
+        side_append(&tracks[i], capture(first, 1, 1.0, 0), 1);
+        side_append(&tracks[i], capture(second, 2, 1.0, 0), 1);
+    }
+    memset(tracks[0].samples + tracks[0].frames - RATE, 0, RATE * sizeof(float));
+    tape_decoder *decoder = decode_stereo(tracks[0], tracks[1], NULL);
+    ck_assert_uint_eq(expect_file(decoder, 0, 2, first, TAPE_STATUS_OK)->info.copies, 2);
+    ck_assert_int_eq(expect_file(decoder, 1, 2, second, TAPE_STATUS_OK)->info.channel, 1);
+    tape_decoder_destroy(decoder);
+    tape_file_destroy(first);
+    tape_file_destroy(second);
+}
+END_TEST
+
 START_TEST(a_dead_channel_does_no_harm)
 {
     tape_file *truth = make_file("vtape", 4);
@@ -241,6 +262,8 @@ Suite *test_suite(void)
     TCase *copies = test_case(suite, "copies");
     tcase_add_loop_test(copies, two_captures_with_a_hole_each_give_the_file, 0, FORMAT_COUNT);
     tcase_add_test(copies, channels_mend_each_other);
+    tcase_add_loop_test(copies, a_twin_channel_is_read_from_the_start_of_the_file_in_which_it_is_needed, 0,
+                        FORMAT_COUNT);
     tcase_add_test(copies, a_dead_channel_does_no_harm);
     tcase_add_test(copies, dual_mono_shows_everything_once);
     tcase_add_loop_test(copies, each_channel_may_hold_its_own_program, 0, 2);

@@ -120,6 +120,14 @@ tape_result tk_group_create(tape_file *file, tk_group **group, tape_error *error
     return TAPE_OK;
 }
 
+void tk_group_add_channel(tk_group *group, uint32_t channel)
+{
+    if ((group->latest.channels >> channel & 1) == 0) {
+        group->latest.channels |= 1U << channel;
+        (group->merged != NULL ? group->merged : group->copies[0].file)->info.copies++;
+    }
+}
+
 bool tk_groups_overlap(const tk_group *a, const tk_group *b)
 {
     return a->latest.recording == b->latest.recording && a->latest.begin < b->latest.end &&

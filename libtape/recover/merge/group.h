@@ -26,6 +26,9 @@ typedef struct tk_group {
 tape_result tk_group_create(tape_file *file, tk_group **group, tape_error *error);
 void tk_group_destroy(tk_group *group);
 
+/* Counts a channel that holds the very same symbols, and was therefore not read. */
+void tk_group_add_channel(tk_group *group, uint32_t channel);
+
 const tape_file *tk_group_file(const tk_group *group);
 
 static inline bool tk_group_is_whole(const tk_group *group)

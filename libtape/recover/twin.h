@@ -1,0 +1,32 @@
+/* Spares the readers a further channel for as long as it repeats the first one's symbols. These are held back
+ * from one pause between files to the next. If the channels part in between, the readers get all of them. */
+#ifndef TK_RECOVER_TWIN_H
+#define TK_RECOVER_TWIN_H
+
+#include "receiver/model/symbol_list.h"
+#include "recover/channel.h"
+
+/* Starts as zeros. */
+typedef struct tk_twin {
+    tk_symbols held;
+    size_t pause; /* how many of them end with a break that no file seems to span; 0 if there is none */
+    bool needed;  /* the channel's own readers have begun with the symbols before them */
+} tk_twin;
+
+/* The time in which the first channel's files stand for this one's too. Empty unless `begin` < `end`. */
+typedef struct tk_spared_time {
+    double begin;
+    double end;
+} tk_spared_time;
+
+/* Stands in for tk_channel_push. `repeats` tells that these are the symbols that `first` has just had. */
+tape_result tk_twin_push(tk_twin *twin, tk_channel *channel, const tk_channel *first,
+                         const tk_symbol *symbols, size_t count, bool repeats, tk_spared_time *spared,
+                         tape_error *error);
+
+/* At the end of the recording. */
+tape_result tk_twin_finish(tk_twin *twin, tk_channel *channel, tk_spared_time *spared, tape_error *error);
+
+void tk_twin_clear(tk_twin *twin);
+
+#endif
