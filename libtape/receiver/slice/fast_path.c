@@ -192,6 +192,16 @@ static bool resume(job *state, const tk_hint *handover)
     return !state->path->accepted || take_run(state, run, true);
 }
 
+/* How far back a run that locks at `edge` may reach. A short pause could pass for a lead-in's interval. */
+static ptrdiff_t earliest_edge(const job *state, ptrdiff_t edge)
+{
+    const tk_symbol_run *previous = &state->previous;
+    if (previous->grammar != NULL && !state->broke_off && edge > previous->last_edge) {
+        return previous->last_edge + 1;
+    }
+    return previous->last_edge > LOOSE_EDGES ? previous->last_edge - LOOSE_EDGES : 0;
+}
+
 static bool take_runs(job *state)
 {
     tk_fast_path *path = state->path;
@@ -203,10 +213,9 @@ static bool take_runs(job *state)
             continue;
         }
         edge = tk_end_of_tone(state->edges, edge, last);
-        const ptrdiff_t earliest =
-            state->previous.last_edge > LOOSE_EDGES ? state->previous.last_edge - LOOSE_EDGES : 0;
-        const tk_symbol_run run =
-            edge < last && !state->tones_only ? tk_lock_at(&path->lock, edge, earliest) : (tk_symbol_run){0};
+        const tk_symbol_run run = edge < last && !state->tones_only
+                                      ? tk_lock_at(&path->lock, edge, earliest_edge(state, edge))
+                                      : (tk_symbol_run){0};
         if (run.grammar == NULL) {
             path->accepted = ++failures <= (state->tones_only ? SETTLING_EDGES : MOST_FAILED_LOCKS);
         } else if (take_run(state, run, false)) {
