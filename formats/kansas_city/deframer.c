@@ -24,6 +24,9 @@
 /* A frame whose known cells are wrong by more nats than this is something else, and its byte is erased. */
 #define MOST_CONTRADICTION 24.0F
 
+/* Nats. All known cells agree: the start bit, the stop bit, and the border of each bit. */
+#define FLAWLESS_FRAME ((2 + (float)KANSAS_FRAME_CELLS / KANSAS_BIT_CELLS - 0.5F) * MOST_AGREEMENT)
+
 /* The signal is there if every second one of so many cells is the same, which random ones are not. */
 #define SCREEN_CELLS 64
 
@@ -110,9 +113,38 @@ static void extend_frame(search *state, int32_t cell, int32_t inverted, int32_t 
     offer(state->starts, end + usual_gap, inverted, score, frame);
 }
 
+static bool is_idle(const float *llr, int32_t count, float sign)
+{
+    int32_t i = 0;
+    while (i < count && sign * llr[i] >= TK_CLEAR_LLR) {
+        i++;
+    }
+    return i == count;
+}
+
+/* As find_frames, if flawless frames fill the window at the usual pace. No route is better. Otherwise 0. */
+static size_t follow_pace(const float *llr, const tk_deframer *deframer, int32_t *found)
+{
+    const int32_t period = KANSAS_FRAME_CELLS + deframer->usual_gap;
+    const int32_t count = WINDOW / period;
+    const float sign = (float)deframer->polarity;
+    for (int32_t i = 0; i < count; i++, llr += period) {
+        if (frame_evidence(llr, sign) < FLAWLESS_FRAME ||
+            !is_idle(llr + KANSAS_FRAME_CELLS, deframer->usual_gap, sign)) {
+            return 0;
+        }
+        found[count - 1 - i] = 2 * i * period + (sign < 0);
+    }
+    return (size_t)count;
+}
+
 /* Lists the frames of the best route, from the last to the first. */
 static size_t find_frames(search *state, const tk_deframer *deframer, bool at_pace, int32_t *found)
 {
+    const size_t flawless = at_pace ? follow_pace(state->llr, deframer, found) : 0;
+    if (flawless > 0 || is_idle(state->llr, WINDOW, copysignf(1, state->llr[0]))) {
+        return flawless;
+    }
     for (int32_t i = 0; i < 2 * WINDOW; i++) {
         state->starts[i / 2][i % 2] = state->idles[i / 2][i % 2] = (route){-INFINITY, NO_FRAME};
     }
