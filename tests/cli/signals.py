@@ -26,6 +26,13 @@ def periods(zero, one, seconds):
     return square(0.5 / tone for bit in bits(count) for tone in (one if bit else zero) for _ in range(2))
 
 
+def bursts(seconds):
+    """A ZX81's four or nine periods for each bit, with silence between them."""
+    zero, one = (square([150e-6] * edges) + square([1300e-6], 0) for edges in (8, 18))
+    return array.array("h", (sample for bit in bits(400 * seconds)
+                             for sample in (one if bit else zero)))[:seconds * RATE]
+
+
 def biphase(rate, seconds, level=LEVEL):
     """Random bits, with no lead-in and no sync."""
     return square((half for bit in bits(rate * seconds) for half in ([1 / rate] if bit else [0.5 / rate] * 2)), level)

@@ -4,7 +4,7 @@ import json
 import math
 import random
 
-from signals import biphase, bits, periods, square
+from signals import biphase, bits, bursts, periods, square
 from support import LEVEL, RATE, Case, payload, silence, write_wav
 
 
@@ -65,6 +65,9 @@ class Unread(Case):
                 self.check_place(stretches)
                 self.assertEqual(stretches[0]["guess"], guess)
 
+    def test_bursts_of_one_tone(self):
+        self.check_place(self.report("list", self.side(bursts(2)), status=1)["unread"])
+
     def test_a_format_is_sought_in_its_own_tones(self):
         side = self.side(periods([1200], [2400] * 2, 2))
         self.tapekit("encode", "-", "-o", "basicode.wav", "-f", "basicode", input=b"1000 A=100:GOTO 20\r")
@@ -74,6 +77,8 @@ class Unread(Case):
     def test_sounds_are_no_data(self):
         dice = random.Random(2)
         sounds = (lambda t: math.sin(2 * math.pi * 1500 * t + 12 * math.sin(2 * math.pi * 6 * t)),  # vibrato
+                  lambda t: 0.5 * math.sin(2 * math.pi * 2050 * t + 12 * math.sin(2 * math.pi * 6 * t))
+                  + dice.gauss(0, 0.15),  # in hiss
                   lambda t: math.sin(2 * math.pi * (300 * t + 400 * t * t)),  # a sweep
                   lambda t: 0.7 * math.sin(2 * math.pi * 1200 * t) + 0.3 * math.sin(2 * math.pi * 2410 * t),
                   lambda t: sum(math.sin(2 * math.pi * 110 * n * t) for n in (4, 5, 6)) / 3 * (1 - 4 * t % 1),

@@ -60,8 +60,28 @@
 /* Between the two tones: above any flutter, and below the 1.18 of a modem. */
 #define LEAST_KEYING_RATIO 1.08F
 
+/* Between the two tones too, in standard deviations of the noise, which alone seems to part them by 1.6. */
+#define LEAST_KEYING_DEVIATIONS 3.0F
+
+/* The most that the frequency correlates with itself over this part of a block, which is 6 ms. */
+#define LINGERING_PARTS 15
+#define MOST_LINGERING 0.35F
+
 /* In a block. Data at 300 bit/s has about 12, and the fastest arpeggio of a sound chip 5. */
 #define LEAST_KEYING_SHIFTS 6
+
+/* A switched tone is on within this ratio of its full power, and off below this share of it. */
+#define SWITCHED_ON_RANGE 1.7F
+#define SWITCHED_OFF_POWER 0.08F
+
+/* Shares of the time: that it is on, and off, at least; and that it is either. */
+#define LEAST_SWITCHED_SHARE 0.2F
+#define LEAST_SETTLED_SHARE 0.8F
+
+/* In a block, where a ZX81 has about 28, the long ones 2.2 times the short. A sample may be off at each end.
+ */
+#define LEAST_BURSTS 10
+#define LEAST_BURST_RATIO 1.4F
 
 /* ---- Activity (activity.c) ---- */
 
