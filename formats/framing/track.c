@@ -3,7 +3,8 @@
 #include <math.h>
 #include <string.h>
 
-#define FORGET_AT_LEAST 8192 /* cells, so that moving the rest costs little */
+#define JOINT_CELLS ((int64_t)4) /* that a jump in the signal may spoil */
+#define FORGET_AT_LEAST 8192     /* cells, so that moving the rest costs little */
 
 /* A piecewise linear fit to log(2 / (1 + exp(-llr))), with a floor since a click can be sure and wrong. */
 #define AGREEMENT_SLOPE 0.3F
@@ -75,6 +76,23 @@ int64_t tk_track_signal_end(const tk_track *track, int64_t begin, int64_t end)
         }
     }
     return best;
+}
+
+bool tk_track_has_repeat(const tk_track *track, int64_t begin, int64_t end, int64_t length)
+{
+    for (int64_t lag = length - JOINT_CELLS; lag <= length + JOINT_CELLS; lag++) {
+        int64_t run = 0;
+        bool was_equal = false;
+        for (int64_t i = begin - lag; i < end; i++) {
+            const bool equal = (tk_track_at(track, i).llr > 0) == (tk_track_at(track, i + lag).llr > 0);
+            run = equal == was_equal ? run + 1 : 1;
+            was_equal = equal;
+            if (run >= lag - 2 * JOINT_CELLS) {
+                return true;
+            }
+        }
+    }
+    return false;
 }
 
 int64_t tk_track_slack(const tk_track *track, int64_t begin, int64_t end)

@@ -63,6 +63,9 @@ int64_t tk_track_clear_count(const tk_track *track, int64_t begin, int64_t end);
 /* The index from `begin` to `end` that best parts clear cells before it from weak ones after it. */
 int64_t tk_track_signal_end(const tk_track *track, int64_t begin, int64_t end);
 
+/* Whether about `length` cells come again, in either polarity, from a joint between `begin` and `end`. */
+bool tk_track_has_repeat(const tk_track *track, int64_t begin, int64_t end, int64_t length);
+
 /* By how many cells the weak places from `begin` to `end` may have put the count off. */
 int64_t tk_track_slack(const tk_track *track, int64_t begin, int64_t end);
 

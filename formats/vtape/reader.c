@@ -294,7 +294,8 @@ static void add_frame(vtape_reader *reader, const tk_vtape_place *place, tk_bloc
     }
 }
 
-/* A repeated buffer pushes the end of the last frame out behind it, and the sum may hold by chance. */
+/* A repeated buffer pushes the end of the last frame out behind it, and the sum may hold by chance. Crosstalk
+ * goes on behind a file too, but has no stretch of its length twice in the frame. */
 static bool is_overrun(const tk_track *track, const tk_block *block, int64_t end)
 {
     const int64_t signal_end = tk_track_signal_end(track, end, end + VTAPE_LOOK_AHEAD);
@@ -302,7 +303,8 @@ static bool is_overrun(const tk_track *track, const tk_block *block, int64_t end
     return !tk_vtape_has_flag(block, VTAPE_MORE) &&
            tk_track_clear_count(track, end, end + OVERRUN_CELLS) == OVERRUN_CELLS &&
            signal_end < end + VTAPE_LOOK_AHEAD - OVERRUN_CELLS &&
-           !tk_track_find(track, end, signal_end, VTAPE_SYNC_PATTERN, VTAPE_SYNC_CELLS, &match);
+           !tk_track_find(track, end, signal_end, VTAPE_SYNC_PATTERN, VTAPE_SYNC_CELLS, &match) &&
+           tk_track_has_repeat(track, block->first_cell, end, signal_end - end);
 }
 
 /* Whether the signal jumps in the sync between a frame's header and its data. Writers differ in its length,
