@@ -105,7 +105,9 @@ static bool measure_body(tape_file *file, int32_t type, size_t *size)
     if (*size < held) {
         return true;
     }
-    if (is_type(type, KC_BASIC_LISTING) && file->end_seen && ends_in_padding(body, held, last_block, size)) {
+    /* A block without zeros shows such a tool, which may also write a lead-in behind its last block. */
+    if (is_type(type, KC_BASIC_LISTING) && (file->end_seen || last_block > 0) &&
+        ends_in_padding(body, held, last_block, size)) {
         return tk_file_note(file,
                             "The listing has no closing 03; it was taken to end where the zeros begin.");
     }

@@ -42,6 +42,11 @@ class OtherTools(ContainerCase):
         self.assertEqual(self.read_back(retroload_basic(b"\xd3\xd3\xd3TEST    " + padded(sss(program)))),
                          [("kc-basic", "ok", None, program)])
 
+    def test_a_listing_with_a_lead_in_behind_it(self):
+        text = b"10 PRINT 1\r\n" * 24
+        self.assertEqual(self.read_back(retroload_basic(b"\xd5\xd5\xd5TEST    " + text)[:-len(silence(1.5))]),
+                         [("kc-basic", "ok", None, text)])
+
     def test_advice_on_fast_vtape(self):
         for options, advised in ((("-r", "4800"), True), (("-r", "4800", "--sample-rate", "48000"), False),
                                  ((), False)):
