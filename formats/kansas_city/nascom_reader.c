@@ -247,7 +247,10 @@ static bool finds_sound_block(const nascom_reader *reader, int64_t begin, uint8_
         header[i] = tk_frame_byte(frame);
         evidence += tk_frame_evidence(frame, header[i]);
     }
-    return evidence > SURE_SYNC && tk_nascom_header_is_sound(header);
+    /* Slower data in two tones reads as runs of FF and 00, and a header of zeros is sound. */
+    const bool blank = memcmp(header, (uint8_t[NASCOM_DATA]){0}, NASCOM_DATA) == 0;
+    return evidence > SURE_SYNC && tk_nascom_header_is_sound(header) &&
+           (!blank || has_lead_in(reader, begin));
 }
 
 static void step(tk_serial_reader *serial)

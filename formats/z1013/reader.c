@@ -14,6 +14,7 @@
 #define LONG_LEAD_IN_HOLE 4096 /* cells; the lead-in must then go on for longer than a short one */
 #define LOOK_AHEAD (2 * Z1013_BLOCK_CELLS + 2 * (int64_t)Z1013_SPACING)
 #define LEAST_ON_TIME 2   /* short lead-ins at their places, for a file without a whole block or a header */
+#define NOTE_CHANGES 2    /* from byte to byte, where one note follows another */
 #define STRAY_CELLS 16    /* clear ones after the end of a file */
 #define LAST_CELLS 4      /* of a block; if none is clear, the signal broke off in it */
 #define RATE_RANGE 1.4    /* a block whose rate is further from its file's is of another */
@@ -278,6 +279,16 @@ static void add_block(z1013_reader *reader, tk_block *block, const tk_place *pla
     }
 }
 
+/* A tone, such as another format's lead-in, reads as zeros or ones. The sum can hold for one or two notes. */
+static bool is_blank(const tk_block *block)
+{
+    int changes = 0;
+    for (size_t i = 1; i < Z1013_DATA + Z1013_DATA_SIZE; i++) {
+        changes += block->info.bytes[i] != block->info.bytes[i - 1];
+    }
+    return changes <= NOTE_CHANGES;
+}
+
 /* Tries the block whose first border is at `begin`, and returns its last border, or 0 if there is none. */
 static int64_t read_block(z1013_reader *reader, int64_t begin, int64_t lead_cells)
 {
@@ -296,10 +307,8 @@ static int64_t read_block(z1013_reader *reader, int64_t begin, int64_t lead_cell
         !tk_z1013_extract(framer, &expected, &place, &block)) {
         return 0;
     }
-    /* A steady tone, such as another format's lead-in, reads as zeros, whose sum holds. */
-    const bool zeros = memcmp(block.info.bytes, (uint8_t[Z1013_BLOCK_SIZE]){0}, Z1013_BLOCK_SIZE) == 0;
-    const bool confirmed = (tk_block_is_whole(&block) && (lead_cells > 0 || !zeros)) || lead_in < latest ||
-                           lead_cells >= LONG_LEAD_CELLS ||
+    const bool confirmed = (tk_block_is_whole(&block) && (lead_cells > 0 || !is_blank(&block))) ||
+                           lead_in < latest || lead_cells >= LONG_LEAD_CELLS ||
                            (framer->file != NULL && (lead_cells > 0 || reader->header.size > 0 ||
                                                      signal_ends(track, latest - Z1013_SPACING)));
     if (!confirmed) {
@@ -384,7 +393,8 @@ static bool is_confirmed(const z1013_reader *reader)
     bool confirmed = reader->on_time >= LEAST_ON_TIME ||
                      (file->blocks[0].info.role == TAPE_BLOCK_HEADER && is_header(&file->blocks[0], &header));
     for (size_t i = 0; i < file->info.block_count; i++) {
-        confirmed = confirmed || tk_block_is_whole(&file->blocks[i]);
+        confirmed = confirmed || (tk_block_is_whole(&file->blocks[i]) &&
+                                  (!is_blank(&file->blocks[i]) || (file->start_seen && file->end_seen)));
     }
     return confirmed;
 }

@@ -1,5 +1,6 @@
 /* Good blocks that may not belong together: saves over saves, rewinds, lost samples and fragments. */
 #include "core/base.h"
+#include "core/checksum.h"
 #include "core/file.h"
 #include "support/dice.h"
 #include "support/edited_side.h"
@@ -135,6 +136,39 @@ START_TEST(a_lost_or_repeated_buffer_shows_in_the_time_between_blocks)
     clear_save(&save);
 }
 
+/* Eight zeros come twice, so that the sum holds in the place of a later one. Other signals behind the file
+ * are no sign of that. */
+START_TEST(a_signal_behind_the_last_frame_counts_if_the_frame_repeats_itself)
+{
+    uint8_t payload[200] = {0};
+    dice d = {1};
+    dice_fill(&d, payload, 150);
+    payload[0] = 0;
+    payload[0] = (uint8_t)(0U - tk_checksum_sum8.compute(payload, sizeof payload));
+    payload[195] = 1;
+    tape_file_spec spec = made_up_spec("vtape", sizeof payload);
+    spec.payload = payload;
+    tape_file *made = file_from_spec(&spec);
+    stream save = stream_from_file(made);
+    const size_t last = save.count - 2;
+    const size_t added = _i == 0 ? 64 : 500;
+    const size_t joint = _i == 0 ? last - 160 : last;
+    const double cell = save.symbols[last - 1].time - save.symbols[last - 2].time;
+    stream side = {0};
+    for (size_t i = 0; i < save.count + added; i++) {
+        tk_symbol symbol = save.symbols[i <= joint ? i : i - added];
+        symbol.time = i <= joint ? symbol.time : save.symbols[joint].time + (double)(i - joint) * cell;
+        symbol.llr *= _i == 1 && i > joint && dice_below(&d, 2) == 0 ? -1.0F : 1.0F;
+        stream_add(&side, symbol);
+    }
+    tape_file *read = stream_read_one(&side);
+    ck_assert_int_eq(read->info.status, _i == 0 ? TAPE_STATUS_DOUBTFUL : TAPE_STATUS_OK);
+    tape_file_destroy(read);
+    tape_file_destroy(made);
+    stream_free(&side);
+    stream_free(&save);
+}
+
 static bool holds(const tape_file *file, const uint8_t *bytes, size_t size)
 {
     bool found = false;
@@ -228,6 +262,20 @@ START_TEST(foreign_signals_give_no_file)
     stream_free(&symbols);
 }
 
+/* A note passes for a lead-in, and its octaves for a sync and a block of zeros or of ones. */
+START_TEST(notes_an_octave_apart_give_no_file)
+{
+    static double edges[FOREIGN_EDGES];
+    size_t count = add_edges(edges, 0, 300, 4);
+    count = add_edges(edges, count, 2, 2);
+    count = add_edges(edges, count, 900, 1 + _i);
+    stream symbols = stream_from_edges(edges, count, "z1013", FOREIGN_RATE);
+    tk_recovery *recovery = stream_recover(&symbols, 1, NULL);
+    ck_assert_uint_eq(tape_file_list_count(tk_recovery_files(recovery)), 0);
+    tk_recovery_destroy(recovery);
+    stream_free(&symbols);
+}
+
 /* `build/bench_edits symbols|audio SEED` shows a side in full. */
 START_TEST(no_edit_makes_a_wrong_file_whole)
 {
@@ -254,9 +302,11 @@ Suite *test_suite(void)
     tcase_add_loop_test(cases, repeated_saves_and_further_captures_mend_each_other, 0, formats);
     tcase_add_loop_test(cases, a_lost_or_repeated_buffer_shows_in_the_time_between_blocks, 0, 4);
     tcase_add_loop_test(cases, the_tail_of_an_older_program_is_a_file_of_its_own, 0, formats + 1);
+    tcase_add_loop_test(cases, a_signal_behind_the_last_frame_counts_if_the_frame_repeats_itself, 0, 2);
     tcase_add_test(cases, a_tail_that_keeps_the_pace_is_no_second_part);
     tcase_add_loop_test(cases, an_ac1_file_without_its_start_is_kept_once, 0, 2);
     tcase_add_loop_test(cases, foreign_signals_give_no_file, 0, 2);
+    tcase_add_loop_test(cases, notes_an_octave_apart_give_no_file, 0, 2);
     tcase_add_loop_test(test_case(suite, "edited sides"), no_edit_makes_a_wrong_file_whole, 0, 2);
     return suite;
 }
