@@ -11,6 +11,7 @@ from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Callable, Collection
 from pathlib import Path
 
+import alarms
 import markdown
 import recovery
 import stopwatch
@@ -61,6 +62,10 @@ def run_verdicts(options: Namespace) -> bool:
     changes = {name: getattr(options, name) for name in ("cases", "first") if getattr(options, name) is not None}
     trials = {name: dataclasses.replace(verdicts.TRIALS[name], **changes) for name in options.trials}
     return verdicts.check(contenders(options), trials, options.jobs)
+
+
+def run_alarms(options: Namespace) -> bool:
+    return alarms.check(contenders(options), options.tapes, options.seeds)
 
 
 def run_analysis(options: Namespace) -> bool:
@@ -162,6 +167,10 @@ def make_parser() -> tuple[ArgumentParser, list[str]]:
     add_jobs(table)
     table.add_argument("--cases", type=count, metavar="N", help="in each trial")
     table.add_argument("--first", type=int, metavar="SEED", help="of each trial")
+
+    table = add_table("alarms", run_alarms, "what is reported of sounds and foreign data between the files")
+    add_choice(table, "--tapes", alarms.TAPES, alarms.TAPES)
+    table.add_argument("--seeds", type=seeds, default=MANUAL_SEEDS, metavar="N,M", help="default: %(default)s")
 
     table = add_table("analysis", run_analysis, "how far the figures of tapekit analyze are from the truth")
     table.add_argument("--seed", type=int, default=1, metavar="N")
