@@ -79,10 +79,32 @@ static void consider(const tk_track *track, int64_t marker, tk_ac1_head head, in
     }
 }
 
+/* Whether a block that clearly continues this one begins at `next`, whatever its marker. */
+static bool is_followed(const tk_track *track, int64_t next, tk_ac1_head head, float polarity)
+{
+    return tk_ac1_read_head(track, next, polarity).address == head.address + head.size &&
+           tk_track_clear_count(track, next + 16, next + 32) == 16;
+}
+
+/* An end mark with a start address of 0 is two bits, or a slip, from the head of a block. Silence tells them
+ * apart, but crosstalk or an older program may follow. Either fault would have left weak cells. */
+static bool is_plainly_last(const tk_track *track, int64_t marker, tk_ac1_head head, float polarity)
+{
+    const int64_t end = marker + 8 * (AC1_OVERHEAD + head.size);
+    return tk_track_byte(track, end, polarity) == AC1_MARKS_END &&
+           tk_track_clear_count(track, end - 16, end + 16) == 32 &&
+           tk_ac1_sum_holds(track, marker, head, polarity) && !is_followed(track, end - 1, head, polarity) &&
+           !is_followed(track, end, head, polarity);
+}
+
 tk_ac1_extent tk_ac1_measure(const tk_track *track, int64_t marker, tk_ac1_head head, float polarity)
 {
     choice best = {.score = -INFINITY};
     consider(track, marker, head, 0, polarity, &best);
+    if (is_plainly_last(track, marker, head, polarity)) {
+        return (tk_ac1_extent){head.size, 0, best.extent.end, fmaxf(best.extent.evidence, 2 * AC1_BYTE_SEEN),
+                               true};
+    }
     if (best.extent.evidence > 3 * AC1_BYTE_SEEN) {
         return best.extent;
     }

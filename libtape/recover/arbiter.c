@@ -1,6 +1,7 @@
 #include "recover/arbiter.h"
 
 #include "core/error.h"
+#include "recover/unread/crosstalk.h"
 
 #include <math.h>
 
@@ -43,8 +44,9 @@ static evidence evidence_of(const tape_file *file)
 bool tk_is_junk(const tape_file *file)
 {
     const evidence found = evidence_of(file);
-    return !tape_status_is_whole(file->info.status) && found.proven == 0 &&
-           (found.clear < MIN_CLEAR_BYTES || found.clear * MIN_CLEAR_ONE_IN < found.read);
+    return tk_is_misread(file) ||
+           (!tape_status_is_whole(file->info.status) && found.proven == 0 &&
+            (found.clear < MIN_CLEAR_BYTES || found.clear * MIN_CLEAR_ONE_IN < found.read));
 }
 
 /* The seconds between `begin` and `end` that the file's blocks take up. */

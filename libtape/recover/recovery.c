@@ -124,7 +124,8 @@ static tape_result receive_file(void *context, const tk_reader *reader, tape_fil
     }
     tk_file_change_format(file, format);
     file->info.recording = recovery->pending.recording;
-    const tape_result result = tk_assess_file(file, error);
+    tape_result result = tk_assess_file(file, error);
+    result = result == TAPE_OK ? tk_ledger_shed_crosstalk(recovery->ledger, &file, error) : result;
     if (result != TAPE_OK) {
         tape_file_destroy(file);
         return result;
@@ -135,7 +136,7 @@ static tape_result receive_file(void *context, const tk_reader *reader, tape_fil
 static tape_result hand_over(tk_recovery *recovery, tape_file *file, tape_error *error)
 {
     const tape_decoder_options *options = &recovery->options;
-    if (!is_reported(recovery, file)) {
+    if (!is_reported(recovery, file) || tk_ledger_replace_crosstalk(recovery->ledger, file)) {
         tape_file_destroy(file);
         return TAPE_OK;
     }

@@ -83,6 +83,30 @@ class Decks(Case):
         self.assertEqual(run.stdout, payload(1000))
         self.assertIn("1.wav repeats the last 69 ms", run.err)
 
+    def bleeding(self, format, after_seconds):
+        """A file with the other side of the tape, 26 dB down, before it, beneath it and after it."""
+        named = ("--name", "A", "--load", "2000") if format != "z1013" else ()
+        sides = []
+        for data in (payload(256), payload(256, 2) * (2 if format == "z9001" else 10)):
+            self.tapekit("encode", "-", "-f", format, *named, "-o", "one.wav", "--force", input=data)
+            sides.append(self.samples("one.wav"))
+        own = silence(after_seconds) + sides[0]
+        other = sides[1][::-1] * 2
+        own += silence(3)
+        return self.wav("side.wav", array.array("h", (x * 3 // 4 + y // 27 for x, y in zip(own, other))))
+
+    def test_the_other_side_is_no_file_and_spoils_none(self):
+        for format, after_seconds in (("supertape", 2), ("ac1", 0), ("z9001", 4), ("z1013", 2)):
+            with self.subTest(format):
+                report = self.report("list", self.bleeding(format, after_seconds))
+                self.assertEqual([(file["size"], file["status"]) for file in report["files"]], [(256, "ok")])
+                self.assertEqual({stretch["faint"] for stretch in report["unread"]}, {True})
+
+    def test_a_faint_file_of_this_side_is_kept(self):
+        self.erase_block(self.encode("a.wav", payload(600), "--volume", "3"), "faint.wav", 2)
+        report = self.report("list", self.join("side.wav", self.encode("b.wav", b"x", name="B"), "faint.wav"), status=1)
+        self.assertEqual([file["status"] for file in report["files"]], ["ok", "damaged"])
+
     def test_faults_name_the_part(self):
         self.encode("1.wav", payload(300))
         self.write("short.wav", self.read(self.wav("2.wav", silence(2)))[:RATE])

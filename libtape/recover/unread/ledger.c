@@ -1,6 +1,7 @@
 #include "recover/unread/ledger.h"
 
 #include "recover/unread/captures.h"
+#include "recover/unread/crosstalk.h"
 #include "recover/unread/stretches.h"
 
 #include <math.h>
@@ -77,16 +78,19 @@ static bool settle_moment(tk_ledger *ledger, int64_t number)
     tk_moment best = *tk_timeline_get(&ledger->timelines[0], number);
     uint32_t best_channel = 0;
     bool in_file = best.in_file;
+    bool in_suspect = best.in_suspect;
     for (uint32_t channel = 1; channel < TAPE_MAX_CHANNELS; channel++) {
         const tk_moment *moment = tk_timeline_get(&ledger->timelines[channel], number);
         const bool has_data = tk_moment_weight(moment) > 0;
         in_file |= moment->in_file;
+        in_suspect |= moment->in_suspect;
         if (has_data != (tk_moment_weight(&best) > 0) ? has_data : moment->probe.power > best.probe.power) {
             best = *moment;
             best_channel = channel;
         }
     }
     best.in_file = in_file;
+    best.in_suspect = in_suspect;
     return tk_stretches_add(&ledger->stretches, number, &best, best_channel);
 }
 
@@ -121,12 +125,45 @@ bool tk_ledger_add_probes(tk_ledger *ledger, uint32_t channel, const tk_probes *
            settle_before(ledger, probes->first - MOST_WAITING_MOMENTS);
 }
 
+static tk_timeline *timeline_of(tk_ledger *ledger, const tape_file *file)
+{
+    return &ledger->timelines[file->info.channel > 0 ? file->info.channel : 0];
+}
+
+tape_result tk_ledger_shed_crosstalk(tk_ledger *ledger, tape_file **file, tape_error *error)
+{
+    return tk_shed_crosstalk(file, timeline_of(ledger, *file), error);
+}
+
+static bool is_time_of(const tk_stretch *stretch, const tape_file *file)
+{
+    return stretch->suspect && stretch->info.recording == file->info.recording &&
+           fmin(stretch->info.end, file->info.end) - fmax(stretch->info.begin, file->info.begin) > 0;
+}
+
+bool tk_ledger_replace_crosstalk(tk_ledger *ledger, const tape_file *file)
+{
+    if (!tk_is_unproven(file)) {
+        return false;
+    }
+    tk_stretches *stretches = &ledger->stretches;
+    bool faint = false;
+    for (size_t i = 0; i < stretches->count; i++) {
+        if (is_time_of(&stretches->at[i], file) && !(faint = stretches->at[i].info.faint)) {
+            return false;
+        }
+    }
+    for (size_t i = 0; i < stretches->count; i++) {
+        stretches->at[i].replaces_file |= is_time_of(&stretches->at[i], file);
+    }
+    return faint;
+}
+
 static bool add_known_time(tk_ledger *ledger, const tape_file *file, double begin, double end)
 {
     const tk_known_time time = {ledger->stretches.recording, begin - FILE_MARGIN_SECONDS,
                                 end + FILE_MARGIN_SECONDS};
-    tk_timeline *timeline = &ledger->timelines[file->info.channel > 0 ? file->info.channel : 0];
-    return tk_timeline_mark_file(timeline, time.begin, time.end) &&
+    return tk_timeline_mark_file(timeline_of(ledger, file), time.begin, time.end, tk_is_unproven(file)) &&
            (!ledger->options->more_recordings || tk_captures_add_time(&ledger->captures, time));
 }
 
@@ -181,7 +218,8 @@ bool tk_ledger_finish(tk_ledger *ledger, bool found_files)
     size_t kept = 0;
     for (size_t i = 0; i < stretches->count; i++) {
         tape_unread_info *info = &stretches->at[i].info;
-        if ((found_files && !is_asked_for(ledger->options, &stretches->at[i])) || is_supplied(ledger, info)) {
+        if (stretches->at[i].suspect != stretches->at[i].replaces_file ||
+            (found_files && !is_asked_for(ledger->options, &stretches->at[i])) || is_supplied(ledger, info)) {
             continue;
         }
         if (info->faint) {

@@ -3,6 +3,7 @@
  *     timeline   the evidence of data in a channel: sure and varied symbols, or a modulated sound
  *     stretches  joins the evidence outside the files, and tells faint signals from recorded ones
  *     guess      what wrote a stretch
+ *     crosstalk  what readers make of the other side of the tape
  *     captures   what another capture of the tape has supplied
  *
  * Functions that return false have run out of memory. */
@@ -24,6 +25,13 @@ void tk_ledger_destroy(tk_ledger *ledger);
 /* The next evidence from a channel of the current recording. */
 bool tk_ledger_add_symbols(tk_ledger *ledger, uint32_t channel, const tk_symbol *symbols, size_t count);
 bool tk_ledger_add_probes(tk_ledger *ledger, uint32_t channel, const tk_probes *probes);
+
+/* As tk_shed_crosstalk, for a file that has just been read. */
+tape_result tk_ledger_shed_crosstalk(tk_ledger *ledger, tape_file **file, tape_error *error);
+
+/* True if the file, which was added before, has turned out to be crosstalk. A faint stretch takes its place.
+ */
+bool tk_ledger_replace_crosstalk(tk_ledger *ledger, const tape_file *file);
 
 /* A file, wanted or not, was read between these times, on any channel. */
 bool tk_ledger_add_file(tk_ledger *ledger, const tape_file *file, double begin, double end);

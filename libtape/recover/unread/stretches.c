@@ -36,7 +36,7 @@ uint32_t tk_moment_weight(const tk_moment *moment)
 
 static bool continues(const tk_stretch *earlier, const tk_stretch *later)
 {
-    return earlier->info.guess == later->info.guess &&
+    return earlier->suspect == later->suspect && earlier->info.guess == later->info.guess &&
            later->info.begin - earlier->info.end <= LONGEST_PAUSE_SECONDS &&
            later->power <= SAME_LEVEL_POWER_RATIO * earlier->power &&
            earlier->power <= SAME_LEVEL_POWER_RATIO * later->power;
@@ -49,6 +49,7 @@ static bool keep_stretch(tk_stretches *stretches, const tk_stretch *stretch)
     if (last != NULL && (continues(last, stretch) || stretches->count >= TAPE_MAX_FILES)) {
         last->info.end = stretch->info.end;
         last->power = fmaxf(last->power, stretch->power);
+        last->suspect &= stretch->suspect;
         last->may_be_wanted |= stretch->may_be_wanted;
         return true;
     }
@@ -69,7 +70,10 @@ static bool end_run(tk_stretches *stretches)
                                        .end = (double)(run->last + 1) * TK_PROBE_SECONDS,
                                        .recording = stretches->recording,
                                        .channel = (int32_t)run->channel},
-                              .power = (float)(run->power_sum / run->traits.moments),
+                              .power = run->suspect && run->loudest > 0
+                                           ? run->loudest
+                                           : (float)(run->power_sum / run->traits.moments),
+                              .suspect = run->suspect,
                               .may_be_wanted = wanted == NULL || tk_may_be_format(&run->traits, wanted),
                               .file_power = stretches->file_power,
                               .touches_file = stretches->file_power > 0 &&
@@ -88,11 +92,16 @@ static void extend_run(tk_data_run *run, int64_t number, const tk_moment *moment
     if (run->traits.moments == 0) {
         run->first = number;
         run->channel = channel;
+        run->suspect = moment->in_suspect;
     }
     run->last = number;
     run->score += tk_moment_weight(moment);
-    run->sustained |= run->score >= SUSTAINED_SCORE;
+    run->sustained |= run->suspect || run->score >= SUSTAINED_SCORE;
     run->power_sum += moment->probe.power;
+    const float power = tk_moment_weight(moment) > 0 ? moment->probe.power : 0;
+    run->loudest = fmaxf(run->loudest, fminf(power, fminf(run->latest_powers[0], run->latest_powers[1])));
+    run->latest_powers[1] = run->latest_powers[0];
+    run->latest_powers[0] = power;
     tk_traits_add(&run->traits, moment);
 }
 
@@ -141,11 +150,14 @@ bool tk_stretches_add(tk_stretches *stretches, int64_t number, const tk_moment *
     }
     stretches->in_file = moment->in_file;
     tk_data_run *run = &stretches->run;
+    if (run->suspect != moment->in_suspect && !end_run(stretches)) {
+        return false;
+    }
     if (moment->in_file) {
         stretches->file_last = number;
         stretches->file_moments += moment->words > 0;
         stretches->file_power_sum += moment->words > 0 ? moment->probe.power : 0;
-    } else if (tk_moment_weight(moment) > 0) {
+    } else if (moment->in_suspect || tk_moment_weight(moment) > 0) {
         extend_run(run, number, moment, channel);
     } else {
         run->score -= run->score > 0;

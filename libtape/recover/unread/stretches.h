@@ -9,6 +9,11 @@ typedef struct tk_stretch {
     float power;
     bool may_be_wanted; /* its signal does not rule out the format that was asked for */
 
+    /* It is the time of a file that nothing proves. Only one of the two is kept: the stretch if it is faint.
+     */
+    bool suspect;
+    bool replaces_file;
+
     /* Of the files on its two sides: the power of the weaker, or 0 if there are none. */
     float file_power;
     bool touches_file;
@@ -20,7 +25,10 @@ typedef struct tk_data_run {
     int64_t last;
     uint32_t score;
     bool sustained;
+    bool suspect;
     double power_sum;
+    float latest_powers[2];
+    float loudest; /* for three moments of data in a row */
     uint32_t channel;
     tk_traits traits;
 } tk_data_run;

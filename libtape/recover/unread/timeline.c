@@ -66,8 +66,11 @@ static bool judge_word(tk_timeline *timeline, const tk_symbol *last)
         return true;
     }
     moment->words++;
-    if (timeline->weak <= MOST_WEAK_SYMBOLS && last->time > timeline->word_begin &&
-        !repeats_a_pattern(timeline->signs)) {
+    if (timeline->weak > MOST_WEAK_SYMBOLS) {
+        return true;
+    }
+    moment->sure_words++;
+    if (last->time > timeline->word_begin && !repeats_a_pattern(timeline->signs)) {
         moment->data_words++;
         moment->symbol_rate = (float)((WORD_SYMBOLS - 1) / (last->time - timeline->word_begin));
         moment->edge_coded = (tk_edge_coded_kinds() >> last->kind & 1) != 0;
@@ -112,7 +115,7 @@ bool tk_timeline_add_probes(tk_timeline *timeline, const tk_probes *probes)
     return true;
 }
 
-bool tk_timeline_mark_file(tk_timeline *timeline, double begin, double end)
+bool tk_timeline_mark_file(tk_timeline *timeline, double begin, double end, bool suspect)
 {
     tk_moment *moment = NULL;
     const int64_t first = tk_probe_at(begin);
@@ -122,7 +125,8 @@ bool tk_timeline_mark_file(tk_timeline *timeline, double begin, double end)
     }
     for (size_t i = 0; i < timeline->count; i++) {
         const int64_t number = timeline->first + (int64_t)i;
-        timeline->moments[i].in_file |= number >= first && number <= last;
+        moment = &timeline->moments[i];
+        *(suspect ? &moment->in_suspect : &moment->in_file) |= number >= first && number <= last;
     }
     return true;
 }

@@ -11,9 +11,11 @@ typedef struct tk_moment {
     tk_probe probe;
     float symbol_rate; /* per second, in the last word of data */
     uint8_t words;
+    uint8_t sure_words;
     uint8_t data_words; /* sure, and no repeated pattern as in a lead-in */
     bool edge_coded;    /* as in tk_line_code */
     bool in_file;
+    bool in_suspect; /* a file that is crosstalk if it is faint */
 } tk_moment;
 
 /* Starts as zeros. */
@@ -36,7 +38,7 @@ void tk_timeline_clear(tk_timeline *timeline);
 /* These three pass over moments that were dropped, or lie hours ahead. False if out of memory. */
 bool tk_timeline_add_symbols(tk_timeline *timeline, const tk_symbol *symbols, size_t count);
 bool tk_timeline_add_probes(tk_timeline *timeline, const tk_probes *probes);
-bool tk_timeline_mark_file(tk_timeline *timeline, double begin, double end);
+bool tk_timeline_mark_file(tk_timeline *timeline, double begin, double end, bool suspect);
 
 /* An empty one if nothing is known of it. */
 const tk_moment *tk_timeline_get(const tk_timeline *timeline, int64_t number);
