@@ -1,4 +1,5 @@
 pkg_check_modules(JANSSON REQUIRED IMPORTED_TARGET jansson)
+pkg_check_modules(NETTLE REQUIRED IMPORTED_TARGET nettle)
 
 # A command is one file: commands/NAME.c defines cli_command_NAME.
 file(GLOB command_files CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} commands/*.c)
@@ -17,7 +18,7 @@ tapekit_choose_platform(sources)
 add_library(tapekit_commands STATIC ${sources} ${CMAKE_CURRENT_BINARY_DIR}/commands.c)
 # The top folder is there for libtape/platform/, which the command shares with the library.
 target_include_directories(tapekit_commands PUBLIC . ${PROJECT_SOURCE_DIR})
-target_link_libraries(tapekit_commands PUBLIC tape_static PkgConfig::JANSSON Threads::Threads m)
+target_link_libraries(tapekit_commands PUBLIC tape_static PkgConfig::JANSSON PkgConfig::NETTLE Threads::Threads m)
 
 add_executable(tapekit main.c)
 set_target_properties(tapekit PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})

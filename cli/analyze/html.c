@@ -20,19 +20,6 @@ enum {
 static const uint8_t shades[][3] = {{28, 16, 12},   {92, 46, 30},    {140, 100, 36},
                                     {146, 162, 58}, {118, 216, 186}, {224, 250, 255}};
 
-void cli_html_text(FILE *page, const char *text)
-{
-    char *printable = cli_escaped(text);
-    for (const char *next = printable; *next != '\0'; next++) {
-        if (strchr("<>&\"'", *next) != NULL) {
-            fprintf(page, "&#%d;", *next);
-        } else {
-            fputc(*next, page);
-        }
-    }
-    free(printable);
-}
-
 static void put_base64(FILE *page, const uint8_t *bytes, size_t size)
 {
     static const char digits[] = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";

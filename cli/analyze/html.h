@@ -2,15 +2,13 @@
 #ifndef CLI_ANALYZE_HTML_H
 #define CLI_ANALYZE_HTML_H
 
-#include <stdio.h>
-#include <tape/analysis.h>
+#include "results/html.h"
 
-/* Any bytes at all, so that they stay text in an element or a quoted attribute. */
-void cli_html_text(FILE *page, const char *text);
+#include <tape/analysis.h>
 
 /* An image that holds its pixels, in colours that grow steadily lighter. `description` must be safe. */
 void cli_html_picture(FILE *page, const tape_picture *picture, const char *description);
 
-void cli_html_style(FILE *page);
+void cli_analysis_style(FILE *page);
 
 #endif

@@ -47,7 +47,7 @@ static void put_head(FILE *page, const tape_analyzer *analyzer, const char *reco
           page);
     cli_html_text(page, name);
     fputs("</title>\n", page);
-    cli_html_style(page);
+    cli_analysis_style(page);
     fputs("</head><body>\n<header><h1>", page);
     cli_html_text(page, name);
     const tape_analysis_info *info = tape_analyzer_get_info(analyzer);

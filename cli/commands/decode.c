@@ -84,7 +84,7 @@ static cli_status decode(const void *given, cli_paths recordings)
     if (run.saver == NULL) {
         return cli_report_end(&run.report, CLI_FAILED);
     }
-    const cli_listener listener = {&run, save_file, end_tape, note_unread};
+    const cli_listener listener = {&run, save_file, end_tape, note_unread, NULL};
     cli_status status = cli_find_files(search, recordings, &listener, &run.report);
     cli_tell_remarks(&run.remarks);
     status = cli_worst(cli_worst(status, run.status), cli_saver_status(run.saver));

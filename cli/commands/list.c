@@ -45,7 +45,7 @@ static cli_status list(const void *given, cli_paths recordings)
     list_run run = {
         .listing = {.name_recordings = recordings.count > 1 && !search->merge && !search->deck.join}};
     cli_report_begin(&run.report, search->json);
-    const cli_listener listener = {&run, list_file, end_tape, list_unread};
+    const cli_listener listener = {&run, list_file, end_tape, list_unread, NULL};
     cli_status status = cli_find_files(search, recordings, &listener, &run.report);
     cli_tell_remarks(&run.remarks);
     return cli_conclude(&run.report, status);

@@ -178,7 +178,7 @@ static cli_status verify(const void *given, cli_paths operands)
     if (run.verifier == NULL) {
         return cli_report_end(&run.report, CLI_FAILED);
     }
-    const cli_listener listener = {&run, verify_file, NULL, list_unread};
+    const cli_listener listener = {.context = &run, .on_file = verify_file, .on_unread = list_unread};
     cli_status status =
         cli_find_files(&settings->search, (cli_paths){operands.items, recordings}, &listener, &run.report);
     if (status != CLI_FAILED || run.report.files > 0) {

@@ -270,6 +270,10 @@ static bool hand_out(job_queue *queue, tape_job *job, cli_status *status)
     for (size_t i = 0; i < job->recording_count; i++) {
         own = cli_worst(own, cli_source_report(&job->recordings[i], queue->report));
         wanted &= job->recordings[i].error.code != TAPE_ERROR_MEMORY;
+        if (listener->on_recording != NULL) {
+            const tape_report_recording facts = cli_source_facts(&job->recordings[i]);
+            listener->on_recording(listener->context, &facts);
+        }
     }
     if (!wanted) {
         return false;
@@ -277,6 +281,8 @@ static bool hand_out(job_queue *queue, tape_job *job, cli_status *status)
     cli_remarks remarks = {0};
     hand_out_unread(queue, job, &remarks);
     cli_tell_remarks(&remarks);
+    tape_decoder_destroy(job->decoder); /* or memory would grow with the number of tapes */
+    job->decoder = NULL;
     if (matching == 0 && own == CLI_WHOLE) {
         tell_of_empty_tape(job);
         own = CLI_FLAWED;

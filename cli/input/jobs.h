@@ -18,6 +18,9 @@ typedef struct cli_listener {
 
     /* Optional. Data that is in no file, between a tape's files and its end. It is in the report already. */
     void (*on_unread)(void *context, const char *recording, const tape_unread_info *unread);
+
+    /* Optional. What became of each recording, after the tape's files. It is in the report already. */
+    void (*on_recording)(void *context, const tape_report_recording *recording);
 } cli_listener;
 
 /* Shows progress, says what is wrong with a recording and goes on to the next, and adds "recordings" and

@@ -90,12 +90,18 @@ void cli_source_close(cli_source *source)
     source->files = NULL;
 }
 
-cli_status cli_source_report(const cli_source *source, cli_report *report)
+tape_report_recording cli_source_facts(const cli_source *source)
 {
     tape_report_recording facts = source->facts;
     facts.struct_size = sizeof facts;
     facts.path = source->path;
     facts.error = source->error.code != TAPE_OK ? source->error.message : NULL;
+    return facts;
+}
+
+cli_status cli_source_report(const cli_source *source, cli_report *report)
+{
+    const tape_report_recording facts = cli_source_facts(source);
     cli_require(tape_report_add_recording(report->tape, &facts, NULL));
     for (size_t i = 0; i < facts.note_count; i++) {
         cli_warn("%s: %s", cli_input_name(source->path), facts.notes[i]);

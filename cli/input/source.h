@@ -31,6 +31,9 @@ bool cli_source_open(cli_source *source, const cli_search *search);
 /* Keeps what the source said of itself, if reading has begun. */
 void cli_source_close(cli_source *source);
 
+/* It lasts as long as the source. */
+tape_report_recording cli_source_facts(const cli_source *source);
+
 /* Says what is wrong with it and adds it to the report. */
 cli_status cli_source_report(const cli_source *source, cli_report *report);
 

@@ -46,6 +46,17 @@ typedef struct cli_folder_visitor {
  * cannot begin. */
 bool cli_walk_folder(const char *path, const cli_folder_visitor *visitor);
 
+/* Passes on the name of each thing in a folder, in no particular order. */
+bool cli_list_folder(const char *path, cli_path_taker *take, void *context);
+
+/* Two times, in a unit of the system's, of which one changes whenever the file's content does. */
+bool cli_file_times(const char *path, int64_t *written, int64_t *changed);
+
+/* Waits until no other process has locked the file, on this machine or another. The file is created if need
+ * be. Closing the descriptor ends the lock, and so does the death of the process. ENOLCK if the disk has no
+ * locks. */
+int cli_lock_file(const char *path);
+
 /* For reading and writing. Fails with EEXIST if anything has that name. */
 int cli_create_file(const char *path);
 

@@ -190,6 +190,57 @@ static tape_result use_a_part(const void *format, uLong *digest)
     return result;
 }
 
+static tape_result write_a_card(const void *file, uLong *digest)
+{
+    tape_card *card = NULL;
+    char *text = NULL;
+    tape_result result = tape_card_create(&card, NULL);
+    result = result == TAPE_OK ? tape_card_add_file(card, file, "test.tap", NULL, NULL) : result;
+    result = result == TAPE_OK ? tape_card_write(card, &text, NULL) : result;
+    digest_text(digest, text != NULL ? text : "");
+    tape_free(text);
+    tape_card_destroy(card);
+    return result;
+}
+
+static tape_result fill_a_shelf(const void *damaged, uLong *digest)
+{
+    tape_card *card = NULL;
+    tape_shelf *shelf = NULL;
+    char *text = NULL;
+    tape_result result = tape_card_create(&card, NULL);
+    result = result == TAPE_OK ? tape_card_add_file(card, damaged, "test.tap", NULL, NULL) : result;
+    result = result == TAPE_OK ? tape_card_write(card, &text, NULL) : result;
+    result = result == TAPE_OK ? tape_shelf_create(&shelf, NULL) : result;
+    result = result == TAPE_OK ? tape_shelf_add(shelf, text, strlen(text), NULL) : result;
+    result = result == TAPE_OK ? tape_shelf_add(shelf, text, strlen(text), NULL) : result;
+    result = result == TAPE_OK ? tape_shelf_finish(shelf, NULL) : result;
+    if (result == TAPE_OK) {
+        digest_text(digest, tape_shelf_get_side(shelf, 1)->shortfalls->reason);
+        *digest += tape_shelf_get_entry(shelf, 1)->relative_count;
+    }
+    tape_shelf_destroy(shelf);
+    tape_free(text);
+    tape_card_destroy(card);
+    return result;
+}
+
+START_TEST(in_cards_and_shelves)
+{
+    tape_file_spec wishes = TAPE_FILE_SPEC_INIT;
+    wishes.format = tape_format_find("z9001");
+    tape_import_options import = TAPE_IMPORT_OPTIONS_INIT;
+    import.wishes = &wishes;
+    tape_file_list *list = NULL;
+    ck_assert_int_eq(tape_file_list_create(&list, NULL), TAPE_OK);
+    ck_assert_int_eq(tape_import(program, sizeof program, "test.com.damaged", &import, list, NULL), TAPE_OK);
+    fail_each_allocation(fill_a_shelf, tape_file_list_at(list, 0));
+    json_set_alloc_funcs(malloc, free); /* only now: its parser takes a failed allocation for bad syntax */
+    fail_each_allocation(write_a_card, tape_file_list_at(list, 0));
+    tape_file_list_destroy(list);
+}
+END_TEST
+
 START_TEST(in_parts_exports_and_reports)
 {
     json_set_alloc_funcs(malloc, free); /* so that Jansson's allocations fail too */
@@ -234,5 +285,6 @@ Suite *test_suite(void)
     tcase_add_loop_test(all, in_pulse_images, TAPE_PULSE_CSW, TAPE_PULSE_CSW_ZLIB + 1);
     tcase_add_test(all, in_the_decoder);
     tcase_add_test(test_case(suite, "results"), in_parts_exports_and_reports);
+    tcase_add_test(test_case(suite, "shelves"), in_cards_and_shelves);
     return suite;
 }

@@ -14,6 +14,7 @@ from pathlib import Path
 import alarms
 import markdown
 import recovery
+import shelf
 import stopwatch
 import verdicts
 from programs import Contender
@@ -56,6 +57,10 @@ def run_threads(options: Namespace) -> bool:
 def run_memory(options: Namespace) -> bool:
     stopwatch.memory(contenders(options), options.sides, options.minutes, options.seed)
     return True
+
+
+def run_shelf(options: Namespace) -> bool:
+    return all([shelf.measure(each, options.sides, options.seed, options.keep) for each in contenders(options)])
 
 
 def run_verdicts(options: Namespace) -> bool:
@@ -182,6 +187,11 @@ def make_parser() -> tuple[ArgumentParser, list[str]]:
     table = add_table("memory", run_memory, "peak memory for a side, and for ten")
     add_choice(table, "--sides", SIDES, ("clean", "worn"))
     add_timing(table, 45, repeated=False)
+
+    table = add_table("shelf", run_shelf, "tapekit archive on a box of short sides")
+    table.add_argument("--sides", type=count, default=200, metavar="N", help="default: %(default)s")
+    table.add_argument("--seed", type=int, default=MANUAL_SEEDS[0], metavar="N")
+    table.add_argument("--keep", type=Path, metavar="DIR", help="work in this new folder, and leave it")
 
     record = commands.add_parser("record", help="write one worn recording")
     record.set_defaults(run=run_record)

@@ -74,6 +74,7 @@ class Manual(Case):
     def make_input(self, name, words):
         late = LATE_FILE if "--from" in words else []
         makers = {"disk.wav": self.make_disk,
+                  "shoebox": lambda name: self.make_input("shoebox/side-a.wav", words),
                   "side-b.wav": lambda name: write_wav(self.folder / name, biphase(1700, 2)),
                   "*.manifest.json": self.make_manifest,
                   "*.bas": lambda name: self.write(name, LISTING),

@@ -5,6 +5,7 @@
  *     FAULT_SIGNAL=N       this signal arrives just before a file would get its name
  *     FAULT_RIVAL=PATH     another program creates PATH at that moment
  *     FAULT_RENAME=1       the file system cannot rename without replacing; with 2, it has no links either
+ *     FAULT_KILL=N         the process is killed just before the Nth rename that may replace
  */
 #include <errno.h>
 #include <signal.h>
@@ -82,6 +83,15 @@ WRAP(int, renameat2, (int from_folder, const char *from, int to_folder, const ch
 {
     return setting("FAULT_RENAME") >= 1 ? fail_with(EINVAL)
                                         : __real_renameat2(from_folder, from, to_folder, to, flags);
+}
+
+WRAP(int, rename, (const char *from, const char *to))
+{
+    static atomic_long renames;
+    if (++renames == setting("FAULT_KILL")) {
+        raise(SIGKILL);
+    }
+    return __real_rename(from, to);
 }
 
 WRAP(int, link, (const char *from, const char *to))

@@ -1,5 +1,6 @@
 #include "platform/files.h"
 
+#include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <fts.h>
@@ -81,6 +82,55 @@ bool cli_walk_folder(const char *path, const cli_folder_visitor *visitor)
     }
     fts_close(walk);
     return true;
+}
+
+bool cli_list_folder(const char *path, cli_path_taker *take, void *context)
+{
+    DIR *folder = opendir(path);
+    if (folder == NULL) {
+        return false;
+    }
+    errno = 0;
+    for (const struct dirent *entry; (entry = readdir(folder)) != NULL; errno = 0) {
+        if (strcmp(entry->d_name, ".") != 0 && strcmp(entry->d_name, "..") != 0) {
+            take(context, entry->d_name);
+        }
+    }
+    const int cause = errno;
+    closedir(folder);
+    errno = cause;
+    return cause == 0;
+}
+
+static int64_t nanoseconds(struct timespec time)
+{
+    return (int64_t)((uint64_t)time.tv_sec * 1000000000U + (uint64_t)time.tv_nsec);
+}
+
+bool cli_file_times(const char *path, int64_t *written, int64_t *changed)
+{
+    struct stat file;
+    if (stat(path, &file) != 0) {
+        return false;
+    }
+    *written = nanoseconds(file.st_mtim);
+    *changed = nanoseconds(file.st_ctim);
+    return true;
+}
+
+/* Of all kinds of lock, that of fcntl is the one that NFS and SMB pass on. */
+int cli_lock_file(const char *path)
+{
+    const int descriptor = open(path, O_RDWR | O_CREAT | O_CLOEXEC | O_NOFOLLOW, 0666);
+    struct flock whole = {.l_type = F_WRLCK, .l_whence = SEEK_SET};
+    while (descriptor >= 0 && fcntl(descriptor, F_SETLKW, &whole) != 0) {
+        if (errno != EINTR) {
+            close(descriptor);
+            errno = ENOLCK;
+            return -1;
+        }
+    }
+    return descriptor;
 }
 
 int cli_create_file(const char *path)

@@ -97,6 +97,33 @@ bool cli_create_folder(const char *path)
     return created;
 }
 
+bool cli_file_times(const char *path, int64_t *written, int64_t *changed)
+{
+    const HANDLE file = tk_windows_open(path, FILE_READ_ATTRIBUTES, OPEN_EXISTING, 0);
+    if (file == INVALID_HANDLE_VALUE) {
+        return false;
+    }
+    FILE_BASIC_INFO times = {0};
+    const bool known =
+        GetFileInformationByHandleEx(file, FileBasicInfo, &times, sizeof times) || tk_windows_fail();
+    CloseHandle(file);
+    *written = times.LastWriteTime.QuadPart;
+    *changed = times.ChangeTime.QuadPart;
+    return known;
+}
+
+int cli_lock_file(const char *path)
+{
+    const HANDLE file = tk_windows_open(path, GENERIC_READ | GENERIC_WRITE, OPEN_ALWAYS, 0);
+    if (file != INVALID_HANDLE_VALUE &&
+        !LockFileEx(file, LOCKFILE_EXCLUSIVE_LOCK, 0, 1, 0, &(OVERLAPPED){0})) {
+        CloseHandle(file);
+        errno = ENOLCK;
+        return -1;
+    }
+    return tk_windows_descriptor(file);
+}
+
 int cli_create_file(const char *path)
 {
     return tk_windows_descriptor(tk_windows_open(path, GENERIC_READ | GENERIC_WRITE, CREATE_NEW, 0));

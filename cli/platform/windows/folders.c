@@ -77,6 +77,19 @@ static bool list_names(const char *pattern, name_list *list)
     return fine;
 }
 
+bool cli_list_folder(const char *path, cli_path_taker *take, void *context)
+{
+    char *pattern = join(path, strlen(path), cli_separator_after(path), "*");
+    name_list list;
+    const bool listed = list_names(pattern, &list);
+    for (size_t i = 0; listed && i < list.count; i++) {
+        take(context, list.names[i]);
+    }
+    clear_names(&list);
+    free(pattern);
+    return listed;
+}
+
 static bool is_ancestor(const ancestry *here)
 {
     for (const ancestry *above = here->parent; above != NULL; above = above->parent) {

@@ -20,6 +20,7 @@
 #include <tape/limits.h>
 #include <tape/part.h>
 #include <tape/report.h>
+#include <tape/shelf.h>
 #include <tape/unread.h>
 #include <tape/verifier.h>
 
