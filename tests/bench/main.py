@@ -73,9 +73,10 @@ def run_alarms(options: Namespace) -> bool:
     return alarms.check(contenders(options), options.tapes, options.seeds)
 
 
-def run_analysis(options: Namespace) -> bool:
+def run_program(options: Namespace) -> bool:
+    """For a table that a program of the same name prints."""
     for contender in contenders(options):
-        program = contender.benchmark("bench_analysis")
+        program = contender.benchmark(f"bench_{options.command}")
         markdown.paragraph(f"Measured on {contender}.")
         subprocess.run([program, str(options.seed)], check=True)
         print()
@@ -177,7 +178,9 @@ def make_parser() -> tuple[ArgumentParser, list[str]]:
     add_choice(table, "--tapes", alarms.TAPES, alarms.TAPES)
     table.add_argument("--seeds", type=seeds, default=MANUAL_SEEDS, metavar="N,M", help="default: %(default)s")
 
-    table = add_table("analysis", run_analysis, "how far the figures of tapekit analyze are from the truth")
+    table = add_table("analysis", run_program, "how far the figures of tapekit analyze are from the truth")
+    table.add_argument("--seed", type=int, default=1, metavar="N")
+    table = add_table("slicer", run_program, "how many of the fast path's sure symbols are wrong")
     table.add_argument("--seed", type=int, default=1, metavar="N")
 
     table = add_table("speed", run_speed, "processor time for a side")

@@ -71,9 +71,10 @@ def speed(contenders: Sequence[Contender], kinds: Sequence[str], minutes: float,
             markdown.table(["Side", "Times the processor time of sox", "Times real time", "Files called whole"],
                            ([SIDES[kind], *_speed_cells(side, runs[kind, each], runs[kind, None])]
                             for kind, side in sides.items()))
-            if {"cassette", "stereo"} <= set(kinds):
-                ratio = _cpu_ratio(runs["stereo", each], runs["cassette", each])
-                markdown.paragraph(f"Stereo takes {ratio:.2f} times as long as mono.")
+            for kind, name in (("stereo", "Stereo"), ("96k", "96 kHz")):
+                if {"cassette", kind} <= set(kinds):
+                    ratio = _cpu_ratio(runs[kind, each], runs["cassette", each])
+                    markdown.paragraph(f"{name} takes {ratio:.2f} times as long as mono at 44.1 kHz.")
     for other in contenders[1:]:
         markdown.table(["Side", f"Processor time of {contenders[0]} over that of {other}"],
                        ([SIDES[kind], f"{_cpu_ratio(runs[kind, contenders[0]], runs[kind, other]):.2f}"]

@@ -44,7 +44,7 @@ static block_summary summarise(const tk_block_spectra *spectra, size_t block)
     const size_t first = (size_t)(LOWEST_TONE_HZ / tk_bin_width(spectra));
     const size_t end = tk_min_size((size_t)(HIGHEST_TONE_HZ / tk_bin_width(spectra)), spectra->size / 2);
     const size_t groups = tk_min_size((end - first) / BIN_GROUP, MOST_GROUPS);
-    float powers[MOST_GROUPS];
+    float powers[MOST_GROUPS] = {0};
     sum_groups(tk_block_bins(spectra, block) + first, groups, powers);
     const float power = tk_sum(powers, groups);
     const float shares[] = {0.25F, 0.75F};
@@ -66,7 +66,7 @@ static block_summary summarise(const tk_block_spectra *spectra, size_t block)
 static float choose_blocks(const tk_block_spectra *spectra, size_t chosen[EXAMINED_BLOCKS], float *spread)
 {
     const size_t count = tk_min_size(spectra->count, MOST_BLOCKS);
-    block_summary blocks[MOST_BLOCKS];
+    block_summary blocks[MOST_BLOCKS] = {0};
     float loudest = 0;
     for (size_t i = 0; i < count; i++) {
         blocks[i] = summarise(spectra, i);
