@@ -23,8 +23,7 @@ static size_t count_strings(const tk_program *body)
     return 0;
 }
 
-/* With the six digits that PRINT shows. */
-static void list_number(tk_buffer *out, const uint8_t *element)
+void tk_number_list(tk_buffer *out, const uint8_t *element)
 {
     const uint32_t mantissa = tk_number_at(element, ELEMENT_SIZE - 1);
     const int exponent = element[ELEMENT_SIZE - 1];
@@ -53,7 +52,7 @@ void tk_array_list(tk_buffer *out, const tk_dialect *dialect, const tk_program *
             tk_line_list(out, dialect, TK_PLAIN_TEXT, body->bytes + text, length);
             tk_buffer_print(out, "\"");
         } else {
-            list_number(out, body->bytes + at);
+            tk_number_list(out, body->bytes + at);
         }
         tk_buffer_print(out, "\n");
     }

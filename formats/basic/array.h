@@ -11,4 +11,7 @@
 /* Appends a line for each element. */
 void tk_array_list(tk_buffer *out, const tk_dialect *dialect, const tk_program *body);
 
+/* Appends a number of four bytes, with the six digits that PRINT shows. */
+void tk_number_list(tk_buffer *out, const uint8_t *element);
+
 #endif

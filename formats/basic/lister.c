@@ -3,6 +3,7 @@
 #include "basic/array.h"
 #include "basic/program_lister.h"
 #include "basic/source.h"
+#include "basic/variables.h"
 #include "core/base.h"
 #include "core/file.h"
 
@@ -72,8 +73,15 @@ static void list_array(const tk_listing *list)
         tk_buffer_print(list->out, " kind=array");
         tk_listing_end_head(list);
     }
-    tk_listing_add_status(list);
-    tk_array_list(list->out, list->content.dialect, &list->content.program);
+    if (list->content.kind == TK_BASIC_ARRAY) {
+        tk_listing_add_status(list);
+        tk_array_list(list->out, list->content.dialect, &list->content.program);
+        return;
+    }
+    tk_listing program = *list;
+    program.settings = false;
+    tk_list_program(&program);
+    tk_variables_list(list->out, list->info, list->content.doubts);
 }
 
 tape_result tk_basic_list(tk_buffer *out, const tape_file *file, bool settings, tape_error *error)

@@ -2,6 +2,7 @@
 
 #include "basic/fit.h"
 #include "basic/source_reader.h"
+#include "basic/variables.h"
 #include "core/base.h"
 #include "core/error.h"
 #include "core/file.h"
@@ -207,6 +208,11 @@ static const tk_dialect *choose_dialect(const tape_file *file, const tk_program 
 static tk_basic_kind find(const tape_file *file, tk_basic_content *content)
 {
     const tape_file_info *info = &file->info;
+    if (tk_variables_find_program(info, &content->program)) {
+        content->offset = (size_t)(content->program.bytes - info->payload);
+        content->dialect = &tk_dialects[TK_DIALECT_AC1_GRAFIK];
+        return TK_BASIC_VARIABLES;
+    }
     if (info->size == 0 || info->size > TK_ADDRESS_SPACE || info->area_count > 1) {
         return TK_BASIC_NONE;
     }

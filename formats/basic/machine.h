@@ -33,7 +33,8 @@ typedef enum tk_basic_kind {
     TK_BASIC_NONE,
     TK_BASIC_PROGRAM,
     TK_BASIC_ARRAY,
-    TK_BASIC_TEXT /* an ASCII listing */
+    TK_BASIC_TEXT,     /* an ASCII listing */
+    TK_BASIC_VARIABLES /* see variables.h */
 } tk_basic_kind;
 
 /* What BASIC would take a file of this format, type and variant for. */

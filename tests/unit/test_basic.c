@@ -210,6 +210,34 @@ START_TEST(arrays_and_ascii_listings_are_shown)
 }
 END_TEST
 
+/* The cells, a line, a string, an array of two by one, and the strings in the next block. */
+START_TEST(the_variables_of_grafik_basic_are_shown)
+{
+    static const char body[] = "\xFD\x60\x0A\0\x80\0\0\0"
+                               "\xB1Q\x03\0\xB8\xFF"
+                               "\0A\x0D\0\x02\x01\0\x02\0\0\0\0\x81\0\0\xA0\x82";
+    uint8_t image[160] = {[0x14] = 0xB7, 0xFF, [0x27] = 0xFF, 0x60, 0x05, 0x61,
+                          0x16,          0x61, [129] = 'X',   'Y',  'Z'};
+    memcpy(image + 0x4C, body, sizeof body);
+    tape_file_spec spec = spec_for("ac1-turbo");
+    spec.type = 'F';
+    spec.load = 0x60AB;
+    tape_file *file = create(spec, image, sizeof image);
+    ck_assert_str_eq(listing_of(file), "10 END\n# Variables\nQ1$ = \"XYZ\"\nA(0,0) = 1\nA(1,0) = -2.5\n");
+    tape_file_destroy(file);
+    file = create(spec, image, 128);
+    ck_assert_ptr_nonnull(strstr(listing_of(file), "\n? Q1$ = ... 3 bytes are missing ...\n"));
+    tape_file_destroy(file);
+    for (size_t bit = 0; bit < 8 * sizeof image; bit++) {
+        image[bit / 8] ^= (uint8_t)(1U << bit % 8);
+        file = create(spec, image, sizeof image);
+        ck_assert_ptr_nonnull(strstr(listing_of(file), "# Variables\n"));
+        tape_file_destroy(file);
+        image[bit / 8] ^= (uint8_t)(1U << bit % 8);
+    }
+}
+END_TEST
+
 static tape_file *long_program(void)
 {
     char text[32 * LONG_PROGRAM_LINES] = "";
@@ -298,6 +326,7 @@ Suite *test_suite(void)
     tcase_add_test(tests, a_memory_image_keeps_its_machine_code);
     tcase_add_test(tests, tiny_basic_is_listed);
     tcase_add_test(tests, arrays_and_ascii_listings_are_shown);
+    tcase_add_test(tests, the_variables_of_grafik_basic_are_shown);
     tcase_add_test(tests, lines_are_found_behind_a_missing_block);
     tcase_add_test(tests, lines_are_found_without_the_first_block);
     tcase_add_loop_test(tests, weak_bytes_are_pointed_at, 0, 2);

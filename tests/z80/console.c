@@ -11,6 +11,7 @@
 #include <string.h>
 
 #define LARGEST_ROM 16384
+#define SAMPLE_RATE 96000
 #define PATIENCE_SECONDS 600U
 #define INTERPRETER 0xC000U /* where the machines have it whose ROM table does not name it */
 
@@ -139,6 +140,37 @@ const char *console_enter(const char *line)
 {
     tk_board_type(job.board, "%s\r", line);
     return run();
+}
+
+tape_file *console_save(const char *line)
+{
+    tk_edge_list edges = {0};
+    job.board->deck.recording = &edges;
+    console_enter(line);
+    job.board->deck.recording = NULL;
+    ck_assert_uint_gt(edges.count, 0);
+    tape_decoder *decoder = NULL;
+    ck_assert_int_eq(tape_decoder_create(NULL, &decoder, NULL), TAPE_OK);
+    ck_assert_int_eq(tape_decoder_begin(decoder, SAMPLE_RATE, 1, 0, NULL), TAPE_OK);
+    const double begin = edges.times[0] - 1;
+    const size_t frames = (size_t)((edges.times[edges.count - 1] + 1 - begin) * SAMPLE_RATE);
+    float *samples = calloc(frames, sizeof *samples);
+    ck_assert_ptr_nonnull(samples);
+    for (size_t i = 0, passed = 0; i < frames; i++) {
+        while (passed < edges.count && edges.times[passed] < begin + (double)i / SAMPLE_RATE) {
+            passed++;
+        }
+        samples[i] = passed % 2 != 0 ? 0.5F : -0.5F;
+    }
+    ck_assert_int_eq(tape_decoder_feed(decoder, samples, frames, NULL), TAPE_OK);
+    ck_assert_int_eq(tape_decoder_finish(decoder, NULL), TAPE_OK);
+    ck_assert_uint_eq(tape_file_list_count(tape_decoder_files(decoder)), 1);
+    tape_file *file = NULL;
+    ck_assert_int_eq(tape_file_copy(tape_file_list_at(tape_decoder_files(decoder), 0), &file, NULL), TAPE_OK);
+    tape_decoder_destroy(decoder);
+    free(samples);
+    free(edges.times);
+    return file;
 }
 
 void console_load(const tape_file *file)

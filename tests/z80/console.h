@@ -13,6 +13,9 @@ void console_close(void);
  */
 const char *console_enter(const char *line);
 
+/* Types a line that saves, and returns the file that the decoder makes of the signal. */
+tape_file *console_save(const char *line);
+
 /* Puts the payload of a file into memory, as loading it would. */
 void console_load(const tape_file *file);
 

@@ -121,6 +121,34 @@ START_TEST(a_typed_program_runs)
 }
 END_TEST
 
+START_TEST(the_variables_that_grafik_basic_saves_are_listed)
+{
+    static const char program[] = "10 CLEAR80:DIMA(1,2),N$(2):A(1,0)=1:A(0,2)=-2.5:XY=7\n"
+                                  "15 DEFFNQ(X)=X\n"
+                                  "20 N$(0)=\"LIT\":N$(2)=\"AB\"+\"CD\":Q1$=\"X\"+\"YZ\"\n";
+    if (!start(TK_COUNT_OF(basics) - 1)) {
+        return;
+    }
+    tape_file *file = tokenise(TK_COUNT_OF(basics) - 1, program);
+    for (const char *line = program; *line != '\0'; line += strcspn(line, "\n") + 1) {
+        char typed[sizeof program] = "";
+        console_enter(memcpy(typed, line, strcspn(line, "\n")));
+    }
+    console_enter("RUN");
+    tape_file *saved = console_save("CSAVE*\"DATEN\"");
+    char expected[1024];
+    snprintf(expected, sizeof expected,
+             "%s# Variables\nXY = 7\nX = 0\nQ1$ = \"XYZ\"\nA(0,0) = 0\nA(1,0) = 1\nA(0,1) = 0\nA(1,1) = "
+             "0\nA(0,2) = "
+             "-2.5\n"
+             "A(1,2) = 0\nN$(0) = \"LIT\"\nN$(1) = \"\"\nN$(2) = \"ABCD\"\n",
+             listing_of(file));
+    ck_assert_str_eq(listing_of(saved), expected);
+    tape_file_destroy(saved);
+    tape_file_destroy(file);
+}
+END_TEST
+
 Suite *test_suite(void)
 {
     const char *folder = getenv("TAPEKIT_ROMS");
@@ -134,5 +162,6 @@ Suite *test_suite(void)
     tcase_add_loop_test(tests, list_prints_every_keyword_as_the_lister_does, 0, TK_COUNT_OF(basics));
     tcase_add_loop_test(tests, the_interpreter_tokenises_alike, 0, TK_COUNT_OF(basics));
     tcase_add_loop_test(tests, a_typed_program_runs, 0, TK_COUNT_OF(basics));
+    tcase_add_test(tests, the_variables_that_grafik_basic_saves_are_listed);
     return suite;
 }
