@@ -199,6 +199,13 @@ static bool step(tk_framer *framer)
     return true;
 }
 
+static double block_begin(const void *state)
+{
+    const basic_reader *reader = state;
+    const tk_framer *framer = &reader->framer;
+    return reader->polarity != 0 ? tk_track_time(&framer->track, framer->at) : tk_fragment_begin(framer);
+}
+
 static const tk_framer_rules rules = {
     .trigger_kind = TK_SYMBOL_CELL,
     .patterns = {{AC1_STEADY_MASK, 0}, TK_ANY_DATA_TRIGGER},
@@ -213,7 +220,7 @@ const tk_reader tk_ac1_basic_reader = {
     .state_size = sizeof(basic_reader),
     .rules = &rules,
     .read = tk_framer_read,
-    .fragment_begin = tk_fragment_begin,
+    .block_begin = block_begin,
     .clear = tk_framer_clear,
     .checks = checks,
     .block_size = block_size,

@@ -87,9 +87,8 @@ bool tk_fragment_follow(tk_fragment_search *search, tk_framer *framer, tk_fragme
     return over && tk_fragment_finish(search, framer, framer->at, found);
 }
 
-double tk_fragment_begin(const void *state)
+double tk_fragment_begin(const tk_framer *framer)
 {
-    const tk_framer *framer = state;
     return framer->held != 0 ? tk_track_time(&framer->track, framer->held) : INFINITY;
 }
 

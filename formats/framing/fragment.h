@@ -31,8 +31,8 @@ bool tk_fragment_follow(tk_fragment_search *search, tk_framer *framer, tk_fragme
 /* The reader has found a sync that begins at `end`. True if a fragment leads up to it. */
 bool tk_fragment_finish(tk_fragment_search *search, tk_framer *framer, int64_t end, tk_fragment *found);
 
-/* For tk_reader.fragment_begin. */
-double tk_fragment_begin(const void *state);
+/* When the fragment began that is being followed, or INFINITY. */
+double tk_fragment_begin(const tk_framer *framer);
 
 /* Whether the fragment's bit rate is near enough to `rate` for a cassette. */
 bool tk_fragment_has_rate(const tk_fragment *fragment, double rate);

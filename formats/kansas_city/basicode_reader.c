@@ -292,6 +292,12 @@ static void step(tk_serial_reader *serial)
     serial->keep = (reader->in_block ? reader->begin : index) - BESIDE_MARK;
 }
 
+static double block_begin(const void *state)
+{
+    const basicode_reader *reader = state;
+    return reader->in_block ? frame_at(reader, reader->begin)->begin : INFINITY;
+}
+
 static const tk_serial_rules rules = {
     .framer = KANSAS_FRAMER_RULES, .stop_bits = BASICODE_STOP_BITS, .look_ahead = LOOK_AHEAD, .step = step};
 
@@ -301,6 +307,7 @@ const tk_reader tk_basicode_reader = {
     .state_size = sizeof(basicode_reader),
     .rules = &rules,
     .read = tk_framer_read,
+    .block_begin = block_begin,
     .clear = tk_serial_clear,
     .checks = checks,
     .pace = pace,

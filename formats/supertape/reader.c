@@ -403,6 +403,13 @@ static bool finish(tk_framer *framer)
     return true;
 }
 
+static double block_begin(const void *state)
+{
+    const supertape_reader *reader = state;
+    const tk_framer *framer = &reader->framer;
+    return reader->in_data ? tk_track_time(&framer->track, framer->at) : tk_fragment_begin(framer);
+}
+
 static const tk_framer_rules rules = {
     .trigger_kind = TK_SYMBOL_CELL,
     .patterns = {{0xFFFFFF, (SYNC_PATTERN ^ SYNC_PATTERN >> 1) & 0xFFFFFF}, TK_ANY_DATA_TRIGGER},
@@ -417,7 +424,7 @@ const tk_reader tk_supertape_reader = {
     .state_size = sizeof(supertape_reader),
     .rules = &rules,
     .read = tk_framer_read,
-    .fragment_begin = tk_fragment_begin,
+    .block_begin = block_begin,
     .clear = tk_framer_clear,
     .checks = checks,
     .pace = pace,

@@ -60,8 +60,9 @@ struct tk_reader {
     bool (*read)(const tk_reader *reader, void *state, const tk_symbol *symbols, size_t count, bool last,
                  size_t *used, const tk_reader_sink *sink);
 
-    /* Optional. When the fragment began that it is following, or INFINITY. */
-    double (*fragment_begin)(const void *state);
+    /* For formats whose one block may last minutes. When the block or fragment began that it is in the middle
+     * of, or INFINITY. */
+    double (*block_begin)(const void *state);
 
     /* Frees what the state points to. */
     void (*clear)(void *state);

@@ -183,8 +183,8 @@ double tk_channel_horizon(const tk_channel *channel)
         if (channel->now - self->last_block < LONGEST_BLOCK_SECONDS) {
             horizon = fmin(horizon, self->file_begin);
         }
-        if (self->reader->fragment_begin != NULL) {
-            horizon = fmin(horizon, self->reader->fragment_begin(self->state));
+        if (self->reader->block_begin != NULL) {
+            horizon = fmin(horizon, self->reader->block_begin(self->state));
         }
     }
     return horizon;

@@ -4,6 +4,7 @@ import json
 import math
 import random
 
+from made_up import basic_program
 from signals import biphase, bits, bursts, periods, square
 from support import LEVEL, RATE, Case, payload, silence, write_wav
 
@@ -48,6 +49,16 @@ class Unread(Case):
                 self.assertEqual(self.report("list", side, *options)["unread"], [])
         self.check_place(self.report("list", side, "--from", self.begin - 0.5, status=1)["unread"])
         self.check_place(self.report("list", side, "--name", "OTHER", status=1)["unread"])
+
+    def test_a_long_block_is_in_its_file_from_its_start(self):
+        for format, data in (("ac1-basic", basic_program(0x60F7, 900)), ("basicode", b"1000 PRINT 12345\r" * 300),
+                             ("supertape", payload(20000))):
+            with self.subTest(format):
+                self.tapekit("encode", "-", "--container", "raw", "-f", format, "--name", "LONG", "--load", "2000",
+                             "--sample-rate", "22050", "-o", "long.wav", "--force", input=data)
+                report = self.report("list", "long.wav")
+                self.assertGreater(report["files"][0]["end"], 40)
+                self.assertEqual(report["unread"], [])
 
     def test_guesses(self):
         commodore = square(0.5 / tone for index, bit in enumerate(bits(2000))
