@@ -68,9 +68,14 @@ static cli_status dispatch(int count, char **arguments)
 }
 
 /* No command has a dot or a drive in its name. */
+static bool starts_with_path(int count, char **arguments)
+{
+    return count > 0 && strpbrk(arguments[0], ".:") != NULL;
+}
+
 static bool are_dropped_files(int count, char **arguments)
 {
-    bool dropped = cli_process_takes_drops() && count > 0 && strpbrk(arguments[0], ".:") != NULL;
+    bool dropped = cli_process_takes_drops() && starts_with_path(count, arguments);
     for (int i = 0; dropped && i < count; i++) {
         tk_io_status file;
         dropped = tk_io_stat(arguments[i], &file) && file.kind == TK_IO_FILE;
@@ -109,7 +114,7 @@ int main(int argc, char **argv)
     const bool dropped = are_dropped_files(argc - 1, argv + 1);
     const cli_status status = dropped ? decode_dropped(argc - 1, argv + 1) : dispatch(argc - 1, argv + 1);
     cli_clear_status_line();
-    if ((dropped || argc == 1) && cli_terminal_closes_at_exit()) {
+    if ((argc == 1 || starts_with_path(argc - 1, argv + 1)) && cli_terminal_closes_at_exit()) {
         keep_window_open(dropped);
     }
     return (int)(cli_flush() ? status : CLI_FAILED);

@@ -16,7 +16,9 @@ include(z80/routines.cmake)
 add_library(tape SHARED $<TARGET_OBJECTS:tape_objects>)
 set_target_properties(tape PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR}
                       LINK_DEPENDS ${CMAKE_CURRENT_SOURCE_DIR}/exports.map)
-target_link_options(tape PRIVATE LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/exports.map)
+if(NOT APPLE) # its linker knows no version scripts
+    target_link_options(tape PRIVATE LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/exports.map)
+endif()
 
 add_library(tape_static STATIC $<TARGET_OBJECTS:tape_objects>)
 set_target_properties(tape_static PROPERTIES OUTPUT_NAME tape)

@@ -33,10 +33,11 @@ install_packages() {
     fi
     echo "Installing ${missing[*]}"
     local apt=("${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get -qq -o DPkg::Lock::Timeout=300)
+    flock 9 # CI installs for two stages at once, and apt's update does not wait for its lock
     # One broken source in the system's list is no reason to give up.
     "${apt[@]}" update || true
     "${apt[@]}" install --yes --no-install-recommends --no-remove "${missing[@]}"
-} </dev/null >&2
+} </dev/null >&2 9<"$root/scripts/packages"
 
 # configure FOLDER [CMAKE OPTION]... A new folder gets Ninja, and no tests unless an option asks for them.
 configure() {

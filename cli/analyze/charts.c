@@ -88,11 +88,14 @@ static void draw_band(FILE *page, const float *lows, const float *highs, size_t 
 static void draw_speed(FILE *page, const tape_overview_info *overview)
 {
     const size_t columns = overview->spectrogram.width;
-    range span = {1 - LEAST_SPEED_RANGE / 2, 1 + LEAST_SPEED_RANGE / 2};
+    float slowest = INFINITY; /* floats, since GCC 12 for arm64 crashes on this loop with doubles */
+    float fastest = 0;
     for (size_t i = 0; i < columns; i++) {
-        span.low = fmin(span.low, floor(100.0 * overview->slowest_speed[i]) / 100);
-        span.high = fmax(span.high, ceil(100.0 * overview->fastest_speed[i]) / 100);
+        slowest = fminf(slowest, overview->slowest_speed[i]);
+        fastest = fmaxf(fastest, overview->fastest_speed[i]);
     }
+    const range span = {fmin(1 - LEAST_SPEED_RANGE / 2, floor(100.0 * slowest) / 100),
+                        fmax(1 + LEAST_SPEED_RANGE / 2, ceil(100.0 * fastest) / 100)};
     fprintf(page, "<b>Speed</b><div class=\"scale\"><span>%.0f %%</span><span>%.0f %%</span></div>",
             100 * span.high, 100 * span.low);
     open_drawing(page, columns, "Speed over time; the dashed line is the right speed");

@@ -35,7 +35,8 @@ static char *data_folder(void)
 {
     const char *below = NULL;
     const char *home = cli_data_home(&below);
-    return home != NULL ? cli_format("%s%s/tapekit/roms", home, below) : NULL;
+    const char separator = tk_io_is_separator('\\') ? '\\' : '/';
+    return home != NULL ? cli_format("%s%s%ctapekit%croms", home, below, separator, separator) : NULL;
 }
 
 /* Counts the file in `*found` if it is a ROM; anything else is an error only if it is `required`. */

@@ -43,6 +43,11 @@ static bool is_input(const tk_io_status *file)
     return false;
 }
 
+static const char *output_name(const char *path)
+{
+    return strcmp(path, "-") == 0 ? "standard output" : path;
+}
+
 static bool cannot_write(const char *name)
 {
     cli_fail("cannot write %s: %s", name, strerror(errno));
@@ -65,8 +70,7 @@ static target examine_existing(const char *path, const tk_io_status *file, bool 
 {
     tk_io_status standard;
     if (is_input(file)) {
-        cli_fail("%s is the same file as an input; choose another output",
-                 strcmp(path, "-") == 0 ? "standard output" : path);
+        cli_fail("%s is the same file as an input; choose another output", output_name(path));
     } else if (tk_io_stat_descriptor(TK_STDOUT, &standard) && same_file(file, &standard) &&
                (strcmp(path, "-") == 0 || file->size == 0)) {
         return TARGET_STANDARD_OUTPUT;
@@ -133,7 +137,7 @@ static target examine(const char *path, bool force)
         return examine_existing(path, &file, force);
     }
     if (errno != ENOENT) {
-        cannot_write(path);
+        cannot_write(output_name(path));
         return TARGET_REFUSED;
     }
     char *folder = folder_of(path);

@@ -3,9 +3,8 @@
 
 # The manual as web pages, since Windows has nothing that shows Markdown.
 write_manual() {
-    local page
+    local page link
     mkdir -p "$1/docs"
-    cp "$root"/docs/*.png "$1/docs"
     for page in "$root/README.md" "$root"/docs/*.md; do
         page=${page#"$root/"}
         {
@@ -17,6 +16,12 @@ write_manual() {
             cmark-gfm --extension table "$root/$page" | perl -CS -pe 's/(href="[^":]*)\.md/$1.html/g;
                 s{^<(h\d)>(.*)(?=</h)}{"<$1 id=\"" . lc($2 =~ s/<.*?>|&\w+;|[^\w -]//gr =~ tr/ /-/r) . "\">$2"}e'
         } >"$1/${page%.md}.html"
+        # Pictures, and whatever else it links to.
+        perl -nE 'say for /(?:href|src)="([^":#]+)(?<!\.html)"/g' "$1/${page%.md}.html" | while read -r link; do
+            link=$(dirname "$page")/$link
+            mkdir -p "$(dirname "$1/$link")"
+            cp -rT "$root/$link" "$1/$link"
+        done
     done
 }
 
@@ -28,6 +33,7 @@ pack() {
     rm -rf "$folder"
     write_manual "$folder"
     cp "$output/tapekit.exe" "$folder"
+    install -D -m 644 -t "$folder/samples" "$root/samples/worn-side.flac" # something to drop on it
     cp -r "$prefix/licences" "$folder"
     cp "$root/LICENSE" "$folder/licences/tapekit.txt"
     cp /usr/share/doc/mingw-w64-common/copyright "$folder/licences/mingw-w64.txt"

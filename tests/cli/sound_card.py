@@ -11,7 +11,7 @@ import termios
 import time
 import unittest
 
-from support import BUILD, RATE, REFERENCE, TAPEKIT, TIMEOUT, Case
+from support import BUILD, RATE, REFERENCE, TAPEKIT, TIMEOUT, Case, not_on_windows
 
 FAULTY_CARD = BUILD / "tests/faulty_card/libfaulty_card.so"
 HAS_SOUND = "TAPEKIT_PORTAUDIO:BOOL=OFF" not in (BUILD / "CMakeCache.txt").read_text().upper()
@@ -72,6 +72,7 @@ class Terminal:
 
 
 @unittest.skipUnless(HAS_SOUND, "built without PortAudio")
+@not_on_windows("cross/test_windows tests the sound card")
 class CardCase(Case):
     def setUp(self):
         super().setUp()

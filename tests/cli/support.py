@@ -18,7 +18,12 @@ REFERENCE = ROOT / "tests/data/reference"
 RATE = 44100
 LEVEL = 16000
 TIMEOUT = 120
+ON_WINDOWS = "TAPEKIT_EXE" in os.environ  # tests/cross/run has put Wine in the place of the command
 ENCODED = {}  # most tests start from the same few recordings
+
+
+def not_on_windows(reason):
+    return unittest.skipIf(ON_WINDOWS, reason)
 
 
 def references():
@@ -71,6 +76,8 @@ class Case(unittest.TestCase):
     def tapekit(self, *arguments, status=0, env=None, **options):
         """Runs it and checks its exit status, unless that is None. The result has bytes in stdout and stderr,
         and the same as text in out and err. `env` adds to the environment."""
+        if ON_WINDOWS and "executable" in options:
+            self.skipTest("needs a native program with faults")
         defaults = {"cwd": self.folder, "stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "timeout": TIMEOUT}
         if "input" not in options:
             defaults["stdin"] = subprocess.DEVNULL

@@ -4,7 +4,7 @@ import base64
 import struct
 from html.parser import HTMLParser
 
-from support import BUILD, RATE, Case, payload, silence, write_wav
+from support import BUILD, RATE, Case, not_on_windows, payload, silence, write_wav
 
 HOSTILE = '<b>&"'
 
@@ -76,6 +76,7 @@ class Analyze(Case):
         self.assertIn("no computer signal", page)
         self.assertNotRegex(page, r"[ :>\"]-?(nan|inf)\b")
 
+    @not_on_windows("no file can be named <i>.wav")
     def test_the_page_stands_alone_and_keeps_names_as_text(self):
         self.erase_block(self.game(size=600, format="ac1", name=HOSTILE), "<i>.wav", 2)
         blocks = self.report("analyze", "<i>.wav", "--html", "side.html", status=1)["files"][0]["blocks"]

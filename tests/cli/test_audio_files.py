@@ -3,7 +3,7 @@ import shutil
 import subprocess
 import unittest
 
-from support import Case, payload
+from support import Case, not_on_windows, payload
 
 DATA = payload(200)
 
@@ -34,6 +34,7 @@ class Unread(Recordings):
 
 
 @unittest.skipUnless(shutil.which("ffmpeg"), "ffmpeg is not installed")
+@not_on_windows("Debian has no ffmpeg.exe")
 class ThroughFfmpeg(Recordings):
     def convert(self, *outputs):
         subprocess.run(["ffmpeg", "-nostdin", "-v", "error", "-i", "a.wav", *outputs], cwd=self.folder, check=True)

@@ -5,7 +5,7 @@ import os
 import random
 import threading
 
-from support import RATE, Case, payload, read_wav, reference_samples, references, silence, write_wav
+from support import ON_WINDOWS, RATE, Case, not_on_windows, payload, read_wav, reference_samples, references, silence, write_wav
 
 
 class CrosscheckCase(Case):
@@ -96,6 +96,7 @@ class Loading(CrosscheckCase):
         write_wav(self.folder / "side.wav", both, channels=2)
         self.assertEqual([check["outcome"] for check in self.checks("side.wav")], ["agrees"])
 
+    @not_on_windows("needs a FIFO")
     def test_pipes_are_read_and_leave_nothing_behind(self):
         self.record("supertape-7200", "vtape-4800")
         os.mkfifo(self.folder / "pipe")
@@ -157,7 +158,8 @@ class Roms(CrosscheckCase):
         self.assertTrue(all(rom["found"] is None and rom["published"].startswith("https://") for rom in report["roms"]))
         ready = {machine["machine"]: sorted(machine["ready_for"]) for machine in report["machines"] if machine["ready_for"]}
         self.assertEqual(ready, {"built-in": ["ac1", "ac1-basic", "kc-basic", "kc85", "supertape", "vtape", "z9001"]})
-        self.assertIn("data/tapekit/roms", self.tapekit("crosscheck", "--roms").err)
+        folder = r"AppData\Roaming\tapekit\roms" if ON_WINDOWS else "data/tapekit/roms"
+        self.assertIn(folder, self.tapekit("crosscheck", "--roms").err)
 
     def test_an_unknown_rom_is_refused(self):
         self.write("os12.bin", payload(4096))

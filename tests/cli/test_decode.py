@@ -6,7 +6,7 @@ import os
 import pty
 import re
 
-from support import RATE, Case, payload, reference_samples, references, silence, write_wav
+from support import RATE, Case, not_on_windows, payload, reference_samples, references, silence, write_wav
 
 DATA = payload(1000)
 
@@ -222,6 +222,7 @@ class Search(Case):
 
 
 class Terminal(Case):
+    @not_on_windows("cross/test_windows tests the console")
     def test_status_is_coloured_on_a_terminal_only(self):
         self.encode("game.wav", b"x")
         for no_colour, coloured in (("", True), ("1", False)):

@@ -1,7 +1,7 @@
 """An option has its effect, or is refused or remarked on. Options and formats are the command's own lists."""
 import re
 
-from support import Case, payload
+from support import Case, not_on_windows, payload
 
 DATA = payload(32)
 BASIC = b"\x09\x04\x0a\x00\x9e\x20\x31\x00\x00\x00"  # 10 PRINT 1
@@ -75,6 +75,7 @@ class Options(Case):
         report = self.report("list", self.encode("a.wav", DATA, "--bits", "8"))
         self.assertEqual((report["recordings"][0]["kind"], report["files"][0]["status"]), ("WAV, 8 bit", "ok"))
 
+    @not_on_windows("a file has the permissions of its folder")
     def test_force_keeps_permissions(self):
         self.write("private.bin", b"old").chmod(0o600)
         self.tapekit("convert", "-", "-o", "private.bin", "--force", input=DATA)

@@ -7,7 +7,7 @@ import shutil
 import signal
 import subprocess
 
-from support import BUILD, TAPEKIT, Case, payload
+from support import BUILD, TAPEKIT, Case, not_on_windows, payload
 
 DATA = payload(600)
 FAULTY = BUILD / "tapekit-faulty"
@@ -64,6 +64,7 @@ class Overwriting(Writing):
 
 
 class Faults(Writing):
+    @not_on_windows("needs a limit on the size of files")
     def test_full_disk(self):
         def limit():
             resource.setrlimit(resource.RLIMIT_FSIZE, (100, 100))
@@ -91,6 +92,7 @@ class Faults(Writing):
                     with self.subTest(arguments, **options):
                         self.assertIn("standard output", self.tapekit(*arguments, status=2, **options).err)
 
+    @not_on_windows("needs a second user")
     def test_unwritable_folder(self):
         options = {}
         if os.geteuid() == 0:

@@ -4,7 +4,7 @@ import shutil
 import subprocess
 import unittest
 
-from support import BUILD, Case, references
+from support import BUILD, ON_WINDOWS, Case, not_on_windows, references
 
 
 class Described(Case):
@@ -87,11 +87,14 @@ class Mistakes(Case):
             "encode x -o y.doc": "not a kind of recording",
             "encode x": "-o",
         }
+        if ON_WINDOWS:
+            del cases["side.wav"]  # that is how a dropped file arrives
         for arguments, sentence in cases.items():
             with self.subTest(arguments):
                 self.assertIn(sentence, self.tapekit(*arguments.split(), status=2).err)
         self.assertEqual(self.listing(), ["side.wav"])
 
+    @not_on_windows("arguments are UTF-16, and cannot have broken bytes")
     def test_arguments_are_echoed_as_harmless_text(self):
         run = self.tapekit("list", b"\x1b[2J\xff\xc2\x9b\xc3\xa4.wav", status=2)
         self.assertIn("\\x1B[2J\\xFF\\xC2\\x9Bä.wav", run.err)

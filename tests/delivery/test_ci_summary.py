@@ -32,6 +32,12 @@ class Summary(Delivered):
     def summary(self, *stages, status):
         return self.call(ROOT / ".ci/summary", self.folder, *stages, status=status).stdout.splitlines()
 
+    def test_a_stage_tells_how_it_ran(self):
+        self.stage("arm64", 0, a="good")
+        (self.folder / "arm64.note").write_text("under QEMU\n")
+        self.assertEqual(self.summary("arm64", status=0)[0],
+                         "stage arm64: ok (tests: 1 passed, 0 failed, 0 skipped), under QEMU")
+
     def test_each_test_counts_once_and_skips_are_named(self):
         self.stage("lint", 0)
         self.stage("gcc", 0, a="good", b="roms", c="some", d="all", e="roms")

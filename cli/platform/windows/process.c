@@ -17,12 +17,12 @@ static struct {
     int status;
 } muted;
 
-/* Runs in a thread of its own. Windows ends the process after it. */
+/* Runs in a thread of its own. It ends the process at once, before another thread begins the next file. */
 static BOOL WINAPI tidy_up(DWORD event)
 {
     (void)event;
     cli_temporary_remove_all();
-    return FALSE;
+    return TerminateProcess(GetCurrentProcess(), CONTROL_C_EXIT);
 }
 
 /* Those that main gets have lost every character that the system's code page lacks. */

@@ -158,8 +158,11 @@ int tk_io_open_scratch(void)
 
 int tk_io_open(const char *path)
 {
-    return tk_windows_descriptor(
-        tk_windows_open(path, GENERIC_READ, OPEN_EXISTING, FILE_FLAG_BACKUP_SEMANTICS));
+    const HANDLE handle = tk_windows_open(path, GENERIC_READ, OPEN_EXISTING, FILE_FLAG_BACKUP_SEMANTICS);
+    if (handle == INVALID_HANDLE_VALUE && errno == EINVAL) {
+        errno = ENOENT; /* a name that no file can have, such as a wildcard that found none */
+    }
+    return tk_windows_descriptor(handle);
 }
 
 int tk_io_duplicate(int descriptor)
