@@ -2,11 +2,14 @@
 
 The native build is the one in $TAPEKIT_BUILD. With $TAPEKIT_SMOKE set, the corpus is a few of each kind.
 """
+import array
 import csv
 import json
 import os
+import struct
 import subprocess
 import tempfile
+import wave
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -14,6 +17,7 @@ ROOT = Path(__file__).resolve().parents[2]
 NATIVE = Path(os.environ.get("TAPEKIT_BUILD", ROOT / "build")).resolve()
 SMOKE = bool(os.environ.get("TAPEKIT_SMOKE"))
 WORN_COUNT = 50
+GAINS = [1 - step / 100000 for step in range(1, 21)]  # which change nothing but how the arithmetic rounds
 
 
 @dataclass(frozen=True)
@@ -23,10 +27,14 @@ class Outcome:
     files: dict  # the bytes of each file in the report, by its name
 
     def verdicts(self):
-        """What must be equal. Times, speeds and risks may differ in their last digit."""
+        """What must be equal. Times, speeds and risks may differ a little."""
         return {"files": [{**{key: file.get(key) for key in ("format", "name", "load", "start", "size", "status")},
                            "blocks": [block["status"] for block in file["blocks"]]} for file in self.report["files"]],
                 "unread": len(self.report["unread"])}
+
+    def whole(self):
+        """The names of the files that are called good."""
+        return {Path(file["path"]).name for file in self.report["files"] if file["status"] in ("ok", "repaired")}
 
 
 def made(folder, kind, which):
@@ -72,4 +80,29 @@ def differences(native, other):
              if native.files.get(name) != other.files.get(name)]
     if native.verdicts() != other.verdicts():
         found.append(f"the verdicts are {other.verdicts()}, not {native.verdicts()}")
+    return found
+
+
+def is_marginal(case, native, *options):
+    """Whether rounding alone changes the native build's Outcome. Only a worn recording may be."""
+    if not case[0].name.startswith("worn-") or case[0].suffix != ".wav":
+        return False
+    with wave.open(str(case[0])) as file:
+        rate, levels = file.getframerate(), array.array("h", file.readframes(file.getnframes()))
+    with tempfile.TemporaryDirectory(prefix="tapekit-test-") as folder:
+        scaled = Path(folder, case[0].name)
+        for gain in GAINS:
+            data = array.array("f", (level * gain / 32768 for level in levels)).tobytes()
+            scaled.write_bytes(struct.pack("<4sI8sIHHIIHH4sI", b"RIFF", 36 + len(data), b"WAVEfmt ", 16, 3, 1, rate,
+                                           4 * rate, 4, 32, b"data", len(data)) + data)
+            if differences(native, decode([scaled], *options)):
+                return True
+    return False
+
+
+def faults(case, native, other, *options):
+    """The differences that rounding does not excuse. It never excuses two whole files with different bytes."""
+    found = differences(native, other)
+    if found and is_marginal(case, native, *options):
+        return [f"{name} differs" for name in native.whole() & other.whole() if native.files[name] != other.files[name]]
     return found

@@ -7,7 +7,7 @@ from pathlib import Path
 from support import ROOT, Case, payload
 
 PACKAGE = Path(os.environ["TAPEKIT_UNPACKED"])
-LIBRARIES = PACKAGE / "usr/lib/aarch64-linux-gnu"
+LIBRARIES = PACKAGE / "usr/lib"
 SYSROOT = os.environ["QEMU_LD_PREFIX"]
 
 
