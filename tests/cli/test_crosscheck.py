@@ -5,7 +5,8 @@ import os
 import random
 import threading
 
-from support import ON_WINDOWS, RATE, Case, not_on_windows, payload, read_wav, reference_samples, references, silence, write_wav
+from support import (ON_WINDOWS, RATE, Case, not_on_windows, payload, read_wav, reference_samples, references, silence,
+                     write_wav)
 
 
 class CrosscheckCase(Case):
@@ -49,7 +50,8 @@ class Loading(CrosscheckCase):
         """V-Tape is at its lowest rate, since a slow recording at another is a good one at the rate below."""
         self.write("a.bin", payload(200))
         for name, rate in (("vtape", 1200), ("supertape", 3600), ("ac1", 1500), ("z9001", 1200)):
-            self.tapekit("encode", "a.bin", "--format", name, "--rate", rate, "--sample-rate", 22050, "-o", f"{name}.wav")
+            self.tapekit("encode", "a.bin", "--format", name, "--rate", rate, "--sample-rate", 22050,
+                         "-o", f"{name}.wav")
             samples = read_wav(self.folder / f"{name}.wav")[0]
             write_wav(self.folder / "slow.wav", samples, rate=22050 * 64 // 100)
             for path, loads in ((f"{name}.wav", True), ("slow.wav", False)):
@@ -71,7 +73,7 @@ class Loading(CrosscheckCase):
         block = self.report("list", "side.wav")["files"][0]["blocks"][3]
         samples = reference_samples("vtape-4800")
         at = round((block["begin"] + 0.2) * RATE)
-        samples[at : at + RATE // 10] = silence(0.1)
+        samples[at:at + RATE // 10] = silence(0.1)
         write_wav(self.folder / "side.wav", samples)
         self.assertEqual([(c["loads"], c["block"]) for c in self.checks("side.wav", status=1)], [(False, 3)])
         self.assertRegex(self.tapekit("crosscheck", "side.wav", status=1).out, "FAILS.*block 3")
@@ -156,7 +158,8 @@ class Roms(CrosscheckCase):
     def test_missing_roms_are_listed_with_their_source(self):
         report = self.report("crosscheck", "--roms")
         self.assertTrue(all(rom["found"] is None and rom["published"].startswith("https://") for rom in report["roms"]))
-        ready = {machine["machine"]: sorted(machine["ready_for"]) for machine in report["machines"] if machine["ready_for"]}
+        ready = {machine["machine"]: sorted(machine["ready_for"])
+                 for machine in report["machines"] if machine["ready_for"]}
         self.assertEqual(ready, {"built-in": ["ac1", "ac1-basic", "kc-basic", "kc85", "supertape", "vtape", "z9001"]})
         folder = r"AppData\Roaming\tapekit\roms" if ON_WINDOWS else "data/tapekit/roms"
         self.assertIn(folder, self.tapekit("crosscheck", "--roms").err)
@@ -166,7 +169,8 @@ class Roms(CrosscheckCase):
         self.assertRegex(self.tapekit("crosscheck", "--roms", "--rom", "os12.bin", status=2).err,
                          "os12.bin is not a known ROM")
         self.assertIn("holds no known ROM", self.tapekit("crosscheck", "--roms", "--rom", ".", status=2).err)
-        self.assertIn("TAPEKIT_ROMS", self.tapekit("crosscheck", "--roms", env={"TAPEKIT_ROMS": "absent"}, status=2).err)
+        run = self.tapekit("crosscheck", "--roms", env={"TAPEKIT_ROMS": "absent"}, status=2)
+        self.assertIn("TAPEKIT_ROMS", run.err)
 
     def test_options_that_do_not_go_together(self):
         for arguments in ([], ["--save"], ["a.wav", "--roms"], ["a.wav", "-o", "b.wav"], ["--save", "a", "--margin"]):
