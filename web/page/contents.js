@@ -53,13 +53,18 @@ export function bytesView(file) {
     }
   }
   dump.normalize();
+  const view = scroller('dump', dump);
+  requestAnimationFrame(() => {
+    const flaw = dump.querySelector('.weak, .gap') ?? dump.querySelector('.suspect, .corrected');
+    if (flaw instanceof HTMLElement) view.scrollTop = flaw.offsetTop - view.clientHeight / 3;
+  });
   const legend = [
     h('span', 'suspect', say('in a bad block', 'in einem schlechten Block')),
     h('span', 'weak', say('weak bits', 'schwache Bits')),
     h('span', 'corrected', say('corrected', 'korrigiert')),
     h('span', 'gap', say('·· missing', '·· fehlt')),
   ].filter((entry) => classes.includes(entry.className));
-  return h('div', {}, scroller('dump', dump), legend.length > 0 && h('p', 'legend', ...legend));
+  return h('div', {}, view, legend.length > 0 && h('p', 'legend', ...legend));
 }
 
 /** @param {Block} block */

@@ -62,12 +62,23 @@ export const GERMAN = {
   '%s is cut off or broken in its WAV header: it ends before any audio':
     '%s hat einen abgeschnittenen oder defekten WAV-Kopf und enthält keinen Ton',
   'the file is %s: it ends at %s, but its header gives a length of %s':
-    'Die Datei ist unvollständig (%s): Sie endet bei %s, ihr Kopf nennt aber eine Länge von %s',
+    'Die Datei ist %s: Sie endet bei %s, ihr Kopf nennt aber eine Länge von %s',
   'the file is named %s but holds %s, and is read as that': 'Die Datei heißt %s, enthält aber %s und wird so gelesen',
   '%zu bytes are too long for %s, which loads at most %zu': '%zu Bytes sind zu viel für %s; höchstens %zu sind möglich',
   '%u bytes loaded at %04X would run past FFFF': '%u Bytes ab %04X würden über FFFF hinausreichen',
   'the file is too large to be a program': 'Die Datei ist zu groß für ein Programm',
   'out of memory': 'Der Speicher reicht nicht aus',
+  '%s is %s': '%s ist %s',
+
+  // What stands in the fields of those
+  'a ZIP archive, not a recording: unpack it first': 'ein ZIP-Archiv und keine Aufnahme. Entpacken Sie es zuerst',
+  'a picture, not a recording': 'ein Bild und keine Aufnahme',
+  'a PDF document, not a recording': 'ein PDF-Dokument und keine Aufnahme',
+  'text, not a recording': 'Text und keine Aufnahme',
+  'an Audacity project or another database: export the audio as WAV or FLAC':
+    'ein Audacity-Projekt oder eine andere Datenbank. Exportieren Sie den Ton als WAV oder FLAC',
+  'cut off': 'abgeschnitten',
+  'the BASIC of the Z9001': 'das BASIC des Z9001',
 };
 
 const FIELD = /%\d*z?[suX]/g;
@@ -81,7 +92,10 @@ const PATTERNS = Object.entries(GERMAN).map(([format, german]) => {
 export function inGerman(text) {
   for (const { pattern, german } of PATTERNS) {
     const fields = pattern.exec(text)?.slice(1);
-    if (fields) return german.replace(FIELD, () => fields.shift() ?? '');
+    // The format "%s is %s" fits many a sentence that it did not make.
+    if (!fields || (german === GERMAN['%s is %s'] && !Object.hasOwn(GERMAN, fields[1]))) continue;
+    const words = fields.map((field) => (Object.hasOwn(GERMAN, field) ? GERMAN[field] : field));
+    return german.replace(FIELD, () => words.shift() ?? '');
   }
   return null;
 }

@@ -95,8 +95,7 @@ export function fileRow(file, play) {
   /** @param {boolean} open */
   const unfold = (open) => {
     if (open && !details.hasChildNodes()) {
-      const notes = file.notes.map((note) => remark('note', sentence(note)));
-      fill(details, h('p', {}, statusMeaning(file.status)), ...notes, figuresOf(file), ...viewsOf(file), actionsOf(file, play));
+      fill(details, h('p', {}, statusMeaning(file.status)), figuresOf(file), ...viewsOf(file), actionsOf(file, play));
     }
     details.hidden = !open;
     summary.setAttribute('aria-expanded', String(open));
@@ -105,7 +104,11 @@ export function fileRow(file, play) {
   const { name, bytes } = file.usual;
   const save = button('save', () => download(name, bytes), h('span', 'unseen', say(`Save ${name}`, `${name} speichern`)));
   save.title = name;
-  const trouble = file.whole ? [] : [...faultsOf(file), ...file.advice.map((text) => remark('advice', sentence(text)))];
+  const trouble = [
+    ...file.notes.map((note) => remark('note', sentence(note))),
+    ...(file.whole ? [] : faultsOf(file)),
+    ...file.advice.map((text) => remark('advice', sentence(text))),
+  ];
   const element = h('li', 'row file', summary, save, trouble.length > 0 && h('div', 'trouble', ...trouble), details);
   unfold(false);
   return rowOf(file, element, () => {

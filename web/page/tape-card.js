@@ -35,7 +35,7 @@ export class TapeCard {
   /** @param {File[]} files takes of one tape */
   constructor(files) {
     const bar = h('div', 'bar', this.#verdict, this.#progress, this.#buttons);
-    const parts = [this.#lanes, bar, this.#failure, this.#remarks, this.#list];
+    const parts = [this.#failure, this.#lanes, bar, this.#remarks, this.#list];
     const card = addCard(say('Recording', 'Aufnahme'), files[0].name, () => this.#stop.abort(), ...parts);
     this.heading = card.heading;
     this.close = card.close;
@@ -177,7 +177,7 @@ function verdictOn({ files, unread, whole }, stopped) {
   const clauses = [
     files.length > 0 ? counted(files.length, ['file', 'files'], ['Datei', 'Dateien']) : say('No files', 'Keine Dateien'),
     whole && !stopped && (files.length === 1 ? say('whole', 'heil') : say('all whole', 'alle heil')),
-    flawed > 0 && say(`${flawed} not whole`, `${flawed} nicht heil`),
+    flawed > 0 && (files.length === 1 ? say('not whole', 'nicht heil') : say(`${flawed} not whole`, `${flawed} nicht heil`)),
     lost > 0 && counted(lost, ['stretch unread', 'stretches unread'], ['Stelle ungelesen', 'Stellen ungelesen']),
     stopped && say('cancelled', 'abgebrochen'),
   ];

@@ -3,7 +3,7 @@ import { button, fill, h } from './dom.js';
 import { clock } from './words.js';
 
 const SVG = 'http://www.w3.org/2000/svg';
-const COLUMNS = 480;
+const COLUMNS = Math.round(Math.min(screen.width, 1000) / 4); // bars, about four pixels apart
 const TICK_SECONDS = [1, 2, 5, 10, 20, 30, 60, 120, 300, 600, 900, 1800, 3600];
 const MOST_TICKS = 7;
 
@@ -71,18 +71,19 @@ export class Waveform {
 
   #drawPeaks() {
     const columns = new Float32Array(COLUMNS);
+    const counts = new Uint32Array(COLUMNS);
     const scale = COLUMNS / this.#length;
     let at = 0;
     for (const points of this.#peaks) {
       for (let i = 0; i < points.length; i += 2) {
         const first = Math.floor(at);
         at += points[i] * scale;
-        for (let x = first; x < at && x < COLUMNS; x++) columns[x] = Math.max(columns[x], points[i + 1]);
+        for (let x = first; x < at && x < COLUMNS; x++) columns[x] += (points[i + 1] - columns[x]) / ++counts[x];
       }
     }
     const top = Math.max(...columns) || 1;
     const heights = Array.from(columns.subarray(0, Math.ceil(at)), (peak) => Math.max(peak / top, 0.01).toFixed(2));
-    this.#path.setAttribute('d', heights.map((height, x) => `M${x} -${height}h1V${height}h-1z`).join(''));
+    this.#path.setAttribute('d', heights.map((height, x) => `M${x} -${height}h.7V${height}h-.7z`).join(''));
   }
 
   #drawTicks() {
