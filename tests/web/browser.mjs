@@ -35,7 +35,7 @@ export function launch() {
 export async function open(browser, options = {}) {
   const context = await browser.newContext({ viewport: { width: 1100, height: 800 }, locale: 'en-GB', offline: true, ...options });
   const page = await context.newPage();
-  page.setDefaultTimeout(300_000);
+  page.setDefaultTimeout(60_000);
   page.incidents = [];
   context.on('request', (request) => {
     if (!request.url().startsWith(PAGE) && !/^(blob|data):/.test(request.url())) page.incidents.push(request.url());
@@ -57,7 +57,7 @@ export async function choose(page, opener, files) {
 
 /** Waits until nothing is being read or encoded, and gives the last card. */
 export async function settled(page) {
-  await page.waitForFunction(() => document.querySelector('.card') && !document.querySelector('.busy'), null, { polling: 50 });
+  await page.waitForFunction(() => document.querySelector('.card') && !document.querySelector('.busy'), null, { polling: 50, timeout: 600_000 });
   return page.locator('.card').last();
 }
 

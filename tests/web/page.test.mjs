@@ -206,7 +206,6 @@ describe('the page', () => {
     await card.locator('.head').waitFor();
 
     await card.getByLabel('Load address').fill('FFF0');
-    await card.getByLabel('Load address').blur();
     await card.locator('.problem').getByText('past FFFF').waitFor();
     assert.equal(await card.locator('audio').count(), 0);
   });

@@ -4,6 +4,7 @@
 
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 
 enum {
     NUMBER_BYTES = 32
@@ -38,6 +39,13 @@ static bool is_container(double size)
     return known;
 }
 
+/* Whether the library has failed for want of ffmpeg, which it cannot start here, or of Opus, which is left out. */
+static bool is_foreign(tape_result result)
+{
+    char head[sizeof "OggS"] = "";
+    return result == TAPE_ERROR_IO || (web_fetch(0, head, sizeof head - 1) > 0 && strcmp(head, "OggS") == 0);
+}
+
 bool web_identify(const char *name, double size)
 {
     tape_error error;
@@ -46,9 +54,7 @@ bool web_identify(const char *name, double size)
         web_tell("kind", result == TAPE_OK ? "recording" : "container", NULL, 0);
         return true;
     }
-    /* The library fails in this way where it would have started ffmpeg, and has nothing to say of the file.
-     */
-    web_tell("kind", result == TAPE_ERROR_IO ? "foreign" : "other", NULL, 0);
+    web_tell("kind", is_foreign(result) ? "foreign" : "other", NULL, 0);
     return web_check(result, &error);
 }
 

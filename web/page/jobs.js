@@ -9,7 +9,9 @@ export class JobFailure extends Error {
 /** A file that is packed into the page. @param {string} id */
 export function unpack(id) {
   const text = atob(byId(id).textContent ?? '');
-  return new Uint8Array(text.length).map((_, i) => text.charCodeAt(i));
+  const bytes = new Uint8Array(text.length);
+  for (let i = 0; i < bytes.length; i++) bytes[i] = text.charCodeAt(i);
+  return bytes;
 }
 
 const library = unpack('library');

@@ -6,6 +6,7 @@ import { Waveform } from './waveform.js';
 import { loadCommand, machineOf, sentence } from './words.js';
 
 const NONE = -1; // TAPE_NONE
+const TYPING_MS = 300; // after the last key
 const ADDRESS = { pattern: '[0-9A-Fa-f]{1,4}', maxlength: '4', placeholder: 'auto', autocomplete: 'off' };
 
 /** @type {Promise<Format[]> | undefined} */
@@ -29,7 +30,7 @@ class Settings {
       h('label', {}, say('Load address (hex)', 'Ladeadresse (hex)'), this.#load),
       h('label', {}, say('Start address (hex)', 'Startadresse (hex)'), this.#start),
       h('label', 'check', this.#invert, say('Invert the signal', 'Signal umpolen')));
-    form.addEventListener('change', () => form.reportValidity() && onChange());
+    form.addEventListener('input', onChange);
     this.element = h('details', 'settings', h('summary', {}, say('Settings', 'Einstellungen')), form);
     this.ready = this.#offerFormats();
   }
@@ -37,11 +38,15 @@ class Settings {
   async #offerFormats() {
     const all = await (formats ??= run('formats', null));
     this.format.append(...all.map(({ name }) => h('option', { value: name }, machineOf(name))));
-    this.format.addEventListener('change', () => {
+    this.format.addEventListener('input', () => {
       const rates = all.find(({ name }) => name === this.format.value)?.rates ?? [];
       fill(this.#rate, this.#rate.firstChild, ...rates.map((rate) => h('option', { value: `${rate}` }, `${rate} bit/s`)));
       this.#rate.selectedIndex = 0;
     });
+  }
+
+  get valid() {
+    return this.#load.validity.valid && this.#start.validity.valid;
   }
 
   /** @returns {Wishes} */
@@ -57,15 +62,15 @@ export class ProgramCard {
   #audio = h('audio', { controls: '' });
   #message = h('div', { class: 'remarks', role: 'status' });
   #player = h('div');
-  #settings = new Settings(() => this.#encode());
+  #settings = new Settings(() => this.#encode(TYPING_MS));
   #turn = 0;
 
   /** @param {File} file */
   constructor(file) {
     this.file = file;
-    const parts = [this.#message, this.#settings.element, this.#player];
+    const parts = [this.#settings.element, this.#message, this.#player];
     this.heading = addCard(say('Program', 'Programm'), file.name, () => this.#forget(), ...parts).heading;
-    void this.#encode();
+    void this.#encode(0);
   }
 
   #forget() {
@@ -75,11 +80,17 @@ export class ProgramCard {
     return ++this.#turn;
   }
 
-  async #encode() {
+  /** @param {number} delay in milliseconds */
+  async #encode(delay) {
     const turn = this.#forget();
+    if (!this.#settings.valid) {
+      return fill(this.#message, remark('problem', say('An address has up to four hexadecimal digits, such as 3F00.',
+        'Eine Adresse hat bis zu vier Hexadezimalziffern, etwa 3F00.')));
+    }
     fill(this.#message, h('p', 'verdict busy', say('Making the audio…', 'Der Ton wird erzeugt …')));
     try {
-      await this.#settings.ready;
+      await Promise.all([this.#settings.ready, new Promise((resume) => setTimeout(resume, delay))]);
+      if (turn !== this.#turn) return;
       const side = await run('encode', { file: this.file, wishes: this.#settings.wishes });
       if (turn === this.#turn) this.#show(side);
     } catch (error) {
