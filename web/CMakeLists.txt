@@ -4,7 +4,6 @@ set_target_properties(tape_objects PROPERTIES POSITION_INDEPENDENT_CODE OFF)
 
 add_executable(bridge bridge/describe.c bridge/reading.c bridge/writing.c)
 target_link_libraries(bridge PRIVATE tape_static)
-target_compile_options(bridge PRIVATE -fopenmp-simd)
 set_target_properties(bridge PROPERTIES SUFFIX .wasm)
 # Without Emscripten's own script: worker/library.js gives the module the little that it needs.
 target_link_options(bridge PRIVATE --no-entry -O1 -sSTANDALONE_WASM -sALLOW_MEMORY_GROWTH -sWASM_BIGINT

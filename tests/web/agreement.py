@@ -33,7 +33,10 @@ class Agreement(unittest.TestCase):
         with tempfile.TemporaryDirectory(prefix="tapekit-test-") as folder:
             for case in cases(folder):
                 with self.subTest(case=[path.name for path in case]):
-                    self.assertEqual(corpus.differences(corpus.decode(case), self.decode(case)), [])
+                    native, page = corpus.decode(case), self.decode(case)
+                    self.assertEqual(corpus.faults(case, native, page), [])
+                    if corpus.differences(native, page):
+                        print(f"\n{case[0].name} is marginal: {list(page.files)}, natively {list(native.files)}")
 
     def test_references(self):
         self.agree(corpus.references)

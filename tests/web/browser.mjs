@@ -43,6 +43,7 @@ export async function open(browser, options = {}) {
   page.on('pageerror', (error) => page.incidents.push(error.stack));
   page.on('console', (message) => message.type() === 'error' && page.incidents.push(message.text()));
   page.on('dialog', (dialog) => page.incidents.push(dialog.message()) && dialog.dismiss());
+  page.on('filechooser', () => {}); // intercepting takes a moment to start, and a key press would outrun it
   await page.goto(PAGE);
   return page;
 }

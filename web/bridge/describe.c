@@ -1,8 +1,8 @@
 /* Passes on to the script what the library says. */
 #include "bridge.h"
 
-#include <math.h>
 #include <stdio.h>
+#include <string.h>
 
 enum {
     PEAK_FRAMES = 1024 /* in one point of the waveform */
@@ -26,20 +26,29 @@ bool web_formats(void)
     return true;
 }
 
+/* Without their signs, floats are in the order of their bits. Unlike a loop over floats, this is vectorised.
+ */
+static float peak_of(const float *samples, size_t count)
+{
+    int32_t most = 0;
+    for (size_t i = 0; i < count; i++) {
+        int32_t bits;
+        memcpy(&bits, &samples[i], sizeof bits);
+        most = (bits & INT32_MAX) > most ? bits & INT32_MAX : most;
+    }
+    float peak;
+    memcpy(&peak, &most, sizeof peak);
+    return peak;
+}
+
 void web_tell_peaks(const float *samples, size_t frames, uint32_t channels, uint32_t sample_rate)
 {
     float points[WEB_CHUNK_FRAMES / PEAK_FRAMES][2]; /* seconds, and the peak in them */
     size_t count = 0;
     for (size_t first = 0; first < frames; first += PEAK_FRAMES) {
         const size_t length = frames - first < PEAK_FRAMES ? frames - first : PEAK_FRAMES;
-        const float *piece = samples + first * channels;
-        float peak = 0;
-#pragma omp simd reduction(max : peak)
-        for (size_t i = 0; i < length * channels; i++) {
-            peak = fabsf(piece[i]) > peak ? fabsf(piece[i]) : peak;
-        }
         points[count][0] = (float)length / (float)sample_rate;
-        points[count++][1] = peak;
+        points[count++][1] = peak_of(samples + first * channels, length * channels);
     }
     web_tell("peaks", "", points, count * sizeof *points);
 }

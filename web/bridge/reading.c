@@ -39,7 +39,8 @@ static bool is_container(double size)
     return known;
 }
 
-/* Whether the library has failed for want of ffmpeg, which it cannot start here, or of Opus, which is left out. */
+/* Whether the library has failed for want of ffmpeg, which it cannot start here, or of Opus, which is left
+ * out. */
 static bool is_foreign(tape_result result)
 {
     char head[sizeof "OggS"] = "";
