@@ -43,20 +43,44 @@ static bool repeats(const float *llr)
     return same > STOP_BIT;
 }
 
-static bool is_framed(const tk_linear_detector *detector, size_t first, size_t end)
+static bool differ(uint32_t a, uint32_t b)
+{
+    const uint32_t bits = a ^ b;
+    return (bits & (bits - 1)) != 0; /* in more than one */
+}
+
+static bool is_enough(size_t frames, size_t faults)
+{
+    return frames >= LEAST_FRAMES && (float)frames >= LEAST_FRAMED_SHARE * (float)(frames + faults);
+}
+
+/* `*varied` tells whether the frames that differ from the two before them are enough by themselves. */
+static bool is_framed(const tk_linear_detector *detector, size_t first, size_t end, bool *varied)
 {
     const float *llr = detector->llr.at;
     size_t frames = 0;
-    size_t framed = 0;
+    size_t new_frames = 0;
+    size_t faults = 0;
+    uint32_t before[2] = {0};
     for (size_t tick = first + 1; tick + STOP_BIT + MIMIC_PERIOD_TICKS < end; tick++) {
-        if (llr[tick - 1] > 0 && llr[tick] < -TK_SURE_LLR / 2) {
-            const bool stops = llr[tick + STOP_BIT] > 0;
-            frames++;
-            framed += stops && !repeats(llr + tick);
-            tick += stops ? STOP_BIT : 0;
+        if (llr[tick - 1] <= 0 || llr[tick] > -LEAST_START_LLR) {
+            continue;
         }
+        if (llr[tick + STOP_BIT] <= 0 || repeats(llr + tick)) {
+            faults++;
+            continue;
+        }
+        uint32_t byte = 0;
+        for (size_t bit = 1; bit < STOP_BIT; bit++) {
+            byte = byte << 1 | (llr[tick + bit] > 0);
+        }
+        frames++;
+        new_frames += differ(byte, before[0]) && differ(byte, before[1]);
+        before[frames % 2] = byte;
+        tick += STOP_BIT;
     }
-    return framed >= LEAST_FRAMES && (float)framed >= LEAST_FRAMED_SHARE * (float)frames;
+    *varied = is_enough(new_frames, faults);
+    return is_enough(frames, faults);
 }
 
 /* Finds the next framed run from `*first` on. Returns its end, or 0. */
@@ -68,7 +92,8 @@ static size_t find_run(const tk_linear_detector *detector, size_t *first)
             for (size_t tick = end; tick < detector->ticks && tick < end + LONGEST_BRIDGE_TICKS; tick++) {
                 end = tk_linear_detector_fits(detector, tick) ? tick + 1 : end;
             }
-            if (is_framed(detector, *first, end)) {
+            bool varied = false;
+            if (is_framed(detector, *first, end, &varied)) {
                 return end;
             }
         }
@@ -140,6 +165,7 @@ bool tk_pilot_reader_next_run(tk_pilot_reader *reader, tk_symbols *list)
             list->at[list->count++] = (tk_symbol){time, cell % 2 == 0 ? llr : fabsf(llr), TK_SYMBOL_CELL};
         }
     }
+    is_framed(detector, reader->next_tick, reader->end_tick, &reader->varied);
     reader->next_tick = reader->end_tick;
     reader->end_tick = find_run(detector, &reader->next_tick);
     return true;
@@ -151,27 +177,32 @@ static bool is_paired(const tk_symbol *cell)
     return (cell[0].llr > 0) == (cell[-2].llr > 0) || (cell[-1].llr > 0) == (cell[-3].llr > 0);
 }
 
-/* Cells count only if they are in pairs, and for no more than `longest` seconds each: a reading at half the
- * rate has missed half of the signal. */
-static double sure_time(const tk_symbols *list, double begin, double end, double longest)
+/* A cell counts for no more than `longest` seconds: a reading at half the rate has missed half of the signal.
+ */
+static double sure_time(const tk_symbols *list, double begin, double end, double longest, bool pairs_only)
 {
     double sum = 0;
     for (size_t i = tk_symbols_find(list, begin) + 3; i < list->count && list->at[i].time <= end; i++) {
         const tk_symbol *symbol = &list->at[i];
         const double length = symbol->time - symbol[-1].time;
-        if (fabsf(symbol->llr) >= TK_SURE_LLR && symbol[-1].kind != TK_SYMBOL_BREAK) {
-            sum += symbol->kind != TK_SYMBOL_CELL ? length : is_paired(symbol) ? fmin(length, longest) : 0;
+        const bool is_cell = symbol->kind == TK_SYMBOL_CELL;
+        if (fabsf(symbol->llr) >= TK_SURE_LLR && symbol[-1].kind != TK_SYMBOL_BREAK &&
+            (!is_cell || !pairs_only || is_paired(symbol))) {
+            sum += is_cell ? fmin(length, longest) : length;
         }
     }
     return sum;
 }
 
+/* Varied frames prove the code, and so a rival's cells that break it are wrong. Equal frames prove nothing:
+ * equal bytes of the period code pass for them, and so do two tones that beat. */
 bool tk_pilot_reader_beats(const tk_pilot_reader *reader, const tk_symbols *run, const tk_symbols *other)
 {
     const double begin = run->at[0].time;
     const double end = run->at[run->count - 1].time;
     const double longest = LONGEST_CELL_UNITS * reader->model.unit;
-    return sure_time(run, begin, end, longest) > sure_time(other, begin, end, longest);
+    return (reader->varied ? 1 : UNPROVEN_SHARE) * sure_time(run, begin, end, longest, false) >
+           sure_time(other, begin, end, longest, reader->varied);
 }
 
 void tk_pilot_reader_clear(tk_pilot_reader *reader)

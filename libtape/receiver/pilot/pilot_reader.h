@@ -22,6 +22,7 @@ typedef struct tk_pilot_reader {
     double rate;
     size_t next_tick;
     size_t end_tick;
+    bool varied; /* the run just listed */
 } tk_pilot_reader;
 
 /* False if out of memory, as below. */
@@ -30,7 +31,7 @@ bool tk_pilot_reader_read(tk_pilot_reader *reader, tk_workspace *workspace, cons
 /* Lists the next run of frames and idle line; nothing if there is no more. */
 bool tk_pilot_reader_next_run(tk_pilot_reader *reader, tk_symbols *list);
 
-/* Whether a run accounts for more of its time with sure symbols than another reading does. */
+/* Whether the run just listed accounts for more of its time with sure symbols than another reading does. */
 bool tk_pilot_reader_beats(const tk_pilot_reader *reader, const tk_symbols *run, const tk_symbols *other);
 
 void tk_pilot_reader_clear(tk_pilot_reader *reader);

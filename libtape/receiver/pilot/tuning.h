@@ -98,6 +98,9 @@
 #define LEAST_FRAMES 12
 #define LEAST_FRAMED_SHARE 0.85F
 
+/* Nats. A weaker 0 is not tested as a start bit. */
+#define LEAST_START_LLR 3.5F
+
 /* Two bytes of biphase. */
 #define MIMIC_PERIOD_TICKS 8
 
@@ -106,6 +109,9 @@
 
 /* Jerks aside, wow makes no cell longer. */
 #define LONGEST_CELL_UNITS 2.5
+
+/* A run of equal frames counts for this share of its time: just enough to beat a reading at half the rate. */
+#define UNPROVEN_SHARE 0.7
 
 /* A dropout of up to so many bits is bridged. */
 #define LONGEST_BRIDGE_TICKS 240
