@@ -4,6 +4,7 @@
 #include "receiver/clicks/click_correction.h"
 #include "receiver/demodulate/measure.h"
 #include "receiver/demodulate/soft_output.h"
+#include "receiver/demodulate/speed_tracker.h"
 #include "receiver/demodulate/training.h"
 #include "receiver/tuning.h"
 
@@ -30,19 +31,35 @@ static bool search_and_measure(tk_demodulator *demodulator, float rate_error)
     return true;
 }
 
+/* Each pass decides better at the edges of a fade, and so reaches further into it. */
+static bool follow_fades(tk_demodulator *demodulator, float rate_error)
+{
+    for (size_t pass = 0; pass < FADE_PASSES && (pass == 0 || demodulator->fades.active); pass++) {
+        if (!tk_demodulator_train_fades(demodulator) ||
+            (demodulator->fades.active && !search_and_measure(demodulator, rate_error))) {
+            return false;
+        }
+    }
+    return true;
+}
+
 /* Loose passes until the wow is known, then passes that estimate the flutter, then one with a stiff clock. */
 static bool adapt(tk_demodulator *demodulator)
 {
     const tk_clock *clock = &demodulator->clock;
     demodulator->model.clip_level = 0;
+    demodulator->fades.active = false;
     for (size_t pass = 0; pass < MOST_LOOSE_PASSES; pass++) {
         const float wow = clock->wow;
         const float time_scale = clock->mean_time_scale;
-        if (!search_and_measure(demodulator, LOOSE_RATE_ERROR)) {
+        bool steered = false;
+        if (!search_and_measure(demodulator, LOOSE_RATE_ERROR) || !tk_track_speed(demodulator, &steered) ||
+            (steered && !search_and_measure(demodulator, LOOSE_RATE_ERROR))) {
             return false;
         }
         tk_demodulator_train(demodulator, false);
-        if (fabsf(clock->wow - wow) + fabsf(clock->mean_time_scale - time_scale) < SETTLED_CLOCK_CHANGE) {
+        if (!steered &&
+            fabsf(clock->wow - wow) + fabsf(clock->mean_time_scale - time_scale) < SETTLED_CLOCK_CHANGE) {
             break;
         }
     }
@@ -63,7 +80,7 @@ static bool adapt(tk_demodulator *demodulator)
             break;
         }
     }
-    return search_and_measure(demodulator, rate_error);
+    return search_and_measure(demodulator, rate_error) && follow_fades(demodulator, rate_error);
 }
 
 /* Leaves the conditioned signal in the transform's buffer, at the same rate each time. */

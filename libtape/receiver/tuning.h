@@ -128,6 +128,9 @@
 /* A fourth round of cancelling finds next to nothing. */
 #define MOST_CANCELLING_ROUNDS 3
 
+/* With the clock at rest, where the treble fades. */
+#define FADE_PASSES ((size_t)3)
+
 /* Through a dropout of up to this length the clock coasts and the symbols are kept. See OVERLAP_SECONDS. */
 #define LONGEST_BRIDGE_SECONDS 0.25
 

@@ -14,14 +14,16 @@ bool tk_clock_start(tk_clock *clock, size_t signal_count, float tick_samples)
     clock->bins = bins;
     clock->mean_time_scale = 1;
     clock->wow = clock->flutter = 0;
+    clock->steered = false;
     if (!tk_floats_fit(&clock->positions, (size_t)((float)bins / LEAST_TIME_SCALE) + 2) ||
         !tk_floats_fit(&clock->time_scale, bins) || !tk_floats_fit(&clock->reliability, bins) ||
-        !tk_floats_fit(&clock->seen, bins) || !tk_floats_fit(&clock->expected, bins) ||
+        !tk_floats_fit(&clock->course, bins) || !tk_floats_fit(&clock->seen, bins) ||
+        !tk_floats_fit(&clock->expected, bins) ||
         !tk_floats_fit(&clock->work, 3 * bins + 2 * WIDEST_RADIUS_BINS)) {
         return false;
     }
     for (size_t bin = 0; bin < bins; bin++) {
-        clock->time_scale.at[bin] = clock->reliability.at[bin] = 1;
+        clock->time_scale.at[bin] = clock->course.at[bin] = clock->reliability.at[bin] = 1;
         clock->seen.at[bin] = clock->expected.at[bin] = 0;
     }
     return true;
@@ -32,6 +34,7 @@ void tk_clock_clear(tk_clock *clock)
     tk_floats_clear(&clock->positions);
     tk_floats_clear(&clock->time_scale);
     tk_floats_clear(&clock->reliability);
+    tk_floats_clear(&clock->course);
     tk_floats_clear(&clock->seen);
     tk_floats_clear(&clock->expected);
     tk_floats_clear(&clock->work);
@@ -129,6 +132,25 @@ void tk_clock_set_reliability(tk_clock *clock, const float *reliability)
     }
 }
 
+float tk_clock_time_scale(const tk_clock *clock, float position)
+{
+    return clock->time_scale.at[bin_of(clock, position)];
+}
+
+void tk_clock_steer(tk_clock *clock, float begin, float end, float time_scale)
+{
+    if (!clock->steered) {
+        memcpy(clock->course.at, clock->time_scale.at, clock->bins * sizeof(float));
+        clock->steered = true;
+    }
+    for (size_t bin = bin_of(clock, begin + clock->bin_samples / 2);
+         bin < bin_of(clock, end + clock->bin_samples / 2); bin++) {
+        clock->time_scale.at[bin] = clock->course.at[bin] =
+            tk_clamp(time_scale, LEAST_TIME_SCALE, MOST_TIME_SCALE);
+        clock->reliability.at[bin] = 1;
+    }
+}
+
 /* Spread over the bins that the symbol covers, so that the errors of neighbours cancel as they do in time. */
 void tk_clock_observe(tk_clock *clock, float begin, float end, float length, float weight)
 {
@@ -174,8 +196,11 @@ void tk_clock_fit(tk_clock *clock, float jitter, bool flutter)
     if (expected > 1) {
         clock->mean_time_scale =
             tk_clamp(tk_sum(clock->seen.at, clock->bins) / expected, LEAST_TIME_SCALE, MOST_TIME_SCALE);
+        const float factor =
+            clock->mean_time_scale * expected / tk_dot(clock->expected.at, clock->course.at, clock->bins);
         for (size_t bin = 0; bin < clock->bins; bin++) {
-            clock->time_scale.at[bin] = clock->mean_time_scale;
+            clock->time_scale.at[bin] =
+                tk_clamp(factor * clock->course.at[bin], LEAST_TIME_SCALE, MOST_TIME_SCALE);
         }
         float powers[2] = {0};
         for (size_t i = 0; i < TK_COUNT_OF(clock_radii); i++) {

@@ -22,12 +22,15 @@ typedef struct tk_clock {
     float wow; /* rms share by which the time scale differs from its mean, in slow and in fast changes */
     float flutter;
 
+    float bin_samples;
+
     /* Private. */
     size_t signal_count;
-    float bin_samples;
     size_t bins;
     tk_floats positions;  /* of each tick's start, and of the last one's end */
-    tk_floats time_scale; /* per bin, as are the next three */
+    tk_floats time_scale; /* per bin, as are the next four */
+    tk_floats course;     /* the shape from which each fit begins */
+    bool steered;
     tk_floats reliability;
     tk_floats seen;
     tk_floats expected;
@@ -55,11 +58,26 @@ float tk_clock_tick_at(const tk_clock *clock, float position);
 float tk_clock_reliability(const tk_clock *clock, size_t tick);
 void tk_clock_set_reliability(tk_clock *clock, const float *reliability);
 
+float tk_clock_time_scale(const tk_clock *clock, float position);
+
+/* Sets the time scale between two positions. Fits then refine that course, and not a steady one. */
+void tk_clock_steer(tk_clock *clock, float begin, float end, float time_scale);
+
 /* Notes that a symbol of `length` ticks was seen between two positions. */
 void tk_clock_observe(tk_clock *clock, float begin, float end, float length, float weight);
 
 /* Fits the time scale to what was observed, as closely as timing noise of `jitter` ticks allows; to its slow
  * part alone without `flutter`. */
 void tk_clock_fit(tk_clock *clock, float jitter, bool flutter);
+
+static inline float tk_tick_dot(const float *a, const float *b, size_t tick)
+{
+    float products[TK_TICK_SAMPLES];
+    for (size_t i = 0; i < TK_TICK_SAMPLES; i++) {
+        products[i] = a[tick * TK_TICK_SAMPLES + i] * b[tick * TK_TICK_SAMPLES + i];
+    }
+    return ((products[0] + products[4]) + (products[1] + products[5])) +
+           ((products[2] + products[6]) + (products[3] + products[7]));
+}
 
 #endif

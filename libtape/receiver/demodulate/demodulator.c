@@ -16,6 +16,7 @@ bool tk_demodulator_start(tk_demodulator *demodulator, const float *signal, size
     demodulator->signal = signal;
     demodulator->focus = (float)count / 2;
     demodulator->anchored = false;
+    demodulator->fades.active = false;
     return tk_clock_start(&demodulator->clock, count, 2 * unit_samples);
 }
 
@@ -29,6 +30,7 @@ void tk_demodulator_clear(tk_demodulator *demodulator)
         tk_floats_clear(arrays[i]);
     }
     tk_clock_clear(&demodulator->clock);
+    tk_fades_clear(&demodulator->fades);
     tk_trellis_clear(&demodulator->trellis);
 }
 
@@ -172,6 +174,9 @@ bool tk_demodulator_search(tk_demodulator *demodulator, float rate_error)
         return false;
     }
     equalise(demodulator);
+    if (!tk_fades_restore(&demodulator->fades, demodulator->equalised.at, ticks)) {
+        return false;
+    }
     apply_agc(demodulator);
     if (demodulator->model.clip_level > 0) {
         clip(demodulator);

@@ -8,6 +8,7 @@
 #define TK_RECEIVER_DEMODULATE_DEMODULATOR_H
 
 #include "receiver/demodulate/clock.h"
+#include "receiver/demodulate/fades.h"
 #include "receiver/demodulate/viterbi.h"
 
 #define TK_TICK_STEPS ((size_t)2 * TK_UNIT_STEPS)
@@ -27,6 +28,7 @@
 typedef struct tk_demodulator {
     tk_signal_model model;
     tk_clock clock;
+    tk_fades fades;
     tk_trellis trellis;
 
     /* May be set after a start. */
@@ -85,16 +87,6 @@ static inline float tk_demodulator_power(const tk_demodulator *demodulator, size
 {
     const float level = demodulator->typical_gain / demodulator->agc_gain.at[tick];
     return level * level;
-}
-
-static inline float tk_tick_dot(const float *a, const float *b, size_t tick)
-{
-    float products[TK_TICK_SAMPLES];
-    for (size_t i = 0; i < TK_TICK_SAMPLES; i++) {
-        products[i] = a[tick * TK_TICK_SAMPLES + i] * b[tick * TK_TICK_SAMPLES + i];
-    }
-    return ((products[0] + products[4]) + (products[1] + products[5])) +
-           ((products[2] + products[6]) + (products[3] + products[7]));
 }
 
 static inline int32_t tk_sample_of(const tk_node *node)

@@ -168,6 +168,16 @@ static void estimate_lengths(tk_demodulator *demodulator)
     }
 }
 
+static void set_reliability(tk_demodulator *demodulator)
+{
+    tk_clock *clock = &demodulator->clock;
+    float *reliability = demodulator->work[0].at;
+    for (size_t tick = 0; tick < clock->ticks; tick++) {
+        reliability[tick] = reliability_at(demodulator, tick);
+    }
+    tk_clock_set_reliability(clock, reliability);
+}
+
 static void recover_timing(tk_demodulator *demodulator, bool flutter)
 {
     tk_clock *clock = &demodulator->clock;
@@ -182,11 +192,7 @@ static void recover_timing(tk_demodulator *demodulator, bool flutter)
         }
         begin = end;
     }
-    float *reliability = demodulator->work[0].at;
-    for (size_t tick = 0; tick < clock->ticks; tick++) {
-        reliability[tick] = reliability_at(demodulator, tick);
-    }
-    tk_clock_set_reliability(clock, reliability);
+    set_reliability(demodulator);
 
     const float old_time_scale = clock->mean_time_scale;
     const float noise = NOISE_JITTER_TICKS * NOISE_JITTER_TICKS / tk_max(demodulator->typical_snr, 1);
@@ -196,8 +202,22 @@ static void recover_timing(tk_demodulator *demodulator, bool flutter)
 
 void tk_demodulator_train(tk_demodulator *demodulator, bool flutter)
 {
+    demodulator->fades.active = false;
     estimate_skew(demodulator);
     estimate_lengths(demodulator);
     recover_timing(demodulator, flutter);
     train_equaliser(demodulator);
+}
+
+bool tk_demodulator_train_fades(tk_demodulator *demodulator)
+{
+    const float faded = tk_min(FADED_SNR_SHARE * demodulator->typical_snr, FADED_SNR);
+    bool suspect = demodulator->fades.active;
+    for (size_t tick = 0; !suspect && tick < demodulator->clock.ticks; tick++) {
+        suspect = demodulator->snr.at[tick] < faded && tk_demodulator_fits(demodulator, tick);
+    }
+    if (demodulator->fades.active) {
+        set_reliability(demodulator);
+    }
+    return !suspect || tk_fades_fit(&demodulator->fades, demodulator->reference.at, demodulator->clock.ticks);
 }

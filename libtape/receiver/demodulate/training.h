@@ -11,4 +11,8 @@
  */
 void tk_demodulator_train(tk_demodulator *demodulator, bool flutter);
 
+/* Fits only the taps that follow fades of the treble, if there are any: then `fades.active` is set, until the
+ * next training of the rest. False if out of memory. */
+bool tk_demodulator_train_fades(tk_demodulator *demodulator);
+
 #endif

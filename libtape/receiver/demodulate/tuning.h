@@ -54,9 +54,9 @@
 
 /* ---- Timing recovery (clock.c) ---- */
 
-/* Wow and flutter together stay within these, even if the nominal rate was taken at an extreme of them. */
-#define LEAST_TIME_SCALE 0.68F
-#define MOST_TIME_SCALE 1.45F
+/* Wow and jerks together stay within these. The rates within one file lie further apart. */
+#define LEAST_TIME_SCALE 0.6F
+#define MOST_TIME_SCALE 1.85F
 
 /* The time scale is fitted from coarse to fine, over these radii. Multiples of eight do not see the
  * pattern of writers that lengthen one cell in each byte. */
@@ -71,6 +71,65 @@ static const size_t clock_radii[] = {WIDEST_RADIUS_BINS, 128, 32, 16, 8, 8, 4};
 
 /* The power that timing noise leaves in a fit falls with this power of the radius. */
 #define JITTER_RADIUS_EXPONENT (-2.5F)
+
+/* ---- Jerks (speed_tracker.c) ---- */
+
+/* The time scales that are tried, from LEAST_TIME_SCALE to MOST_TIME_SCALE in steps of this many nepers. */
+#define SCALES 46
+#define SCALE_STEP 0.025F
+
+/* Below this typical SNR, zero crossings say little. */
+#define LEAST_TRACKING_SNR 5.0F
+
+/* A place is lost below this share of the typical SNR and below this SNR. It is no dropout if it has this
+ * share of the typical power. */
+#define LOST_SNR_SHARE 0.5F
+#define LOST_SNR 15.0F
+#define LOUD_POWER_SHARE 0.3F
+
+/* The course begins and ends so far from the loss, where the clock still holds. */
+#define LOST_MARGIN_TICKS ((size_t)48)
+
+/* Nepers by which an interval is off under a misadjusted equaliser. One that is far off was hit by noise. */
+#define INTERVAL_DEVIATION 0.08F
+#define MOST_MISFIT_NATS 4.0F
+
+/* The speed changes by a step from one interval to the next, or at once as a loop of tape pulls tight. */
+#define SCALE_STEP_COST_NATS 1.0F
+#define SLIP_COST_NATS 20.0F
+
+/* A course may cost so much per interval, which noise exceeds. It is taken if it saves so much against this
+ * share of the clock's cost. */
+#define MOST_COURSE_NATS 1.1F
+#define COURSE_COST_SHARE 0.7F
+#define LEAST_COURSE_GAIN_NATS 10.0F
+
+/* In data, at least this share of the intervals differs from the one before by so many nepers. */
+#define LEAST_CHANGE_SHARE 0.08F
+#define LEAST_LENGTH_CHANGE 0.45F
+
+/* ---- Fades of the treble (fades.c) ---- */
+
+/* They are looked for where the SNR is below this share of the typical one, and below this. */
+#define FADED_SNR_SHARE 0.4F
+#define FADED_SNR 15.0F
+
+/* The taps follow a fade of 5 ms at 3600 bit/s, and still see cells of both kinds. The level changes faster.
+ */
+#define FADE_RADIUS_TICKS ((size_t)16)
+#define FADE_LEVEL_RADIUS_TICKS ((size_t)8)
+
+/* They are held towards doing nothing as by white signal of this share of the power. */
+#define FADE_PRIOR_SHARE 0.003F
+
+/* They must raise the SNR so many times, and to more than they could that of noise. They count in full from
+ * this share beyond. */
+#define LEAST_FADE_GAIN 1.3F
+#define LEAST_RESTORED_SNR 2.5F
+#define FADE_BLEND_SHARE 0.3F
+
+/* Fewer restored ticks are not worth another search. */
+#define LEAST_FADE_TICKS 8.0F
 
 /* ---- SNR and variety (measure.c) ---- */
 

@@ -59,6 +59,14 @@ static bool begins_anew(const job *state, const tk_symbol_run *next)
             is_slower(previous, next));
 }
 
+/* In a jerk, a separator can grow as long as a pause. But behind a true pause comes a lead-in. */
+static bool goes_on_without_lead_in(const job *state, const tk_symbol_run *next)
+{
+    return next->grammar != NULL && next->grammar == state->previous.grammar &&
+           !next->grammar->code->edge_coded &&
+           tk_symbol_run_leads(next, LOOSE_EDGES, 1) < next->grammar->code->shortest_lead;
+}
+
 /* Accounts for the time from the previous run to the next, or to the window's end. The next run `broke_in` if
  * no pause came before it. */
 static void close_interlude(job *state, const tk_symbol_run *next, bool broke_in)
@@ -74,6 +82,9 @@ static void close_interlude(job *state, const tk_symbol_run *next, bool broke_in
     mark_quiet(state, isinf(seen.end) ? before_next : seen.end, before_next);
     if (begins_anew(state, next)) {
         return;
+    }
+    if (before_next - after_previous < LONGEST_THIN_SECONDS && goes_on_without_lead_in(state, next)) {
+        state->broke_off = broke_in = true;
     }
     if (!state->broke_off && !broke_in) {
         state->path->accepted = state->path->accepted && seen.explained;
