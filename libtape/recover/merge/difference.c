@@ -153,6 +153,11 @@ static bool runs_into_other_signal(tk_block_at model, tk_block_at other, size_t 
     return stops_here && !file->end_seen && different >= TK_OTHER_SIGNAL_BYTES;
 }
 
+static bool has_bad_header(const tape_file *file)
+{
+    return file->blocks[0].info.role == TAPE_BLOCK_HEADER && !tk_block_passes(&file->blocks[0]);
+}
+
 bool tk_find_difference(tk_block_at model, tk_block_at other, tk_difference *difference)
 {
     const tk_block *first = block_at(model);
@@ -184,8 +189,13 @@ bool tk_find_difference(tk_block_at model, tk_block_at other, tk_difference *dif
         }
         difference->agreement = tk_min_size(difference->agreement, alike);
     } else if (found.differs) {
+        /* Only a sound header tells where the data ends and the padding begins. */
+        tk_block judged = *first;
+        if (has_bad_header(model.copy->file) && !has_bad_header(other.copy->file)) {
+            judged.info.data = second->info.data;
+        }
         difference->kind =
-            classify(model.copy->file->info.format->reader, first, &difference->hybrid, &found);
+            classify(model.copy->file->info.format->reader, &judged, &difference->hybrid, &found);
     }
     return true;
 }

@@ -132,14 +132,16 @@ static bool gather_sources(merger *m)
     return true;
 }
 
+/* A reading with a seam in it has clear bits that may be in the wrong places, and perhaps the wrong size. */
 static bool is_first_of_its_size(const source *sources, size_t index)
 {
     for (size_t i = 0; i < index; i++) {
-        if (sources[i].block->info.size == sources[index].block->info.size) {
+        const tape_block_info *earlier = &sources[i].block->info;
+        if (earlier->size == sources[index].block->info.size && earlier->cause != TAPE_CAUSE_SEAM) {
             return false;
         }
     }
-    return true;
+    return sources[index].block->info.cause != TAPE_CAUSE_SEAM;
 }
 
 /* Replaces `block` with the combination of the readings, if that is better. A copy without its header has

@@ -135,20 +135,30 @@ static tk_block_at place_of(const reading *r)
     return (tk_block_at){r->piece->copy, (size_t)(r->block - r->piece->copy->file->blocks)};
 }
 
-/* Compares two readings of one copy. One that differs in a few bytes is of another version. One that differs
- * in many may have run into another signal, and is just no overlap. False if out of memory. */
-static bool compare(const reading *r, const reading *joined, bool *agree)
+/* Lowers `shared` to what two readings have in common. Within one copy, one that differs in a few bytes is of
+ * another version. One that differs in many may have run into another signal, and overlaps only up to there.
+ * False if out of memory. */
+static bool compare(const reading *r, const reading *joined, double *shared)
 {
-    *agree = tk_block_equals(r->block, joined->block);
-    if (*agree || (tk_block_passes(r->block) && tk_block_passes(joined->block))) {
-        r->piece->differs = r->piece->differs || !*agree;
+    const bool one_copy = r->piece->copy == joined->piece->copy;
+    if (tk_block_equals(r->block, joined->block)) {
+        return true;
+    }
+    if (tk_block_passes(r->block) && tk_block_passes(joined->block)) {
+        r->piece->differs = r->piece->differs || one_copy;
+        *shared = one_copy ? 0 : *shared;
         return true;
     }
     const reading *model = tk_block_is_better(r->block, joined->block) ? r : joined;
     tk_difference difference;
     const bool ok = tk_find_difference(place_of(model), place_of(model == r ? joined : r), &difference);
-    *agree = difference.kind != TK_DIFFERENCE_MATTERS;
-    r->piece->differs = r->piece->differs || (!*agree && difference.bytes < TK_OTHER_SIGNAL_BYTES);
+    const bool many = difference.bytes >= TK_OTHER_SIGNAL_BYTES;
+    if (one_copy && difference.kind == TK_DIFFERENCE_MATTERS) {
+        r->piece->differs = r->piece->differs || !many;
+        *shared = 0;
+    } else if (many) {
+        *shared = fmin(*shared, (double)difference.agreement);
+    }
     tk_block_clear(&difference.hybrid);
     return ok;
 }
@@ -165,11 +175,11 @@ static bool measure_overlaps(survey *s)
             const tape_block_info *b = &joined->block->info;
             const bool elsewhere = r->piece->recording != joined->piece->recording;
             const bool at_once = fabs(a->begin - b->begin) < SAME_TIME_SECONDS;
-            bool agree = true;
-            if (r->piece->copy == joined->piece->copy && !compare(r, joined, &agree)) {
+            double shared = fmin(r->worth, joined->worth);
+            if (!elsewhere && !at_once && !compare(r, joined, &shared)) {
                 return false;
             }
-            r->piece->shared += agree ? fmin(r->worth, joined->worth) : 0.0;
+            r->piece->shared += shared;
             r->piece->elsewhere = r->piece->elsewhere || elsewhere;
             r->piece->parallel = r->piece->parallel || (!elsewhere && at_once);
         }
