@@ -48,7 +48,9 @@ static tk_pace pace(const tape_file *file, const tk_block *before, const tk_bloc
 {
     (void)file;
     if (before->info.role == TAPE_BLOCK_HEADER) {
-        return (tk_pace){TK_PACE_ONCE, 8.0 * tk_ac1_gap_bytes(before->info.size - 1), JITTER_CELLS, 0};
+        /* Of another length, it may end in the last zeros and the checksum of a block. */
+        const tk_pace_kind kind = block->gap.stray > 0 ? TK_PACE_COUNTED : TK_PACE_ONCE;
+        return (tk_pace){kind, 8.0 * tk_ac1_gap_bytes(before->info.size - 1), JITTER_CELLS, 0};
     }
     const bool new_area = block->info.role == TAPE_BLOCK_DATA && block->gap.cells >= LEAST_GAP_CELLS &&
                           block->info.address != before->info.address + (int32_t)before->info.data.size;

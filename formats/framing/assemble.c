@@ -106,8 +106,8 @@ void tk_assemble_place(tk_block *block, size_t offset, size_t size, size_t paylo
 bool tk_assemble_stream(tape_file *file, int64_t first, size_t offset, size_t block_bytes, size_t skip,
                         size_t size)
 {
-    int64_t place = 0;
-    int64_t slot = first;
+    int64_t place = -1;
+    int64_t slot = first - 1;
     for (size_t i = 0; i < file->info.block_count; i++) {
         tk_block *block = &file->blocks[i];
         if (block->slot < first || block->info.role != TAPE_BLOCK_DATA) {

@@ -32,9 +32,6 @@
 /* A writer whose pace changes more often than this in a block has no steady one. */
 #define MOST_JOINTS 4
 
-/* Nats, for the bytes beside a joint: enough to guide a merge, and too little to be called whole. */
-#define JOINT_LLR 3.0F
-
 /* Seconds from one block of a data file to the next, which has a leader and a trailer of 5 s each. */
 #define LONGEST_DATA_PAUSE 20.0
 
@@ -147,26 +144,13 @@ static bool is_out_of_step(const basicode_reader *reader, int64_t index)
 
 /* Where a steady writer falls out of step, a sound card may have lost or repeated whole bytes. No length
  * tells of that, and the XOR misses it once in 128 times, and always for two equal bytes. */
-static void doubt_joints(const basicode_reader *reader, int64_t end, tk_block *block)
+static bool has_joint(const basicode_reader *reader, int64_t end)
 {
-    size_t joints[MOST_JOINTS];
-    size_t count = 0;
-    size_t byte = 1;
-    for (int64_t i = reader->begin + 1; i < end; byte += !frame_at(reader, i++)->idle) {
-        if (is_out_of_step(reader, i) && byte > BASICODE_TEXT &&
-            byte + BASICODE_CLOSING <= block->info.size) {
-            if (count == MOST_JOINTS) {
-                return;
-            }
-            joints[count++] = byte;
-        }
+    int joints = 0;
+    for (int64_t i = reader->begin + BASICODE_TEXT + 1; i <= end - BASICODE_CLOSING; i++) {
+        joints += is_out_of_step(reader, i);
     }
-    while (count > 0) {
-        float *llr = block->llr + 8 * (joints[--count] - 1);
-        for (size_t bit = 0; bit < 16; bit++) {
-            llr[bit] = copysignf(fminf(fabsf(llr[bit]), JOINT_LLR), llr[bit]);
-        }
-    }
+    return joints > 0 && joints <= MOST_JOINTS;
 }
 
 /* Makes up for the bytes that dropouts have added to a data block or taken from it, at its weakest place. */
@@ -196,10 +180,8 @@ static bool extract(basicode_reader *reader, int64_t end, bool end_seen, tk_bloc
     if (!tk_serial_extract(&reader->serial, reader->begin, end, padded ? BASICODE_DATA_BLOCK : size, block)) {
         return false;
     }
-    if (!reader->is_data) {
-        doubt_joints(reader, end, block);
-    } else if (size != BASICODE_DATA_BLOCK && size > BASICODE_DATA + BASICODE_CLOSING &&
-               (end_seen || !padded)) {
+    if (reader->is_data && size != BASICODE_DATA_BLOCK && size > BASICODE_DATA + BASICODE_CLOSING &&
+        (end_seen || !padded)) {
         fit_data_block(block, size);
     }
     for (size_t i = 0; i + 1 < block->info.size; i++) {
@@ -220,6 +202,8 @@ static bool extract(basicode_reader *reader, int64_t end, bool end_seen, tk_bloc
         block->info.status = TAPE_STATUS_DAMAGED;
         block->info.cause = TAPE_CAUSE_CUT_OFF;
         block->info.risk = 1;
+    } else if (!reader->is_data && block->info.status <= TAPE_STATUS_DOUBTFUL && has_joint(reader, end)) {
+        tk_block_doubt_seam(block);
     }
     return true;
 }

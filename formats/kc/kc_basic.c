@@ -185,6 +185,26 @@ static bool describe_body(tape_file *file, int64_t first, int32_t type)
     return true;
 }
 
+/* Nothing but the numbers ties the blocks together, and any block may begin like a file. */
+static bool check_numbers(tape_file *file)
+{
+    int32_t before = 0;
+    for (const tk_block *block = file->blocks; block < file->blocks + file->info.block_count; block++) {
+        const int32_t number = tk_kc_number(block);
+        if (block->info.role != TAPE_BLOCK_DATA || !tk_block_is_whole(block)) {
+            continue;
+        }
+        if (before == 0 && number == KC_LAST_NUMBER && !file->start_seen) {
+            return tk_assemble_lacks(file, "The start of the file was not found.");
+        }
+        if (number < before && before - number < INT8_MAX) {
+            return tk_assemble_lacks(file, "The numbers of the blocks go back, so they may be of two files.");
+        }
+        before = number;
+    }
+    return true;
+}
+
 static tape_result describe(tape_file *file, tape_error *error)
 {
     const int64_t first = stream_slot(file);
@@ -197,9 +217,11 @@ static tape_result describe(tape_file *file, tape_error *error)
     }
     if (head != NULL && tk_kc_is_program(type)) {
         const size_t length = tk_word_at(head->info.bytes + KC_DATA + KC_BASIC_HEAD_SIZE);
-        return tk_memory_result(ok && describe_program(file, first, length, tk_block_is_whole(head)), error);
+        ok = ok && describe_program(file, first, length, tk_block_is_whole(head));
+    } else {
+        ok = ok && describe_body(file, first, type);
     }
-    return tk_memory_result(ok && describe_body(file, first, type), error);
+    return tk_memory_result(ok && check_numbers(file), error);
 }
 
 static int32_t choose_type(const tape_file_spec *spec)
