@@ -17,6 +17,9 @@
 /* A joint is in step if it is off the pace by no more than the writers' own jitter and a clock's slip. */
 #define IN_STEP_CELLS 16.0
 #define KC_IN_STEP_CELLS 28.0
+#define VTAPE_LEAD_IN_SLACK_BITS 136.0 /* that a receiver may miss of a lead-in, and a byte */
+#define VTAPE_SHORTENED_BITS 320.0     /* by which the sync of a last frame is shorter */
+#define BASICODE_BYTE_BITS 11
 #define IN_PHASE_SHARE 0.2 /* of an interval */
 
 static const save *add_save(edit_list *side, const tape_file_spec *spec)
@@ -243,6 +246,33 @@ static bool is_in_step(const stretch *a, double silence, const stretch *b)
     return in_step && !(a->source == b->source && fabs(stop + silence - b->from) < 1e-9);
 }
 
+/* Whether a BASICODE program, which has no length, goes on at the pace of its bytes. */
+static bool keeps_byte_pace(const stretch *a, double silence, const stretch *b)
+{
+    const tape_format *format = a->source->file->info.format;
+    const double late =
+        a->from + a->seconds + silence - block_begin(a->source, 0) - (b->from - block_begin(b->source, 0));
+    return format == tape_format_find("basicode") && b->source->file->info.format == format && silence == 0 &&
+           fabs(remainder(late * a->source->file->info.rate, BASICODE_BYTE_BITS)) < 1;
+}
+
+/* A V-Tape file may be numbered from elsewhere than 0, so its lead-in may go on into any frame's sync if it
+ * keeps one of its two lengths. */
+static bool skips_first_frames(const stretch *a, const stretch *b, const tape_file *file)
+{
+    const double stop = a->from + a->seconds;
+    size_t next = block_at(b->source, b->from);
+    next += next < b->source->file->info.block_count &&
+            block_begin(b->source, next) < b->from - in_step_seconds(b->source) / 2;
+    if (file->info.format != tape_format_find("vtape") || stop > block_begin(a->source, 0) ||
+        next == b->source->file->info.block_count) {
+        return false;
+    }
+    const double bits =
+        fabs(stop - block_begin(a->source, 0) - (b->from - block_begin(b->source, next))) * file->info.rate;
+    return fmin(bits, fabs(bits - VTAPE_SHORTENED_BITS)) < VTAPE_LEAD_IN_SLACK_BITS;
+}
+
 /* Whether both sides of the joint lie in long lead-ins, whose length is the writer's choice. */
 static bool joins_lead_ins(const stretch *a, const stretch *b)
 {
@@ -279,13 +309,15 @@ static bool skips_first_blocks(const stretch *a, const stretch *b, const tape_fi
            fabs(remainder(phase_at(a->source, stop) - phase_at(b->source, b->from), 1)) < IN_PHASE_SHARE;
 }
 
-/* A format without a length stops at the end of a block, or in the short lead-in behind it. */
-static bool stops_at_block(const stretch *s)
+/* A format without a length stops at the end of a block, or in the short lead-in behind it. All of that may
+ * pass for the start of a long lead-in that follows. */
+static bool stops_at_block(const stretch *s, bool before_signal)
 {
     const double stop = s->from + s->seconds;
     const size_t next = block_at(s->source, stop + in_step_seconds(s->source) / 3);
     return !s->source->file->info.format->info.has_name && next > 0 && stop < s->source->seconds &&
-           stop - s->source->file->blocks[next - 1].info.end < 1.5 * in_step_seconds(s->source);
+           stop - s->source->file->blocks[next - 1].info.end <
+               (before_signal ? 2.0 : 1.5) * in_step_seconds(s->source);
 }
 
 /* The file has lost just its header, and looks like one of its family that begins with the next block. */
@@ -310,10 +342,12 @@ bool edits_conceal(const edit_list *side, const tape_file *file)
             continue;
         }
         if (last != NULL && time >= begin && time - silence <= end &&
-            (is_in_step(last, silence, s) || joins_lead_ins(last, s) || skips_first_blocks(last, s, file))) {
+            (is_in_step(last, silence, s) || joins_lead_ins(last, s) || skips_first_blocks(last, s, file) ||
+             keeps_byte_pace(last, silence, s) || skips_first_frames(last, s, file))) {
             return true;
         }
-        if ((fabs(time + s->seconds - end) < 0.1 && stops_at_block(s)) ||
+        if ((fabs(time + s->seconds - end) < 0.1 &&
+             stops_at_block(s, s + 1 < side->stretches + side->count && s[1].source != NULL)) ||
             (time < end && time + s->seconds > begin && looks_headerless(s, file))) {
             return true;
         }

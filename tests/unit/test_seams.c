@@ -292,6 +292,17 @@ START_TEST(no_edit_makes_a_wrong_file_whole)
     ck_assert_uint_le(sum.concealed, sides / 50);
 }
 
+/* Sides that once gave a wrong file. A change to the formats or to support/edits.c deals other sides. */
+START_TEST(rare_edits_make_no_wrong_file_whole)
+{
+    static const uint64_t seeds[] = {875, 1588, 2419, 2848, 8596, 11074, 13174, 13476, 14803, 16150, 16502};
+    edited_outcome sum = {0};
+    for (size_t i = 0; i < TK_COUNT_OF(seeds); i++) {
+        edited_side_try(seeds[i], false, false, &sum);
+        ck_assert_msg(sum.wrong + sum.concealed + sum.unreported + sum.missed == 0, "seed %d", (int)seeds[i]);
+    }
+}
+
 Suite *test_suite(void)
 {
     Suite *suite = suite_create("seams");
@@ -307,6 +318,7 @@ Suite *test_suite(void)
     tcase_add_loop_test(cases, an_ac1_file_without_its_start_is_kept_once, 0, 2);
     tcase_add_loop_test(cases, foreign_signals_give_no_file, 0, 2);
     tcase_add_loop_test(cases, notes_an_octave_apart_give_no_file, 0, 2);
+    tcase_add_test(cases, rare_edits_make_no_wrong_file_whole);
     tcase_add_loop_test(test_case(suite, "edited sides"), no_edit_makes_a_wrong_file_whole, 0, 2);
     return suite;
 }
