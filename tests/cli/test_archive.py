@@ -5,7 +5,7 @@ import shutil
 import signals
 from shelves import GAME, PATCHED, STRANGER, ShelfCase, program, sha256
 from sound_card import Terminal
-from support import payload, write_wav
+from support import ON_WINDOWS, payload, write_wav
 
 ONE = ("GAME.COM", GAME)
 OTHER = ("OTHER.COM", STRANGER)
@@ -47,7 +47,8 @@ class Catalogue(ShelfCase):
     def test_no_name_takes_the_place_of_another(self):
         for path in ("box/1/a.wav", "box/2/a.wav", "box/2/A.flac", "box/replaced.wav", "box/index.html.wav"):
             self.side(path, ONE)
-        self.side(os.fsdecode(b"box/\xff\n.wav"), ("card.json", GAME, "supertape", "--load", "100"))
+        odd = "box/磁带.wav" if ON_WINDOWS else os.fsdecode(b"box/\xff\n.wav")
+        self.side(odd, ("card.json", GAME, "supertape", "--load", "100"))
         self.archive("box", "./box/1/a.wav")
         paths = [path for (path,) in self.rows("path")]
         self.assertEqual(len({path.lower() for path in paths}), 6)

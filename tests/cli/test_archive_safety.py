@@ -9,7 +9,7 @@ import subprocess
 from pathlib import Path
 
 from shelves import GAME, STRANGER, ShelfCase, sha256
-from support import BUILD, ROOT, TAPEKIT, TIMEOUT
+from support import BUILD, ROOT, TAPEKIT, TIMEOUT, not_on_windows
 
 FAULTY = BUILD / "tapekit-faulty"
 COMMAND = ["archive", "box", "-o", "shelf"]
@@ -31,6 +31,7 @@ class Safety(ShelfCase):
         self.assertEqual([sha256(self.read(f"shelf/{path}")) for _, path, _ in rows], [row[2] for row in rows])
         self.assertEqual(len(self.listing("shelf")), count + len([".tapekit", "catalogue.csv", "index.html"]))
 
+    @not_on_windows("needs a native program with faults")
     def test_a_kill_before_any_step_loses_nothing(self):
         """The run replaces one side and adds another."""
         self.side("box/0/side 0.wav", ("OLD.COM", STRANGER))
@@ -53,6 +54,7 @@ class Safety(ShelfCase):
             self.assertEqual(self.contents(), expected, step)
         self.assertGreater(step, 15)
 
+    @not_on_windows("needs a native program with faults")
     def test_a_full_disk_leaves_no_half_side(self):
         self.fill_box(2)
         run = self.run_faulty(FAULT_SYNC=1)
@@ -75,6 +77,7 @@ class Safety(ShelfCase):
         self.assertEqual([writer.wait(TIMEOUT) for writer in writers], [0] * 4)
         self.check_rows(8)
 
+    @not_on_windows("needs the locks and signals of Unix")
     def test_a_writer_waits_for_the_lock_and_can_be_interrupted(self):
         self.fill_box(1)
         (self.folder / "shelf/.tapekit").mkdir(parents=True)
@@ -87,6 +90,7 @@ class Safety(ShelfCase):
         self.assertEqual(patient.wait(TIMEOUT), 0)
         self.check_rows(1)
 
+    @not_on_windows("the recipe is for Unix")
     def test_the_manuals_recipe_for_gnu_parallel(self):
         if not shutil.which("parallel"):
             self.skipTest("needs GNU parallel")
