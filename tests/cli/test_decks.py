@@ -2,7 +2,7 @@
 import array
 import random
 
-from support import RATE, Case, payload, read_wav, reference_samples, references, silence, write_wav
+from support import ON_WINDOWS, RATE, Case, payload, read_wav, reference_samples, references, silence, write_wav
 
 
 def with_hiss(samples):
@@ -56,8 +56,9 @@ class Decks(Case):
         self.assertTrue(self.corrected("a.flac", "--reverse", env={"TMPDIR": "."})[0] == wanted)
         self.assertTrue(self.corrected("a.flac", "--reverse", "--from", "2")[0] == wanted[4 * RATE:])
         self.assertEqual(self.listing(), ["a.flac", "a.wav", "corrected.wav"])
-        run = self.tapekit("list", "a.flac", "--reverse", env={"TMPDIR": "absent"}, status=2)
-        self.assertRegex(run.err, "a.flac: cannot keep a copy .* backwards")
+        if not ON_WINDOWS:  # which knows no TMPDIR
+            run = self.tapekit("list", "a.flac", "--reverse", env={"TMPDIR": "absent"}, status=2)
+            self.assertRegex(run.err, "a.flac: cannot keep a copy .* backwards")
 
     def test_a_pipe_is_reversed(self):
         self.wav("back.wav", self.samples(self.encode("game.wav", payload(300)))[::-1])
