@@ -30,6 +30,13 @@ static const cli_figure figures[] = {
     FIGURE(clicks_per_second, TAPE_TRAIT_CLICKS, "clicks", "Clicks", "a second", 1),
     FIGURE(dropouts, TAPE_TRAIT_DROPOUTS, "dropouts", "Dropouts", "", 0),
     FIGURE(deepest_dropout_db, TAPE_TRAIT_DROPOUTS, "deepest dropout", NULL, "dB", 0),
+    FIGURE(buzz_db, TAPE_TRAIT_BUZZ, NULL, NULL, "dB", 1),
+    FIGURE(whine_db, TAPE_TRAIT_WHINE, NULL, NULL, "dB", 1),
+    FIGURE(whine_hz, TAPE_TRAIT_WHINE, NULL, NULL, "Hz", 0),
+    FIGURE(echo_db, TAPE_TRAIT_MICROPHONE, NULL, NULL, "dB", 1),
+    FIGURE(beneath_db, TAPE_TRAIT_OLDER_RECORDING, NULL, NULL, "dB", 1),
+    FIGURE(squeal_percent, TAPE_TRAIT_STICKING, NULL, NULL, "% peak", 1),
+    FIGURE(jerk_percent, TAPE_TRAIT_STICKING, NULL, NULL, "%", 1),
 };
 
 const cli_figure *cli_figure_at(size_t index)

@@ -80,6 +80,9 @@ static bool queue_file(void *context, tape_file *file)
     job_queue *queue = job->queue;
     found_file *found = cli_allocate(sizeof *found);
     *found = (found_file){NULL, recording_of(job, tape_file_get_info(file)->recording), file};
+    if (found->recording->adviser != NULL) {
+        tape_adviser_add_file(found->recording->adviser, file);
+    }
     tk_mutex_lock(&queue->lock);
     while (!queue->cancelled && queue->waiting_files >= MAX_WAITING_FILES &&
            (job != queue->shown || job->first != NULL)) {
@@ -129,10 +132,22 @@ static bool queue_container(tape_job *job, cli_source *source)
 }
 
 /* False if the decoder cannot go on. */
-static bool read_recording(tape_decoder *decoder, cli_source *source)
+static bool read_recording(tape_decoder *decoder, cli_source *source, const cli_search *search)
 {
-    return tape_decoder_read(decoder, source->open, &source->error) != TAPE_ERROR_CANCELLED &&
+    return cli_source_start_adviser(source, search) &&
+           tape_decoder_read(decoder, source->open, &source->error) != TAPE_ERROR_CANCELLED &&
            !tape_decoder_get_info(decoder)->failed;
+}
+
+static void seek_advice(tape_job *job)
+{
+    const tape_unread_info *unread;
+    for (size_t i = 0; (unread = tape_decoder_get_unread(job->decoder, i)) != NULL; i++) {
+        tape_adviser_add_unread(recording_of(job, unread->recording)->adviser, unread);
+    }
+    for (size_t i = 0; i < job->recording_count; i++) {
+        cli_source_finish_adviser(&job->recordings[i], job->queue->search);
+    }
 }
 
 /* Prints nothing, since it runs in a worker. */
@@ -157,7 +172,8 @@ static void decode_tape(tape_job *job)
     for (size_t i = 0; goes_on && i < job->recording_count; i++) {
         cli_source *source = job->current = &job->recordings[i];
         if (cli_source_open(source, search)) {
-            goes_on = source->files != NULL ? queue_container(job, source) : read_recording(decoder, source);
+            goes_on = source->files != NULL ? queue_container(job, source)
+                                            : read_recording(decoder, source, search);
             cli_source_close(source);
         }
         last = source->begun ? source : last;
@@ -167,6 +183,7 @@ static void decode_tape(tape_job *job)
         tape_decoder_finish(decoder, &last->error);
         job->decoder = decoder;
         job->passed_over = tape_decoder_get_info(decoder)->passed_over;
+        seek_advice(job);
     } else {
         tape_decoder_destroy(decoder);
     }
@@ -288,7 +305,11 @@ static bool hand_out(job_queue *queue, tape_job *job, cli_status *status)
         own = CLI_FLAWED;
     }
     *status = cli_worst(*status, own);
-    return listener->on_tape_end == NULL || listener->on_tape_end(listener->context, job->recordings->path);
+    wanted = listener->on_tape_end == NULL || listener->on_tape_end(listener->context, job->recordings->path);
+    for (size_t i = 0; wanted && i < job->recording_count; i++) {
+        cli_source_advise(&job->recordings[i], queue->report);
+    }
+    return wanted;
 }
 
 static double weight_of(const char *path)
@@ -384,6 +405,7 @@ cli_status cli_find_files(const cli_search *search, cli_paths recordings, const 
                        .jobs = cli_allocate(recordings.count * sizeof *queue.jobs),
                        .job_count = search->merge && recordings.count > 0 ? 1 : recordings.count};
     cli_report_set(report, "unread", json_array());
+    cli_report_set(report, "advice", json_array());
     tk_mutex_init(&queue.lock);
     tk_condition_init(&queue.changed);
     for (size_t i = 0; i < recordings.count; i++) {

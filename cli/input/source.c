@@ -90,6 +90,48 @@ void cli_source_close(cli_source *source)
     source->files = NULL;
 }
 
+bool cli_source_start_adviser(cli_source *source, const cli_search *search)
+{
+    tape_adviser_options options = TAPE_ADVISER_OPTIONS_INIT;
+    options.partial = search->format != NULL || search->pattern != NULL || search->merge;
+    options.reversed = search->deck.reverse;
+    options.speed = search->deck.speed;
+    options.from = search->from;
+    options.to = search->to;
+    return tape_adviser_create(&options, &source->adviser, &source->error) == TAPE_OK;
+}
+
+/* The files stand without advice, so a failure here is no failure of the recording. */
+void cli_source_finish_adviser(cli_source *source, const cli_search *search)
+{
+    if (source->adviser == NULL || source->error.code != TAPE_OK) {
+        return;
+    }
+    const cli_paths parts = cli_source_parts(source);
+    bool again = tape_adviser_needs_source(source->adviser);
+    for (size_t i = 0; i < parts.count; i++) {
+        again = again && cli_can_be_read_twice(parts.items[i]);
+    }
+    tape_source *reopened = NULL;
+    if (!again || cli_deck_open(&search->deck, parts, &reopened, NULL) == TAPE_OK) {
+        tape_adviser_finish(source->adviser, reopened, NULL);
+    }
+    tape_source_destroy(reopened);
+}
+
+void cli_source_advise(const cli_source *source, cli_report *report)
+{
+    const tape_advice_info *advice;
+    for (size_t i = 0;
+         source->adviser != NULL && (advice = tape_adviser_get_advice(source->adviser, i)) != NULL; i++) {
+        cli_note("%s: %s", cli_input_name(source->path), advice->text);
+        cli_report_append(report, "advice",
+                          json_pack("{so ss ss so}", "recording", cli_json_text(source->path), "trait",
+                                    tape_trait_name(advice->trait), "text", advice->text, "severity",
+                                    cli_json_number(advice->severity, 3)));
+    }
+}
+
 tape_report_recording cli_source_facts(const cli_source *source)
 {
     tape_report_recording facts = source->facts;
@@ -121,6 +163,7 @@ void cli_source_clear(cli_source *source)
     for (size_t i = 0; i < source->facts.note_count; i++) {
         free((void *)source->facts.notes[i]);
     }
+    tape_adviser_destroy(source->adviser);
     free((void *)source->facts.notes);
     free((void *)source->facts.kind);
 }

@@ -5,7 +5,7 @@
 #include "input/search.h"
 #include "results/report.h"
 
-#include <tape/audio.h>
+#include <tape/adviser.h>
 
 /* Start it as zeros with a path. */
 typedef struct cli_source {
@@ -20,6 +20,7 @@ typedef struct cli_source {
     double seconds;
 
     tape_report_recording facts; /* owns its kind and notes */
+    tape_adviser *adviser;       /* or NULL */
 } cli_source;
 
 /* Its parts, or its path alone. */
@@ -33,6 +34,14 @@ void cli_source_close(cli_source *source);
 
 /* It lasts as long as the source. */
 tape_report_recording cli_source_facts(const cli_source *source);
+
+/* The adviser is started before decoding and finished after it, which may read the recording again. Neither
+ * prints anything. */
+bool cli_source_start_adviser(cli_source *source, const cli_search *search);
+void cli_source_finish_adviser(cli_source *source, const cli_search *search);
+
+/* Prints the advice and adds it to the report. */
+void cli_source_advise(const cli_source *source, cli_report *report);
 
 /* Says what is wrong with it and adds it to the report. */
 cli_status cli_source_report(const cli_source *source, cli_report *report);

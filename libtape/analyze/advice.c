@@ -7,6 +7,7 @@
 #include <stdlib.h>
 
 #define FAILED_FILE_WEIGHT 2.0 /* what ails a file that is not whole comes first */
+#define GRAVE_SEVERITY 0.9     /* an ordinary old cassette stays below it */
 #define HISS_MARGIN_DB 8.0     /* if the pauses are this much quieter, what is received is not hiss */
 #define CLIPPED_HISS_MARGIN_DB 2.0
 
@@ -16,53 +17,82 @@ typedef struct rule {
     double bad;         /* files begin to fail */
     const char *before; /* the figure */
     const char *after;
+    uint32_t symptoms; /* a bit for each trait that this one explains, and so silences */
 } rule;
+
+#define BIT(trait) (1U << TAPE_TRAIT_##trait)
+#define HEARD_AS_NOISE (BIT(NOISE) | BIT(DISTORTION) | BIT(CLICKS))
 
 static const rule rules[TK_TRAITS] = {
     [TAPE_TRAIT_LEVEL] = {"level", 30, 70, "the level peaks ",
-                          " dB below full scale: turn up the deck or the input"},
+                          " dB below full scale: turn up the deck or the input", 0},
     [TAPE_TRAIT_CLIPPING] = {"clipping", 0.5, 40, "clipping flattens ",
-                             " % of the samples: turn down the deck or the input"},
+                             " % of the samples: turn down the deck or the input", 0},
     [TAPE_TRAIT_NOISE] = {"noise", 31, 6, "noise is only ",
                           " dB below the signal: clean the head, turn up the deck rather than the input, or "
-                          "merge several captures"},
+                          "merge several captures",
+                          0},
     [TAPE_TRAIT_DISTORTION] =
         {"distortion", 20, 4, "distortion or crosstalk is only ",
-         " dB below the signal: turn the deck down, switch off its effects, or try another"},
+         " dB below the signal: turn the deck down, switch off its effects, or try another", 0},
     [TAPE_TRAIT_HUM] =
         {"hum", -42, 14, "mains hum is at ",
          " dB against the signal: check the cable's shield, or run the deck or the computer on "
-         "batteries"},
+         "batteries",
+         0},
     [TAPE_TRAIT_SPEED] = {"speed", 1.8, 30, "the speed is ",
-                          ": a real machine may refuse it; set the deck's speed, or restore the tape"},
+                          ": a real machine may refuse it; set the deck's speed, or restore the tape", 0},
     [TAPE_TRAIT_WOW] = {"wow", 0.42, 8, "wow sways the speed by ",
-                        " %: wind the tape through once, and check the belt and the pinch roller"},
+                        " %: wind the tape through once, and check the belt and the pinch roller", 0},
     [TAPE_TRAIT_FLUTTER] = {"flutter", 0.8, 10, "flutter shakes the speed by ",
-                            " %: clean the capstan and the pinch roller, or try another deck"},
+                            " %: clean the capstan and the pinch roller, or try another deck", 0},
     [TAPE_TRAIT_TREBLE] = {"treble", 2.8, 22, "treble is ",
-                           " dB down at 5 kHz: adjust the azimuth, or clean the head"},
+                           " dB down at 5 kHz: adjust the azimuth, or clean the head", 0},
     [TAPE_TRAIT_BASS] = {"bass", 220, 2200, "bass is cut below ",
-                         " Hz: use the line input, and switch off tone controls and voice filters"},
+                         " Hz: use the line input, and switch off tone controls and voice filters", 0},
     [TAPE_TRAIT_PHASE] = {"phase", 12, 90, "the phase is turned by ",
-                          " degrees: a real machine may refuse it; try another deck, or restore the tape"},
+                          " degrees: a real machine may refuse it; try another deck, or restore the tape", 0},
     [TAPE_TRAIT_DUTY] = {"duty", 3, 25, "the duty cycle is ",
-                         " % instead of 50: demagnetise the head, or restore the tape for a real machine"},
+                         " % instead of 50: demagnetise the head, or restore the tape for a real machine", 0},
     [TAPE_TRAIT_DROPOUTS] = {"dropouts", 6, 30, "dropouts take up to ",
-                             " dB of the signal: clean the head, and merge a second capture"},
+                             " dB of the signal: clean the head, and merge a second capture", 0},
     [TAPE_TRAIT_CLICKS] =
         {"clicks", 1, 8, "clicks come ",
          " times a second: move away from motors and switches, check the plugs, and merge a "
-         "second capture"},
+         "second capture",
+         0},
     [TAPE_TRAIT_DAMAGE] = {"damage", 0, 0,
-                           "not every file is whole: capture the tape again, and merge the captures", ""},
+                           "not every file is whole: capture the tape again, and merge the captures", "", 0},
     [TAPE_TRAIT_UNDECODED] =
         {"undecoded", 0, 0,
-         "a signal gave no file: it is too worn, or of a format that is not known; its tones "
-         "and intervals may tell",
-         ""},
+         "a signal gave no file: it is too worn, or of a format that is not known; its tones and intervals "
+         "may tell, and 'tapekit list' says if it needs --speed or --reverse",
+         "", 0},
     [TAPE_TRAIT_NO_SIGNAL] =
         {"no-signal", 0, 0,
-         "no computer signal was found: check the cable, the input and the side of the tape", ""},
+         "no computer signal was found: check the cable, the input and the side of the tape", "", 0},
+    [TAPE_TRAIT_BUZZ] = {"buzz", -40, -8, "a power supply's buzz is at ",
+                         " dB against the signal: run the deck or the computer on batteries, try another "
+                         "power supply, or put a ground loop isolator in the cable",
+                         HEARD_AS_NOISE | BIT(HUM)},
+    [TAPE_TRAIT_WHINE] = {"whine", -40, -4, "a steady whine, as from USB, is at ",
+                          " dB against the signal: use another USB port or sound card, power the deck from "
+                          "batteries, or turn up the deck rather than the input",
+                          HEARD_AS_NOISE},
+    [TAPE_TRAIT_MICROPHONE] = {"microphone", -40, -12, "a room's echoes are at ",
+                               " dB against the signal, so a microphone has recorded it: connect the deck "
+                               "with a cable, and choose the line input",
+                               HEARD_AS_NOISE | BIT(BASS) | BIT(PHASE) | BIT(FLUTTER)},
+    [TAPE_TRAIT_STICKING] = {"sticking", 0, 15, "the tape sticks, which jerks its speed by ",
+                             " %: wind it through and back, clean the head and the guides, and if it still "
+                             "sticks or squeals, move it to a new shell",
+                             HEARD_AS_NOISE | BIT(WOW) | BIT(FLUTTER)},
+    [TAPE_TRAIT_OLDER_RECORDING] = {"older-recording", -35, -10,
+                                    "an older recording, or the other side, lies beneath at ",
+                                    " dB: read each channel of a stereo deck alone, since the erase head may "
+                                    "have missed one edge, or merge captures from two decks",
+                                    HEARD_AS_NOISE},
+    [TAPE_TRAIT_DIRECTION] = {"direction", 0, 0, "", "", 0},
 };
 
 const char *tape_trait_name(tape_trait trait)
@@ -99,6 +129,7 @@ void tk_advice_consider(tk_advice *advice, const tape_measurement_info *measurem
     const bool is_clipped = m->clipped_percent > rules[TAPE_TRAIT_CLIPPING].fair;
     const bool is_hiss = !(m->pause_snr_db > snr + (is_clipped ? CLIPPED_HISS_MARGIN_DB : HISS_MARGIN_DB));
     const double off_speed = 100 * fabs((file != NULL ? file->speed : NAN) - 1);
+    const double sticking = fmax(m->squeal_percent, m->jerk_percent);
     const finding findings[] = {
         {TAPE_TRAIT_LEVEL, -m->peak_db, -m->peak_db, ""},
         {TAPE_TRAIT_CLIPPING, m->clipped_percent, m->clipped_percent, ""},
@@ -114,13 +145,23 @@ void tk_advice_consider(tk_advice *advice, const tape_measurement_info *measurem
         {TAPE_TRAIT_DUTY, fabs(m->duty_percent - 50), m->duty_percent, ""},
         {TAPE_TRAIT_DROPOUTS, m->deepest_dropout_db, m->deepest_dropout_db, ""},
         {TAPE_TRAIT_CLICKS, m->clicks_per_second, m->clicks_per_second, ""},
+        {TAPE_TRAIT_BUZZ, m->buzz_db, m->buzz_db, ""},
+        {TAPE_TRAIT_WHINE, m->whine_db, m->whine_db, ""},
+        {TAPE_TRAIT_MICROPHONE, m->echo_db, m->echo_db, ""},
+        {TAPE_TRAIT_STICKING, sticking, sticking, ""},
+        {TAPE_TRAIT_OLDER_RECORDING, m->beneath_db, m->beneath_db, ""},
     };
     const bool failed = file != NULL && !tape_status_is_whole(file->status);
+    uint32_t explained = 0;
+    for (const finding *found = findings; found < findings + TK_COUNT_OF(findings); found++) {
+        explained |= isfinite(found->value) ? rules[found->trait].symptoms : 0;
+    }
     for (const finding *found = findings; found < findings + TK_COUNT_OF(findings); found++) {
         const rule *own = &rules[found->trait];
         const double severity =
             (found->value - own->fair) / (own->bad - own->fair) * (failed ? FAILED_FILE_WEIGHT : 1);
-        if (isfinite(severity) && severity > advice->list[found->trait].severity) {
+        if (isfinite(severity) && (explained >> found->trait & 1) == 0 &&
+            severity > advice->list[found->trait].severity) {
             word(advice->texts[found->trait], found);
             advice->list[found->trait] =
                 (tape_advice_info){found->trait, severity, index, advice->texts[found->trait]};
@@ -136,6 +177,14 @@ void tk_advice_mention(tk_advice *advice, tape_trait trait, double severity, int
     if (advice->list[trait].text == NULL) {
         advice->list[trait] = (tape_advice_info){trait, severity, index, rules[trait].before};
     }
+}
+
+bool tk_advice_explains_failure(const tape_advice_info *advice)
+{
+    const uint32_t harmless =
+        BIT(SPEED) | BIT(PHASE) | BIT(DUTY) | BIT(DAMAGE) | BIT(UNDECODED) | BIT(NO_SIGNAL);
+    return rules[advice->trait].symptoms != 0 ||
+           ((harmless >> advice->trait & 1) == 0 && advice->severity >= GRAVE_SEVERITY);
 }
 
 static int by_use(const void *first, const void *second)

@@ -4,8 +4,8 @@
 
 #include <tape/analysis.h>
 
-#define TK_TRAITS (TAPE_TRAIT_NO_SIGNAL + 1)
-#define TK_ADVICE_SIZE 200
+#define TK_TRAITS (TAPE_TRAIT_DIRECTION + 1)
+#define TK_ADVICE_SIZE 256
 
 /* Start it as zeros. */
 typedef struct tk_advice {
@@ -19,6 +19,9 @@ void tk_advice_consider(tk_advice *advice, const tape_measurement_info *measurem
 
 /* For the traits that have no figure. */
 void tk_advice_mention(tk_advice *advice, tape_trait trait, double severity, int32_t index);
+
+/* Whether it is grave enough to be why a file is not whole, and not only a matter for a real machine. */
+bool tk_advice_explains_failure(const tape_advice_info *advice);
 
 /* Puts the most useful first and returns how many there are. */
 size_t tk_advice_sort(tk_advice *advice);

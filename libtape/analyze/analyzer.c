@@ -2,10 +2,13 @@
  *
  * A decoder runs with a meter beside each channel. Window by window, the meter rebuilds the written square
  * wave from the decoder's symbols (wave), and fits it to the samples through a frequency response (match,
- * response). It also keeps the speed_trace, the segments with a signal, snapshots of faults and a
+ * response). What the fit leaves over shows the steady_lines and the residue, from which
+ * causes are told. It also keeps the speed_trace, the segments with a signal, snapshots of faults and a
  * spectrogram. At the end, summary reduces the windows of each file to one measurement, and advice puts that
  * into words. Times are seconds unless a file says otherwise, and powers are mean squares with full scale
  * at 1.
+ *
+ * adviser.c runs an analyzer, or trials of other ways to play, on the place where a decoder has failed.
  *
  * azimuth.c stands apart: it measures the loss of treble without decoding, while the head is being adjusted.
  */

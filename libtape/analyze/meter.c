@@ -10,6 +10,8 @@
 #define LONGEST_WAIT 40.0
 #define SYMBOL_OVERLAP 0.1 /* by which later symbols may still go back */
 
+#define BITS_SHARE 0.8 /* of a window; music and buzz pass for bits only briefly */
+
 #define LOUDEST_SAMPLE 16.0F
 #define DIP_LEVEL 0.25F     /* 6 dB */
 #define UNMATCHED_DIP 0.25F /* 6 dB more where the bits are not known */
@@ -30,8 +32,10 @@ static bool add_silence(tk_meter *meter, size_t count)
 tk_meter *tk_meter_new(uint32_t channel, const tk_meter_workspace *workspace, double start_time)
 {
     tk_meter *meter = calloc(1, sizeof *meter);
-    if (meter == NULL || !add_silence(meter, workspace->window.margin)) {
-        free(meter);
+    if (meter == NULL || !add_silence(meter, workspace->window.margin) ||
+        !tk_residue_meter_init(&meter->residue, &workspace->window) ||
+        !tk_line_finder_init(&meter->lines, &workspace->window)) {
+        tk_meter_destroy(meter);
         return NULL;
     }
     meter->channel = channel;
@@ -49,6 +53,8 @@ void tk_meter_destroy(tk_meter *meter)
         free(meter->snapshots.at);
         tk_floats_clear(&meter->samples);
         tk_floats_clear(&meter->speed_trace.values);
+        tk_residue_meter_clear(&meter->residue);
+        tk_line_finder_clear(&meter->lines);
         tk_segments_clear(&meter->segments);
         free(meter);
     }
@@ -145,6 +151,35 @@ static bool measure_signal(tk_meter *meter, tk_meter_workspace *workspace, tk_wi
     return record->has_signal || tk_segments_close(&meter->segments, meter->channel);
 }
 
+/* Gives the windows up to the latest their lines. */
+static void judge_lines(tk_meter *meter, const tk_window *window)
+{
+    const tk_steady_lines lines = tk_line_finder_take(&meter->lines, window);
+    for (; meter->judged < meter->record_count; meter->judged++) {
+        meter->records[meter->judged].lines = lines;
+    }
+}
+
+static bool measure_rest(tk_meter *meter, tk_meter_workspace *workspace, tk_window_record *record)
+{
+    const tk_window *window = &workspace->window;
+    const tk_wave *wave = &meter->wave;
+    record->has_bits = wave->count > 0 && wave->edges[wave->count - 1].at - wave->edges[0].at >
+                                              BITS_SHARE * (double)tk_window_hop(window);
+    if (record->fit.found &&
+        !tk_residue_measure(&meter->residue, &workspace->matcher, window, &meter->wave, &record->residue)) {
+        return false;
+    }
+    if (meter->record_count > 1 && window->end == window->margin + tk_window_hop(window)) {
+        tk_line_finder_add(&meter->lines, window, record->levels.power,
+                           record->fit.found ? meter->residue.spectrum : NULL);
+    }
+    if (meter->lines.count == TK_LINE_WINDOWS) {
+        judge_lines(meter, window);
+    }
+    return true;
+}
+
 static bool measure_window(tk_meter *meter, tk_meter_workspace *workspace, size_t first_symbol)
 {
     tk_window *window = &workspace->window;
@@ -163,7 +198,7 @@ static bool measure_window(tk_meter *meter, tk_meter_workspace *workspace, size_
         return false;
     }
     return tk_window_prepare(window, &record->levels) && tk_spectrogram_add(&meter->spectrogram, window) &&
-           measure_signal(meter, workspace, record);
+           measure_signal(meter, workspace, record) && measure_rest(meter, workspace, record);
 }
 
 static bool is_ready(const tk_meter *meter, const tk_window *window, size_t samples)
@@ -198,6 +233,7 @@ bool tk_meter_advance(tk_meter *meter, tk_meter_workspace *workspace, bool last)
         }
     }
     if (last) {
+        judge_lines(meter, window);
         return end_dip(meter) && tk_segments_close(&meter->segments, meter->channel);
     }
     if (used > 0) {

@@ -3,17 +3,22 @@
 #ifndef TK_ANALYZE_METER_H
 #define TK_ANALYZE_METER_H
 
+#include "analyze/residue.h"
 #include "analyze/segments.h"
 #include "analyze/snapshots.h"
 #include "analyze/spectrogram.h"
 #include "analyze/speed_trace.h"
+#include "analyze/steady_lines.h"
 
 typedef struct tk_window_record {
     double begin;
     double end;
     bool has_signal;
+    bool has_bits;
     tk_levels levels;
     tk_fit fit;
+    tk_residue residue;    /* if it has a fit */
+    tk_steady_lines lines; /* of the half minute that it lies in */
 } tk_window_record;
 
 typedef struct tk_dip {
@@ -48,6 +53,9 @@ typedef struct tk_meter {
     size_t record_capacity;
     size_t dip_capacity;
     tk_wave wave;
+    tk_residue_meter residue;
+    tk_line_finder lines;
+    size_t judged;  /* the records that have their lines */
     tk_dip dip;     /* the one that is going on, if `lowest` is not 0 */
     float faintest; /* as the matcher last found in this segment, or 0 */
 } tk_meter;

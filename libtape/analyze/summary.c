@@ -1,6 +1,7 @@
 /* Most figures are medians, which a window with a dropout or a wrong bit does not move. */
 #include "analyze/summary.h"
 
+#include "analyze/causes.h"
 #include "core/base.h"
 #include "platform/libc.h"
 
@@ -195,8 +196,8 @@ static void count_dropouts(const tk_meter *meter, const tape_file *file, tape_me
 
 static tape_measurement_info nothing_measured(uint32_t channel)
 {
-    return (tape_measurement_info){channel, NAN, NAN, NAN, NAN, NAN, NAN, NAN, NAN,
-                                   NAN,     NAN, NAN, NAN, NAN, NAN, 0,   NAN, NAN};
+    return (tape_measurement_info){channel, NAN, NAN, NAN, NAN, NAN, NAN, NAN, NAN, NAN, NAN, NAN, NAN,
+                                   NAN,     NAN, 0,   NAN, NAN, NAN, NAN, NAN, NAN, NAN, NAN, NAN};
 }
 
 bool tk_summarise(const tk_meter *meter, const tape_file *file, tape_measurement_info *measurement)
@@ -218,6 +219,7 @@ bool tk_summarise(const tk_meter *meter, const tape_file *file, tape_measurement
             measurement->pause_snr_db = decibels(signal / pause_power(meter, &chosen));
             allow_for_misfit(measurement);
             summarise_hum(meter, &chosen, signal, measurement);
+            tk_find_causes(meter, chosen.records, chosen.count, chosen.values, measurement);
         }
         if (file != NULL) {
             count_dropouts(meter, file, measurement);

@@ -64,11 +64,11 @@ float tk_sample_at(const float *samples, double position)
     return taps[0] * near[0] + taps[1] * near[1] + taps[2] * near[2] + taps[3] * near[3];
 }
 
-static bool take_power(tk_window *window)
+bool tk_window_spectrum(const tk_window *window, const float *signal, float *power)
 {
     float *samples = tk_fft_samples(window->fft);
     for (size_t i = 0; i < window->size; i++) {
-        samples[i] = window->raw[i] * window->hann[i];
+        samples[i] = signal[i] * window->hann[i];
     }
     if (!tk_fft_forward(window->fft, window->size)) {
         return false;
@@ -76,7 +76,7 @@ static bool take_power(tk_window *window)
     const float complex *bins = tk_window_bins(window);
     const float scale = 2 / HANN_POWER / (float)window->size / (float)window->size;
     for (size_t i = 0; i <= window->size / 2; i++) {
-        window->power[i] = scale * tk_norm(bins[i]);
+        power[i] = scale * tk_norm(bins[i]);
     }
     return true;
 }
@@ -149,7 +149,7 @@ static void measure_levels(const tk_window *window, tk_levels *levels)
 
 bool tk_window_prepare(tk_window *window, tk_levels *levels)
 {
-    if (!take_power(window) || !remove_hum(window)) {
+    if (!tk_window_spectrum(window, window->raw, window->power) || !remove_hum(window)) {
         return false;
     }
     *levels = (tk_levels){0};

@@ -50,6 +50,9 @@ void tk_window_clear(tk_window *window);
 /* Fills `clean` and `power` from `raw`. */
 bool tk_window_prepare(tk_window *window, tk_levels *levels);
 
+/* Of any signal of the window's size, as `power`. */
+bool tk_window_spectrum(const tk_window *window, const float *signal, float *power);
+
 static inline size_t tk_window_hop(const tk_window *window)
 {
     return window->size - 2 * window->margin;

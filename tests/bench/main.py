@@ -12,6 +12,7 @@ from collections.abc import Callable, Collection
 from pathlib import Path
 
 import alarms
+import advice
 import markdown
 import recovery
 import shelf
@@ -20,7 +21,7 @@ import verdicts
 from programs import Contender
 from references import references
 from sides import SIDES
-from suites import GAUNTLET, SUITES, Case, Ladders, Suite
+from suites import GAUNTLET, SHOEBOX, SUITES, Case, Ladders, Suite
 
 # The receiver is never developed on these, so that the manual's figures hold for recordings that it has not met.
 MANUAL_SEEDS = [212, 213, 214]
@@ -80,6 +81,14 @@ def run_program(options: Namespace) -> bool:
         markdown.paragraph(f"Measured on {contender}.")
         subprocess.run([program, str(options.seed)], check=True)
         print()
+    return True
+
+
+def run_advice(options: Namespace) -> bool:
+    cases = [Case(SHOEBOX, references()[signal], name, step, seed) for seed in options.seeds
+             for signal in options.signals for name in options.traits for step in SHOEBOX.ladders[name]]
+    for contender in contenders(options):
+        advice.confusion(cases, contender, options.jobs, options.misses)
     return True
 
 
@@ -182,6 +191,13 @@ def make_parser() -> tuple[ArgumentParser, list[str]]:
     table.add_argument("--seed", type=int, default=1, metavar="N")
     table = add_table("slicer", run_program, "how many of the fast path's sure symbols are wrong")
     table.add_argument("--seed", type=int, default=1, metavar="N")
+
+    table = add_table("advice", run_advice, "the causes that are named, against the mishap that was applied")
+    add_choice(table, "--signals", references(), SHOEBOX.signals)
+    add_choice(table, "--traits", SHOEBOX.ladders, SHOEBOX.ladders)
+    add_jobs(table)
+    table.add_argument("--seeds", type=seeds, default=MANUAL_SEEDS[:1], metavar="N,M", help="default: %(default)s")
+    table.add_argument("--misses", action="store_true", help="list each case with a cause too many or too few")
 
     table = add_table("speed", run_speed, "processor time for a side")
     add_choice(table, "--sides", SIDES, SIDES)

@@ -29,6 +29,18 @@ class Decks(Case):
                 run = self.tapekit("decode", "odd.wav", *options, "--raw", "-o", "-")
                 self.assertEqual(run.stdout, references()[name]["payload"])
 
+    def test_the_option_is_named(self):
+        for name, rate, step, options, advice in (("ac1", RATE * 2, 1, [], "--speed 2"),
+                                                  ("z9001", RATE, -1, [], "--reverse"),
+                                                  ("supertape-3600", RATE // 2, -1, [], "--reverse --speed 0.5"),
+                                                  ("ac1", RATE, 1, ["--reverse"], "out --speed and --reverse")):
+            with self.subTest(name=name, advice=advice):
+                self.wav("odd.wav", reference_samples(name)[:10 * RATE][::step], rate)
+                run = self.tapekit("list", "odd.wav", *options, status=1)
+                self.assertRegex(run.err, f"odd.wav: the tape .*: read it with ?{advice}\n")
+        run = self.tapekit("list", "-", input=self.read(self.wav("odd.wav", reference_samples("ac1")[::-1])), status=1)
+        self.assertIn("give --reverse or --speed", run.err)
+
     def test_every_command_takes_them(self):
         self.write("game.bin", data := payload(300))
         samples = with_hiss(self.samples(self.encode("game.wav", data)))[::-1]

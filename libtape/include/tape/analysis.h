@@ -48,7 +48,13 @@ typedef enum tape_trait {
     TAPE_TRAIT_CLICKS,
     TAPE_TRAIT_DAMAGE,    /* a file is not whole */
     TAPE_TRAIT_UNDECODED, /* there is a signal that gave no file */
-    TAPE_TRAIT_NO_SIGNAL
+    TAPE_TRAIT_NO_SIGNAL,
+    TAPE_TRAIT_BUZZ,
+    TAPE_TRAIT_WHINE,
+    TAPE_TRAIT_MICROPHONE,
+    TAPE_TRAIT_STICKING,
+    TAPE_TRAIT_OLDER_RECORDING,
+    TAPE_TRAIT_DIRECTION /* the tape ran backwards; only a tape_adviser finds that */
 } tape_trait;
 
 /* One channel over one stretch of time. "The signal" is the square wave before it lost bass and treble. */
@@ -71,6 +77,16 @@ typedef struct tape_measurement_info {
     uint32_t dropouts;    /* dips of more than 6 dB within blocks */
     double deepest_dropout_db;
     double clicks_per_second;
+
+    /* Each of the rest is NAN unless its cause was found. Levels are against the signal as it is heard. */
+    double buzz_db;  /* harmonics of the mains from 230 Hz up */
+    double whine_db; /* the strongest other tone that lasts through data and pauses */
+    double whine_hz;
+    double echo_db;    /* echoes of 4 to 60 ms, as in a room */
+    double beneath_db; /* another computer signal, in the pauses and beneath the file */
+    double
+        squeal_percent;  /* peak swing of the speed at 500 to 3000 Hz; slow formats show only a part of it */
+    double jerk_percent; /* speed that is lost for moments */
 } tape_measurement_info;
 
 typedef struct tape_advice_info {

@@ -2,6 +2,7 @@
 #ifndef TAPE_TAPE_H
 #define TAPE_TAPE_H
 
+#include <tape/adviser.h>
 #include <tape/align.h>
 #include <tape/analysis.h>
 #include <tape/audio.h>

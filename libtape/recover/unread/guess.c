@@ -244,3 +244,13 @@ bool tk_may_be_format(const tk_traits *traits, const tape_format *format)
     return fit_of_symbols(traits, format) > 0 ||
            !(has_clear_tones(traits->tones[0]) || has_clear_tones(traits->tones[1]));
 }
+
+bool tk_is_foreign_guess(const char *guess)
+{
+    for (size_t i = 0; i < TK_COUNT_OF(foreign_machines); i++) {
+        if (strcmp(guess, foreign_machines[i].name) == 0) {
+            return true;
+        }
+    }
+    return false;
+}

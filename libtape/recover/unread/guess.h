@@ -23,6 +23,9 @@ void tk_traits_add(tk_traits *traits, const tk_moment *moment);
  * be NULL. */
 void tk_guess_origin(const tk_traits *traits, const tape_format *likely, tape_unread_info *info);
 
+/* Whether a tape_unread_info.guess names another computer. */
+bool tk_is_foreign_guess(const char *guess);
+
 /* False if the stretch is clearly in another format. */
 bool tk_may_be_format(const tk_traits *traits, const tape_format *format);
 

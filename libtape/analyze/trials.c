@@ -1,0 +1,83 @@
+#include "analyze/trials.h"
+
+#include "core/base.h"
+#include "recover/unread/crosstalk.h"
+#include "recover/verdict/block_quality.h"
+
+#include <math.h>
+#include <tape/decoder.h>
+#include <tape/limits.h>
+
+#define TRIAL_SECONDS 9.0 /* of tape: a margin, a lead-in and a block or two */
+
+enum {
+    CHUNK_SAMPLES = 4096,
+    LEAST_PROOF = 6 /* varied bytes, as in the shortest header */
+};
+
+/* The likeliest first. The receiver follows a third to each side, so octaves leave next to no gap. */
+static const tk_playing trials[] = {{true, 1},  {false, 2},    {false, 0.5}, {true, 2},    {true, 0.5},
+                                    {false, 4}, {false, 0.25}, {true, 4},    {true, 0.25}, {false, 8}};
+
+static bool is_proof(const tape_file *file)
+{
+    size_t proof = 0;
+    for (const tk_block *block = file->blocks; block < file->blocks + file->info.block_count; block++) {
+        /* A format of one long block shows only its start and a clear signal. */
+        const bool goes_on = file->start_seen && block->info.cause == TAPE_CAUSE_CUT_OFF;
+        proof +=
+            block->info.bytes != NULL && (tk_block_passes(block) || goes_on) ? tk_block_variety(block) : 0;
+    }
+    return proof >= LEAST_PROOF && !tk_is_unproven(file);
+}
+
+static tape_result feed(tape_decoder *decoder, const tk_span *sound, size_t count, bool reversed,
+                        tape_error *error)
+{
+    tape_result result = TAPE_OK;
+    float chunk[CHUNK_SAMPLES];
+    for (size_t done = 0; result == TAPE_OK && done < count; done += CHUNK_SAMPLES) {
+        const size_t size = tk_min_size(count - done, CHUNK_SAMPLES);
+        for (size_t i = 0; i < size; i++) {
+            chunk[i] = sound->samples[reversed ? sound->count - 1 - done - i : done + i];
+        }
+        result = tape_decoder_feed(decoder, chunk, size, error);
+    }
+    return result;
+}
+
+static tape_result try_playing(const tk_span *sound, tk_playing trial, tk_playing *found, tape_error *error)
+{
+    const double rate = round(sound->rate / trial.speed);
+    if (rate < TAPE_MIN_SAMPLE_RATE || rate > TAPE_MAX_SAMPLE_RATE) {
+        return TAPE_OK;
+    }
+    /* The margin before the data is one of the capture, and so lasts longer on a fast tape. */
+    const size_t count = tk_min_size(sound->count, (size_t)(TRIAL_SECONDS * fmax(rate, sound->rate)));
+    tape_decoder *decoder = NULL;
+    tape_result result = tape_decoder_create(NULL, &decoder, error);
+    result = result == TAPE_OK ? tape_decoder_begin(decoder, (uint32_t)rate, 1, 0, error) : result;
+    result = result == TAPE_OK ? feed(decoder, sound, count, trial.reversed, error) : result;
+    result = result == TAPE_OK ? tape_decoder_finish(decoder, error) : result;
+    const tape_file *file;
+    for (size_t i = 0;
+         result == TAPE_OK && (file = tape_file_list_at(tape_decoder_files(decoder), i)) != NULL; i++) {
+        if (is_proof(file)) {
+            *found =
+                (tk_playing){trial.reversed, trial.speed * (file->info.speed > 0 ? file->info.speed : 1)};
+            break;
+        }
+    }
+    tape_decoder_destroy(decoder);
+    return result;
+}
+
+tape_result tk_find_playing(const tk_span *sound, tk_playing *found, tape_error *error)
+{
+    *found = (tk_playing){false, 0};
+    tape_result result = TAPE_OK;
+    for (size_t i = 0; result == TAPE_OK && found->speed == 0 && i < TK_COUNT_OF(trials); i++) {
+        result = try_playing(sound, trials[i], found, error);
+    }
+    return result;
+}
