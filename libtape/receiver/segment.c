@@ -93,27 +93,54 @@ static bool condition(tk_segment *segment, double unit, float tilt, float phase)
     return tk_spectrum_condition(&workspace->spectrum, workspace->fft, size, unit, tilt, phase);
 }
 
-/* Each round has better decisions, and so finds more to cancel. `model` is the one that was conditioned for.
- */
-static bool cancel_interference(tk_segment *segment, const tk_signal_model *model, size_t count,
-                                bool *cleaned)
+/* The signal as the hint's model has it conditioned. It lasts until the next transform. */
+static bool condition_for(tk_segment *segment, const tk_signal_model *model, const tk_span *part,
+                          tk_span *signal)
+{
+    if (!condition(segment, model->unit, model->tilt, model->phase)) {
+        return false;
+    }
+    const size_t count = (size_t)((double)part->count / part->rate * segment->rate);
+    *signal = (tk_span){tk_fft_samples(segment->workspace->fft), count, segment->rate, part->time};
+    return true;
+}
+
+static bool search_for_llrs(tk_demodulator *demodulator)
+{
+    return adapt(demodulator) && tk_soft_output_assign(demodulator);
+}
+
+static bool read_as_received(tk_segment *segment, const tk_span *part, const tk_hint *hint)
+{
+    tk_canceller *canceller = &segment->workspace->canceller;
+    tk_demodulator *demodulator = &segment->workspace->demodulator;
+    tk_span signal;
+    if (!condition_for(segment, &hint->model, part, &signal) || !tk_canceller_start(canceller, &signal) ||
+        !tk_demodulator_start(demodulator, canceller->cleaned.at, signal.count,
+                              (float)(hint->model.unit * segment->rate), &hint->model)) {
+        return false;
+    }
+    demodulator->focus = (float)((hint->time - part->time) * segment->rate);
+    demodulator->anchored = hint->at_node;
+    return search_for_llrs(demodulator);
+}
+
+/* Each round has better decisions, and so finds more to cancel. If they gain nothing, what they took for
+ * interference was none, and the first reading is made again. */
+static bool cancel_interference(tk_segment *segment, const tk_span *part, const tk_hint *hint)
 {
     tk_workspace *workspace = segment->workspace;
     tk_demodulator *demodulator = &workspace->demodulator;
-    bool changed = true;
-    for (size_t round = 0; changed && round < MOST_CANCELLING_ROUNDS && tk_canceller_may_help(demodulator);
-         round++) {
-        if (!condition(segment, model->unit, model->tilt, model->phase)) {
+    for (bool changed = true; changed && tk_canceller_may_help(&workspace->canceller, demodulator);) {
+        tk_span signal;
+        if (!condition_for(segment, &hint->model, part, &signal) ||
+            !tk_canceller_run(&workspace->canceller, workspace->fft, &signal, demodulator, &changed) ||
+            (changed && !search_for_llrs(demodulator))) {
             return false;
         }
-        const tk_span signal = {tk_fft_samples(workspace->fft), count, segment->rate, segment->time};
-        if (!tk_canceller_run(&workspace->canceller, workspace->fft, &signal, demodulator, &changed) ||
-            (changed && !(adapt(demodulator) && tk_soft_output_assign(demodulator)))) {
-            return false;
-        }
-        *cleaned = *cleaned || changed;
     }
-    return true;
+    return !tk_canceller_was_in_vain(&workspace->canceller, demodulator) ||
+           read_as_received(segment, part, hint);
 }
 
 bool tk_segment_demodulate(tk_segment *segment, tk_workspace *workspace, const tk_span *part,
@@ -123,23 +150,15 @@ bool tk_segment_demodulate(tk_segment *segment, tk_workspace *workspace, const t
     tk_demodulator *demodulator = &workspace->demodulator;
     *segment = (tk_segment){.workspace = workspace, .time = part->time};
     if (!tk_spectrum_take(&workspace->spectrum, workspace->fft, part) ||
-        !condition(segment, model->unit, model->tilt, model->phase)) {
+        !read_as_received(segment, part, hint)) {
         return false;
     }
-    const size_t count = (size_t)((double)part->count / part->rate * segment->rate);
-    const tk_span conditioned = {tk_fft_samples(workspace->fft), count, segment->rate, part->time};
-    if (!tk_canceller_start(&workspace->canceller, &conditioned) ||
-        !tk_demodulator_start(demodulator, workspace->canceller.cleaned.at, count,
-                              (float)(model->unit * segment->rate), model)) {
+    workspace->limitable |=
+        demodulator->model.clip_level > 0 && fabsf(sinf(model->phase)) < MOST_LIMITED_PHASE_SINE;
+    if (!cancel_interference(segment, part, hint)) {
         return false;
     }
-    demodulator->focus = (float)((hint->time - part->time) * segment->rate);
-    demodulator->anchored = hint->at_node;
-    bool cleaned = false;
-    if (!adapt(demodulator) || !tk_soft_output_assign(demodulator) ||
-        !cancel_interference(segment, model, count, &cleaned)) {
-        return false;
-    }
+    const bool cleaned = workspace->canceller.rounds > 0;
     if (model->code->edge_coded) {
         if (!cleaned && !condition(segment, model->unit, 0, 0)) {
             return false;

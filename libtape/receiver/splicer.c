@@ -9,6 +9,27 @@ static double overlap_middle(const tk_splicer *splicer)
     return (splicer->tail_begin + splicer->window_end) / 2;
 }
 
+/* Two windows may read their overlap unequally well. The seam leaves its middle if that passes on less doubt.
+ */
+static double best_seam_time(const tk_splicer *splicer, const tk_symbols *later)
+{
+    const double middle = overlap_middle(splicer);
+    double best = middle;
+    float most_saved = LEAST_SAVED_DOUBT;
+    for (int32_t side = -1; side <= 1; side += 2) {
+        float saved = 0;
+        for (int32_t step = 1; step <= SEAM_STEPS; step++) {
+            const double time = middle + side * step * SEAM_STEP_SECONDS;
+            const double begin = fmin(time, time - side * SEAM_STEP_SECONDS);
+            saved += (float)side * (tk_symbols_doubt(later, begin, begin + SEAM_STEP_SECONDS) -
+                                    tk_symbols_doubt(&splicer->tail, begin, begin + SEAM_STEP_SECONDS));
+            best = saved > most_saved ? time : best;
+            most_saved = fmaxf(saved, most_saved);
+        }
+    }
+    return best;
+}
+
 /* The time of the first symbol from `time` on that ends a row of sure ones, or NAN. */
 static double sure_row_from(const tk_symbols *symbols, double time)
 {
@@ -73,7 +94,10 @@ static bool mark_rest(tk_splicer *splicer, const tk_reception *reception, double
 bool tk_splicer_add(tk_splicer *splicer, tk_reception *reception, double next_begin, double end)
 {
     tk_symbols *symbols = &reception->symbols;
-    const tk_seam seam = tk_symbols_seam(&splicer->tail, symbols, overlap_middle(splicer));
+    tk_seam seam = tk_symbols_seam(&splicer->tail, symbols, overlap_middle(splicer));
+    if (seam.matched) {
+        seam = tk_symbols_seam(&splicer->tail, symbols, best_seam_time(splicer, symbols));
+    }
     if (seam.inverted) {
         tk_symbols_invert(symbols);
     }

@@ -37,7 +37,10 @@
 #define MASKING_LINE_SHARE 0.08F
 
 /* From this SNR on, a reading without the steady lines shows that they were not the signal's. */
-#define CLEANED_SNR 8.0F
+#define CONVINCING_SNR 40.0F
+
+/* Below this SNR, a limiter has not rid the signal of anything. */
+#define LEAST_LIMITED_SNR 8.0F
 
 /* ---- Probes (probing.c) ---- */
 
@@ -78,6 +81,13 @@
 /* The anchor lies this far inside the window, clear of its fade, and ends a row of so many sure symbols. */
 #define ANCHOR_DELAY_SECONDS 0.01
 #define ANCHOR_SYMBOLS 8
+
+/* A seam may move by so many steps of this length, which keeps it clear of the ends of both windows. */
+#define SEAM_STEPS 10
+#define SEAM_STEP_SECONDS 0.01
+
+/* In guessed symbols: what such a move must save. */
+#define LEAST_SAVED_DOUBT 0.25F
 
 /* ---- Several signals in one window (adaptive_path.c) ---- */
 
@@ -125,8 +135,8 @@
 #define STIFF_RATE_ERROR 0.008F
 #define RATE_ERROR_PER_FLUTTER 0.6F
 
-/* A fourth round of cancelling finds next to nothing. */
-#define MOST_CANCELLING_ROUNDS 3
+/* A larger phase shift moves zero crossings so far that a limiter would make other symbols of them. */
+#define MOST_LIMITED_PHASE_SINE 0.35F
 
 /* With the clock at rest, where the treble fades. */
 #define FADE_PASSES ((size_t)3)

@@ -1,6 +1,7 @@
 #include "receiver/window_reader.h"
 
 #include "receiver/adaptive_path.h"
+#include "receiver/condition/limiter.h"
 #include "receiver/condition/lines.h"
 #include "receiver/detect/activity.h"
 #include "receiver/detect/modulation.h"
@@ -127,11 +128,11 @@ static bool remove_lines(tk_window_reader *reader, const tk_span *span, tk_span 
     if (lines.share < MASKING_LINE_SHARE) {
         return true;
     }
-    if (!tk_floats_fit(&reader->without_lines, span->count)) {
+    if (!tk_floats_fit(&reader->cleaned, span->count)) {
         return false;
     }
-    const float share = tk_subtract_lines(&lines, span, reader->without_lines.at);
-    cleaned->samples = reader->without_lines.at;
+    const float share = tk_subtract_lines(&lines, span, reader->cleaned.at);
+    cleaned->samples = reader->cleaned.at;
     cleaned->count = share < MASKING_LINE_SHARE ? 0 : span->count;
     return true;
 }
@@ -141,6 +142,22 @@ static float snr_of(const tk_reception *reception)
     return reception->symbols.count > 0 ? reception->snr : 0;
 }
 
+static bool read_cleaned(tk_window_reader *reader, const tk_span *cleaned, const tk_hint *handover,
+                         tk_reception *reception)
+{
+    reader->spectra.count = 0;
+    tk_reception_reset(reception);
+    return try_fast_path(reader, cleaned, handover, reception) &&
+           (reader->fast_path.accepted || try_adaptive_path(reader, cleaned, handover, reception));
+}
+
+static void prefer_other(tk_window_reader *reader, tk_reception *reception)
+{
+    const tk_reception worse = *reception;
+    *reception = reader->other;
+    reader->other = worse;
+}
+
 /* For a window that the fast path has declined. Steady lines are taken for interference first. But a signal
  * that never was on tape has such lines of its own, so unless that reading is good, the other is tried too.
  */
@@ -148,19 +165,17 @@ static bool read_hard_window(tk_window_reader *reader, const tk_span *span, cons
                              tk_reception *reception)
 {
     tk_span cleaned;
+    reader->workspace.limitable = false;
     if (!remove_lines(reader, span, &cleaned)) {
         return false;
     }
     if (cleaned.count == 0) {
         return try_adaptive_path(reader, span, handover, reception);
     }
-    reader->spectra.count = 0;
-    tk_reception_reset(reception);
-    if (!try_fast_path(reader, &cleaned, handover, reception) ||
-        !(reader->fast_path.accepted || try_adaptive_path(reader, &cleaned, handover, reception))) {
+    if (!read_cleaned(reader, &cleaned, handover, reception)) {
         return false;
     }
-    if (snr_of(reception) >= CLEANED_SNR) {
+    if (snr_of(reception) >= CONVINCING_SNR) {
         return true;
     }
     reader->spectra.count = 0;
@@ -169,9 +184,35 @@ static bool read_hard_window(tk_window_reader *reader, const tk_span *span, cons
         return false;
     }
     if (snr_of(&reader->other) >= snr_of(reception)) {
-        const tk_reception worse = *reception;
-        *reception = reader->other;
-        reader->other = worse;
+        prefer_other(reader, reception);
+    }
+    return true;
+}
+
+static float doubt_of(const tk_reception *reception)
+{
+    return tk_symbols_doubt(&reception->symbols, -INFINITY, INFINITY);
+}
+
+/* Where the search has met another signal beneath its own. */
+static bool try_limiter(tk_window_reader *reader, const tk_span *span, const tk_hint *handover,
+                        tk_reception *reception)
+{
+    if (!reader->workspace.limitable || doubt_of(reception) == 0) {
+        return true;
+    }
+    if (!tk_floats_fit(&reader->cleaned, span->count)) {
+        return false;
+    }
+    tk_limit(span, reader->cleaned.at);
+    const tk_span limited = {reader->cleaned.at, span->count, span->rate, span->time};
+    if (!read_cleaned(reader, &limited, handover, &reader->other)) {
+        return false;
+    }
+    reader->spectra.count = 0; /* the probes must not hear limited hiss */
+    if (reader->fast_path.accepted ||
+        (snr_of(&reader->other) >= LEAST_LIMITED_SNR && doubt_of(&reader->other) < doubt_of(reception))) {
+        prefer_other(reader, reception);
     }
     return true;
 }
@@ -191,7 +232,8 @@ bool tk_window_reader_read(tk_window_reader *reader, const tk_span *span, const 
     return (handover == NULL && tk_span_is_blank(span)) ||
            (try_fast_path(reader, span, handover, reception) &&
             (reader->fast_path.accepted ||
-             (read_hard_window(reader, span, handover, reception) && try_pilot(reader, span, reception))));
+             (read_hard_window(reader, span, handover, reception) &&
+              try_limiter(reader, span, handover, reception) && try_pilot(reader, span, reception))));
 }
 
 bool tk_window_reader_search(tk_window_reader *reader, const tk_span *span, tk_reception *reception)
@@ -209,6 +251,6 @@ void tk_window_reader_clear(tk_window_reader *reader)
     tk_workspace_clear(&reader->workspace);
     tk_symbols_clear(&reader->patch);
     tk_symbols_clear(&reader->rest);
-    tk_floats_clear(&reader->without_lines);
+    tk_floats_clear(&reader->cleaned);
     tk_symbols_clear(&reader->other.symbols);
 }

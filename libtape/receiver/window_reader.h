@@ -14,7 +14,7 @@ typedef struct tk_window_reader {
     tk_workspace workspace;
     tk_symbols patch;
     tk_symbols rest;
-    tk_floats without_lines;
+    tk_floats cleaned;
     tk_reception other;
 } tk_window_reader;
 

@@ -54,6 +54,13 @@
 /* Of its mean power. A line that falls below this somewhere is a lead-in or a note. */
 #define LEAST_PERSISTENCE 0.15F
 
+/* ---- Limiter (limiter.c) ---- */
+
+/* The limit is this share of the rms of the loudest block: less than what an interferer 5 dB down leaves of a
+ * pulse. */
+#define LIMIT_SHARE 0.2F
+#define LIMITER_BLOCK_SAMPLES ((size_t)1024)
+
 /* ---- Echoes (echo.c) ---- */
 
 /* A living room's reverberation has fallen by some 40 dB by then. The replica must be several times as long

@@ -5,6 +5,7 @@
 #include "receiver/condition/lines.h"
 #include "receiver/condition/whitening.h"
 #include "receiver/demodulate/tuning.h"
+#include "receiver/model/symbol_list.h"
 
 #include <string.h>
 
@@ -14,6 +15,8 @@ bool tk_canceller_start(tk_canceller *canceller, const tk_span *signal)
         return false;
     }
     memcpy(canceller->cleaned.at, signal->samples, signal->count * sizeof(float));
+    canceller->rounds = 0;
+    canceller->doubt = INFINITY;
     return true;
 }
 
@@ -24,20 +27,52 @@ void tk_canceller_clear(tk_canceller *canceller)
     tk_block_spectra_clear(&canceller->spectra);
 }
 
-bool tk_canceller_may_help(const tk_demodulator *demodulator)
+/* In guessed symbols, where the signal has at least that share of its typical power. Its ends do not count.
+ */
+static float doubt_above(const tk_demodulator *demodulator, float least_power)
 {
-    if (demodulator->clock.ticks < LEAST_CANCELLED_TICKS || demodulator->typical_snr == 0 ||
-        demodulator->typical_snr > MOST_CANCELLED_SNR) {
-        return false;
+    size_t first = 0;
+    size_t end = demodulator->clock.ticks;
+    while (first < end && !tk_demodulator_fits_well(demodulator, first)) {
+        first++;
     }
+    while (end > first && !tk_demodulator_fits_well(demodulator, end - 1)) {
+        end--;
+    }
+    float doubt = 0;
     for (size_t i = 0; i < demodulator->trellis.path_count; i++) {
         const tk_node *node = &demodulator->trellis.path[i];
-        if (node->margin < DOUBTFUL_LLR && tk_demodulator_fits(demodulator, tk_tick_of(node)) &&
-            tk_demodulator_power(demodulator, tk_tick_of(node)) > UNFADED_POWER_SHARE) {
-            return true;
+        const size_t tick = tk_tick_of(node);
+        if (tick >= first + SIGNAL_END_TICKS && tick + SIGNAL_END_TICKS < end &&
+            tk_demodulator_power(demodulator, tick) >= least_power) {
+            doubt += tk_doubt_of(node->margin);
         }
     }
-    return false;
+    return doubt;
+}
+
+/* The first round is a trial. Further ones follow if it found something, for as long as the doubt falls. */
+bool tk_canceller_may_help(tk_canceller *canceller, const tk_demodulator *demodulator)
+{
+    if (demodulator->clock.ticks < LEAST_CANCELLED_TICKS || demodulator->typical_snr == 0) {
+        return false;
+    }
+    if (canceller->rounds == 0) {
+        canceller->first_snr = demodulator->typical_snr;
+        canceller->first_doubt = doubt_above(demodulator, 0);
+        return demodulator->typical_snr < DISTURBED_SNR ||
+               doubt_above(demodulator, UNFADED_POWER_SHARE) > LEAST_UNFADED_DOUBT;
+    }
+    const float before = canceller->doubt;
+    canceller->doubt = doubt_above(demodulator, 0);
+    return canceller->rounds < MOST_CANCELLING_ROUNDS && canceller->doubt > LEAST_DOUBT &&
+           canceller->doubt < FALLING_DOUBT_SHARE * before;
+}
+
+bool tk_canceller_was_in_vain(const tk_canceller *canceller, const tk_demodulator *demodulator)
+{
+    return canceller->rounds > 0 && demodulator->typical_snr < GAINED_SNR_RATIO * canceller->first_snr &&
+           canceller->doubt >= SETTLED_DOUBT_SHARE * canceller->first_doubt;
 }
 
 /* From 0 to 1. Where the model does not fit, the path is a guess, and must not be written into the signal. */
@@ -137,9 +172,11 @@ bool tk_canceller_run(tk_canceller *canceller, tk_fft *fft, const tk_span *signa
         !tk_whiten_residual(&canceller->frames, fft, &direct, rest, unit, work)) {
         return false;
     }
-    *changed = disturbance(demodulator, work, replica) <
-               WORTHWHILE_DISTURBANCE_SHARE * disturbance(demodulator, canceller->cleaned.at, replica);
+    *changed = canceller->rounds > 0 ||
+               disturbance(demodulator, work, replica) <
+                   WORTHWHILE_DISTURBANCE_SHARE * disturbance(demodulator, canceller->cleaned.at, replica);
     if (*changed) {
+        canceller->rounds++;
         memcpy(canceller->cleaned.at, work, count * sizeof *work);
     }
     return true;

@@ -12,8 +12,12 @@
 /* For one thread; starts as zeros. */
 typedef struct tk_canceller {
     tk_floats cleaned; /* the signal for the demodulator */
+    size_t rounds;     /* that have changed it */
 
     /* Private. */
+    float first_snr;
+    float first_doubt;
+    float doubt; /* that the last round left */
     tk_floats frames;
     tk_block_spectra spectra;
 } tk_canceller;
@@ -21,14 +25,17 @@ typedef struct tk_canceller {
 /* Copies the conditioned signal into `cleaned`. False if out of memory, as below. */
 bool tk_canceller_start(tk_canceller *canceller, const tk_span *signal);
 
-/* Whether the path has doubts that interference could be the cause of. */
-bool tk_canceller_may_help(const tk_demodulator *demodulator);
+/* Whether the path has doubts that a round could settle. Ask once before each. */
+bool tk_canceller_may_help(tk_canceller *canceller, const tk_demodulator *demodulator);
 
 /* One round, on the same conditioned signal, which may lie in the transform's buffer. `*changed` tells
  * whether there was enough to cancel; otherwise `cleaned` stays as it is. Of the trellis only the path is
  * kept. */
 bool tk_canceller_run(tk_canceller *canceller, tk_fft *fft, const tk_span *signal,
                       tk_demodulator *demodulator, bool *changed);
+
+/* Whether the rounds have changed the signal without a gain in SNR or certainty. */
+bool tk_canceller_was_in_vain(const tk_canceller *canceller, const tk_demodulator *demodulator);
 
 void tk_canceller_clear(tk_canceller *canceller);
 

@@ -226,12 +226,24 @@ static const size_t clock_radii[] = {WIDEST_RADIUS_BINS, 128, 32, 16, 8, 8, 4};
 /* A shorter path cannot tell an echo or a line from noise. */
 #define LEAST_CANCELLED_TICKS 512
 
-/* Above this typical SNR, doubts come from dropouts and clicks. */
-#define MOST_CANCELLED_SNR 30.0F
+/* A healthy cassette has a higher typical SNR. Above it, a round is tried only if so many symbols are in
+ * doubt at this share of the typical power or more, which is no dropout. */
+#define DISTURBED_SNR 40.0F
+#define LEAST_UNFADED_DOUBT 2.0F
+#define UNFADED_POWER_SHARE 0.6F
 
-/* Nats. A symbol below this is in doubt, and interference may be why if it has this share of the power. */
-#define DOUBTFUL_LLR 12.0F
-#define UNFADED_POWER_SHARE 0.5F
+/* So much of each end of a signal is always in doubt. */
+#define SIGNAL_END_TICKS 16
+
+/* Rounds go on while so much doubt is left, in guessed symbols, and each leaves less than this share of it.
+ */
+#define LEAST_DOUBT 0.3F
+#define FALLING_DOUBT_SHARE 0.8F
+#define MOST_CANCELLING_ROUNDS 5
+
+/* Two readings of one signal differ by less than these in SNR and in doubt. */
+#define GAINED_SNR_RATIO 1.2F
+#define SETTLED_DOUBT_SHARE 0.5F
 
 /* Of a good fit: between these the path fades into the replica. Where the fit is blurred by a pause, this
  * share of the short-term SNR stands in for it. */
@@ -242,8 +254,9 @@ static const size_t clock_radii[] = {WIDEST_RADIUS_BINS, 128, 32, 16, 8, 8, 4};
 /* The replica's level follows a dropout, but not the interference. */
 #define LEVEL_RADIUS_TICKS ((size_t)16)
 
-/* A round must leave less than this share of the disturbance, or 1.5 dB, to be worth another search. */
-#define WORTHWHILE_DISTURBANCE_SHARE 0.7F
+/* The first round must leave less than this share of the disturbance, to be worth another search. Hiss alone
+ * gives 0.85. */
+#define WORTHWHILE_DISTURBANCE_SHARE 0.75F
 
 /* ---- LLRs (soft_output.c) ---- */
 

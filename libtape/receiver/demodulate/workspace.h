@@ -13,6 +13,7 @@ typedef struct tk_workspace {
     tk_canceller canceller;
     tk_floats signal;
     tk_floats quadrature[2];
+    bool limitable; /* set by a segment that has a bounded disturbance and no phase shift */
 } tk_workspace;
 
 void tk_workspace_clear(tk_workspace *workspace);

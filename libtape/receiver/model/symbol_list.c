@@ -63,6 +63,15 @@ static bool is_sure(const tk_symbol *symbol)
     return fabsf(symbol->llr) >= TK_SURE_LLR;
 }
 
+float tk_symbols_doubt(const tk_symbols *list, double begin, double end)
+{
+    float doubt = 0;
+    for (size_t i = tk_symbols_find(list, begin); i < list->count && list->at[i].time < end; i++) {
+        doubt += list->at[i].kind == TK_SYMBOL_BREAK ? BREAK_DOUBT : tk_doubt_of(list->at[i].llr);
+    }
+    return doubt;
+}
+
 void tk_symbols_invert(tk_symbols *list)
 {
     const uint32_t edge_coded = tk_edge_coded_kinds();

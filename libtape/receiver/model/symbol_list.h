@@ -4,8 +4,19 @@
 
 #include "core/symbol.h"
 
+#include <math.h>
+
 /* Nats from which a symbol is a decision rather than a guess. */
 #define TK_SURE_LLR 7.0F
+
+/* Nats from which a symbol adds no risk worth any work, even under the weakest checksum. */
+#define TK_AMPLE_LLR 16.0F
+
+/* From 0 for an ample LLR to 1 for a guess. */
+static inline float tk_doubt_of(float llr)
+{
+    return fabsf(llr) < TK_AMPLE_LLR ? 1 - fabsf(llr) / TK_AMPLE_LLR : 0;
+}
 
 typedef struct tk_symbols {
     tk_symbol *at;
@@ -21,6 +32,9 @@ void tk_symbols_clear(tk_symbols *list);
 
 /* The index of the first symbol that is not before `time`. */
 size_t tk_symbols_find(const tk_symbols *list, double time);
+
+/* The sum of tk_doubt_of between two times. A BREAK counts for many symbols. */
+float tk_symbols_doubt(const tk_symbols *list, double begin, double end);
 
 /* Where one list hands over to another. */
 typedef struct tk_seam {

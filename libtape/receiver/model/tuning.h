@@ -37,4 +37,7 @@
 /* Lists of different signals overlap by this, since the border between them is not sharp. */
 #define BORDER_OVERLAP_SECONDS 0.02
 
+/* In guessed symbols. A break may lose a block, or only end one. */
+#define BREAK_DOUBT 10.0F
+
 #endif
