@@ -9,7 +9,7 @@ All stages draw from one generator. A new mishap must draw only when it is appli
 import io
 import subprocess
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 from typing import TypeVar
 
 import numpy as np
@@ -38,6 +38,8 @@ class Mishaps:
     leftover: float = -99  # dB of an older recording that was not erased
     music: float = -99  # dB of music beneath the signal
     azimuth: float = 0  # microseconds between the two tracks of a stereo head, mixed to mono
+    tracks: float = 0  # the same with narrow tracks, an eighth more and less as the reel turns; each has its dropouts
+    nicks: float = 0  # dB lost at 2.5 kHz for 3 to 12 ms, three times a second
     squeal: float = 0  # percent by which a sticky tape's speed swings, at 0.7 to 2 kHz
     jerks: float = 0  # percent of speed lost for 30 to 90 ms, once a second
     slide: float = 0  # percent of speed lost from start to end
@@ -47,6 +49,15 @@ class Mishaps:
     overload: float = 0  # dB by which the input is driven into clipping
     mp3: float = 0  # kbit/s
     seed: float = 0
+
+
+@dataclass(frozen=True)
+class Trace:
+    """What a real cassette did, sample by sample."""
+
+    speed: Floats  # about 1
+    level: Floats  # dB at 1.2 kHz
+    treble: Floats  # dB at 2.4 kHz
 
 
 def _shaped(x: Floats, response: Callable[[Floats], ArrayLike]) -> Floats:
@@ -184,6 +195,28 @@ def _saving(x: Floats, rng: Generator, m: Mishaps) -> Floats:
     return x
 
 
+def _two_tracks(x: Floats, rng: Generator, microseconds: float) -> Floats:
+    """Their sum has a null, beyond which the signal is inverted. Two real captures have it near 2 kHz."""
+    count = len(x)
+    places, fine = np.arange(count), signal.resample_poly(x, 4, 1)
+    wander = np.sin(2 * np.pi * rng.uniform(0.5, 0.8) * places / RATE) / 8 + _band(rng, count, 2, 40) / 50
+    delay = microseconds * 1e-6 * RATE * (1 + wander) / 2
+    first, second = (np.interp(4 * (places + sign * delay), np.arange(len(fine)), fine)
+                     * (1 - _bumps(rng, count, 0.25, 0.01, 0.04)) for sign in (-1, 1))
+    return (first + second) / 2
+
+
+def _retrace(x: Floats, trace: Trace) -> Floats:
+    """The trace runs back and forth. Above 2.4 kHz, a loss grows with the frequency as a spacing loss does."""
+    speed, level, treble = (np.resize(np.r_[each, each[::-1]], len(x)) for each in astuple(trace))
+    bands = 1200.0 * np.arange(7)
+    courses = [0 * level, level] + [treble + np.minimum(treble, 0) * (hz / 2400 - 1) for hz in bands[2:]]
+    out = np.zeros(len(x))
+    for shape, db in zip(np.eye(len(bands)), courses):
+        out += _gain(db) * _shaped(x, lambda f: np.interp(f, bands, shape))
+    return _at_speed(out, speed)
+
+
 def _playback(x: Floats, rng: Generator, m: Mishaps) -> Floats:
     """What leaves the deck."""
     count = len(x)
@@ -191,6 +224,10 @@ def _playback(x: Floats, rng: Generator, m: Mishaps) -> Floats:
     weave = m.weave * (1 + np.sin(2 * np.pi * rng.uniform(1.5, 2.5) * t)) / 2
     x = _lift_off(x, m.dropouts * _bumps(rng, count, 2, 0.008, 0.05) + m.clog * along + weave)
     x = _shaped(x, lambda f: np.cos(np.pi * f * m.azimuth * 1e-6) * np.sinc(f * m.azimuth * 0.67e-6))
+    if m.tracks:
+        x = _two_tracks(x, rng, m.tracks)
+    if m.nicks:
+        x = _lift_off(x, m.nicks * _bumps(rng, count, 3, 0.003, 0.012))
     speed = (1 - m.slide / 100 * along) * (1 - m.jerks / 100 * _bumps(rng, count, 1, 0.03, 0.09))
     pitch = rng.uniform(700, 2000) * (1 + 0.03 * _band(rng, count, 0.2, 5))
     return _play(x, rng, m.grain, speed * (1 + m.squeal / 100 * np.sin(2 * np.pi * np.cumsum(pitch) / RATE)))
@@ -213,9 +250,9 @@ def _capture(x: Floats, rng: Generator, m: Mishaps) -> Floats:
     return _mp3(x, m.mp3) if m.mp3 else x
 
 
-def render(edges: Floats, mishaps: Mishaps) -> Floats:
+def render(edges: Floats, mishaps: Mishaps, trace: Trace | None = None) -> Floats:
     rng = np.random.default_rng(int(mishaps.seed))
-    x = _computer(edges, rng)
-    for stage in (_saving, _playback, _capture):
-        x = stage(x, rng, mishaps)
-    return x
+    x = _saving(_computer(edges, rng), rng, mishaps)
+    if trace is not None:
+        x = _retrace(x, trace)
+    return _capture(_playback(x, rng, mishaps), rng, mishaps)

@@ -13,10 +13,12 @@ from pathlib import Path
 
 import alarms
 import advice
+import basicode
 import markdown
 import recovery
 import shelf
 import stopwatch
+import traces
 import verdicts
 from programs import Contender
 from references import references
@@ -44,6 +46,25 @@ def run_suite(options: Namespace) -> bool:
 
 def run_unworn(options: Namespace) -> bool:
     return score(options, GAUNTLET, {"unworn": [{}]})
+
+
+def run_traces(options: Namespace) -> bool:
+    if traces.captures():
+        markdown.table(["Capture", "Speed error, rms", "Fades of 1.2 kHz", "Fades of 2.4 kHz"],
+                       ([path.stem, *traces.describe(traces.measure(path))] for path in traces.captures()))
+    else:
+        markdown.paragraph("TAPEKIT_CAPTURES is not set.")
+    return True
+
+
+def run_basicode(options: Namespace) -> bool:
+    if options.programs is None:
+        markdown.paragraph("No folder of programs was given.")
+        return True
+    cases = basicode.cases(options.programs, options.seeds, options.cases, options.mishaps)
+    if not cases:
+        sys.exit(f"{options.programs} holds no short BASICODE program")
+    return recovery.score(cases, contenders(options), options.jobs, options.misses, 0)
 
 
 def run_speed(options: Namespace) -> bool:
@@ -172,10 +193,20 @@ def make_parser() -> tuple[ArgumentParser, list[str]]:
 
     add_scoring(add_table("unworn", run_unworn, "every reference signal from a good tape"), references(), [0], 100)
     for name, summary in (("gauntlet", "files recovered after one kind of wear"),
-                          ("shoebox", "files recovered from an old cassette with one mishap")):
+                          ("shoebox", "files recovered from an old cassette with one mishap"),
+                          ("replay", "files recovered from what a real cassette did")):
         table = add_table(name, run_suite, summary)
         add_scoring(table, SUITES[name].signals, MANUAL_SEEDS, 0)
         add_choice(table, "--traits", SUITES[name].ladders, SUITES[name].ladders)
+
+    add_table("traces", run_traces, "the speed and the fades of a real cassette")
+    table = add_table("basicode", run_basicode, "programs that minimodem wrote, recovered from an old cassette")
+    table.add_argument("--programs", type=Path, metavar="DIR", help="where to look for *.bc, *.bc2 and *.bc3")
+    table.add_argument("--cases", type=count, default=20, metavar="N", help="for each seed (default: %(default)s)")
+    table.add_argument("--mishaps", type=int, choices=range(4), default=2, help="in each (default: %(default)s)")
+    table.add_argument("--seeds", type=seeds, default=MANUAL_SEEDS, metavar="N,M", help="default: %(default)s")
+    table.add_argument("--misses", action="store_true", help="list each case that is not recovered")
+    add_jobs(table)
 
     table = add_table("verdicts", run_verdicts, "wrong files, and the estimated risk against the true one")
     add_choice(table, "--trials", verdicts.TRIALS, verdicts.TRIALS)
