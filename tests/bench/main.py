@@ -11,10 +11,11 @@ from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Callable, Collection
 from pathlib import Path
 
-import alarms
 import advice
+import alarms
 import basicode
 import markdown
+import pairs
 import recovery
 import shelf
 import stopwatch
@@ -65,6 +66,11 @@ def run_basicode(options: Namespace) -> bool:
     if not cases:
         sys.exit(f"{options.programs} holds no short BASICODE program")
     return recovery.score(cases, contenders(options), options.jobs, options.misses, 0)
+
+
+def run_pairs(options: Namespace) -> bool:
+    cases = pairs.cases(contenders(options)[0].tapekit(), options.first, options.cases)
+    return recovery.score(cases, contenders(options), options.jobs, False, 0)
 
 
 def run_speed(options: Namespace) -> bool:
@@ -206,6 +212,11 @@ def make_parser() -> tuple[ArgumentParser, list[str]]:
     table.add_argument("--mishaps", type=int, choices=range(4), default=2, help="in each (default: %(default)s)")
     table.add_argument("--seeds", type=seeds, default=MANUAL_SEEDS, metavar="N,M", help="default: %(default)s")
     table.add_argument("--misses", action="store_true", help="list each case that is not recovered")
+    add_jobs(table)
+
+    table = add_table("pairs", run_pairs, "wrong files from old cassettes with two mishaps each")
+    table.add_argument("--cases", type=count, default=5000, metavar="N", help="default: %(default)s")
+    table.add_argument("--first", type=int, default=300000, metavar="SEED", help="default: %(default)s")
     add_jobs(table)
 
     table = add_table("verdicts", run_verdicts, "wrong files, and the estimated risk against the true one")

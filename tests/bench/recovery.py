@@ -35,7 +35,7 @@ def _print_groups(head: str, groups: Sequence[str], results: Results, contenders
     won = Counter((group, index) for group, (_, outcomes) in zip(groups, results)
                   for index, outcome in enumerate(outcomes) if outcome is Outcome.RECOVERED)
     heads = ["Recovered"] if len(contenders) == 1 else [f"Recovered by {each}" for each in contenders]
-    if len(sizes) > 1:
+    if 1 < len(sizes) < len(groups):
         markdown.table([head, "Cases", *heads],
                        ([group, size, *(won[group, i] for i in range(len(heads)))] for group, size in sizes.items()))
 
