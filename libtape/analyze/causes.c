@@ -117,13 +117,18 @@ static void find_squeal(const windows *of, tape_measurement_info *measurement)
     }
 }
 
-static void find_jerks(const windows *of, tape_measurement_info *measurement)
+/* At its ends a file may give way to a signal of another rate. */
+static void find_jerks(const windows *all, tape_measurement_info *measurement)
 {
-    float fits = 0;
+    if (all->count < 2) {
+        return;
+    }
+    const windows *of = &(windows){all->records + 1, all->count - 2, all->values};
+    size_t fits = 0;
     for (size_t i = 0; i < of->count; i++) {
         fits += of->records[i]->fit.found;
     }
-    const float share = tk_max(JERKING_SHARE, 1.5F / tk_max(fits, LEAST_FITS));
+    const float share = tk_max(JERKING_SHARE, 1.5F / (float)tk_max_size(fits, LEAST_FITS));
     const float jerk = 1 - OF_FITS(of, residue.slowest, share);
     if (jerk >= LEAST_JERK && jerk >= JERK_OVER_SPURT * (OF_FITS(of, residue.fastest, 1 - share) - 1)) {
         measurement->jerk_percent = 100 * jerk;

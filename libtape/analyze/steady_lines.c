@@ -5,6 +5,7 @@
 
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 /* Hz. Below the first lies plain hum. */
 #define LOWEST_HZ 230.0
@@ -23,11 +24,15 @@ enum {
 #define STEADY_QUANTILE 0.25F /* a line is in three windows of four, and a note of music is not */
 #define MOST_ABSORBED 20.0F
 #define LINE_OVER_FLOOR 4.0F
-#define WHINE_OVER_FLOOR 12.0F     /* one of thousands of bins needs more than a tooth of a comb */
-#define WHINE_OVER_BUZZ 4.0F       /* against the comb's strongest tooth but one */
-#define UNPAUSED_WHINE_SHARE 0.03F /* of the power; the fit leaves fainter lines of the signal's own */
-#define PAUSE_POWER_SHARE 0.85F    /* of a typical window; a whine may be much louder than the signal */
-#define PAUSE_SPREAD 1.3F          /* pauses are as quiet as the quietest window, but for this */
+#define WHINE_OVER_FLOOR 12.0F /* one of thousands of bins needs more than a tooth of a comb */
+#define WHINE_OVER_BUZZ 4.0F   /* against the comb's strongest tooth but one */
+
+/* Shares of a typical window's power. */
+#define TYPICAL_QUANTILE 0.75F
+#define QUIET_PAUSE_SHARE 0.3F
+#define UNPAUSED_WHINE_SHARE 0.03F
+#define PAUSE_POWER_SHARE 0.85F /* a whine may be much louder than the signal */
+#define PAUSE_SPREAD 1.3F       /* pauses are as quiet as the quietest window, but for this */
 
 bool tk_line_finder_init(tk_line_finder *finder, const tk_window *window)
 {
@@ -61,16 +66,21 @@ void tk_line_finder_add(tk_line_finder *finder, const tk_window *window, float p
     finder->signal_removed[finder->count++] = residual != NULL;
 }
 
+static float typical_power(const tk_line_finder *finder)
+{
+    float powers[TK_LINE_WINDOWS];
+    memcpy(powers, finder->powers, sizeof powers);
+    return tk_quantile(powers, finder->count, TYPICAL_QUANTILE);
+}
+
 /* The power up to which a window is a pause; 0 if there is none. */
 static float pause_limit(const tk_line_finder *finder)
 {
-    float powers[TK_LINE_WINDOWS];
     float least = INFINITY;
     for (size_t i = 0; i < finder->count; i++) {
-        powers[i] = finder->powers[i];
-        least = tk_min(least, powers[i]);
+        least = tk_min(least, finder->powers[i]);
     }
-    const float limit = PAUSE_POWER_SHARE * tk_quantile(powers, finder->count, 0.75F);
+    const float limit = PAUSE_POWER_SHARE * typical_power(finder);
     return least < limit ? tk_min(least * PAUSE_SPREAD, limit) + TK_TINY : 0;
 }
 
@@ -162,13 +172,21 @@ static comb find_buzz(const spectra *of, double bin_hz, size_t bins)
     return best;
 }
 
+/* The fit leaves faint lines of the signal's own. Only a quiet pause rules them out: a loud one may be a
+ * lead-in. */
+static float faintest_whine(const tk_line_finder *finder)
+{
+    const float limit = pause_limit(finder);
+    const float typical = typical_power(finder);
+    return limit > 0 && limit < QUIET_PAUSE_SHARE * typical ? 0 : UNPAUSED_WHINE_SHARE * typical;
+}
+
 tk_steady_lines tk_line_finder_take(tk_line_finder *finder, const tk_window *window)
 {
     const spectra own = {row(finder, TK_LINE_WINDOWS), row(finder, TK_LINE_WINDOWS + 1),
                          row(finder, TK_LINE_WINDOWS + 2)};
     const bool known = finder->count >= LEAST_WINDOWS && find_lasting(finder, own.lasting, own.level);
-    const float least_whine =
-        known && pause_limit(finder) == 0 ? UNPAUSED_WHINE_SHARE * finder->powers[0] : 0;
+    const float least_whine = known ? faintest_whine(finder) : 0;
     finder->count = 0;
     tk_steady_lines lines = {0};
     if (!known) {

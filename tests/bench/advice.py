@@ -32,8 +32,9 @@ def confusion(cases: Sequence[Case], contender: Contender, jobs: int, misses: bo
     false = sum(any(trait != CAUSES.get(case.ladder) for trait in traits) for case, traits in results)
     markdown.paragraph(f"{contender} names the cause in **{found} of {sum(sizes[name] for name in CAUSES)}** "
                        f"recordings that have one, and a cause that is not there in **{false} of {len(cases)}**.")
-    markdown.table(["Mishap", "Cases", *TRAITS, "none"],
-                   ([name, size, *(counts[name, trait] for trait in [*TRAITS, "none"])] for name, size in sizes.items()))
+    columns = [*TRAITS, "none"]
+    markdown.table(["Mishap", "Cases", *columns],
+                   ([name, size, *(counts[name, trait] for trait in columns)] for name, size in sizes.items()))
     wrong = [[case, ", ".join(traits) or "none", case.place()] for case, traits in results
              if traits != ([CAUSES[case.ladder]] if case.ladder in CAUSES else [])]
     if misses and wrong:

@@ -4,7 +4,7 @@ import math
 import random
 
 from signals import biphase
-from support import RATE, Case, payload, silence, write_wav
+from support import RATE, Case, payload, reference_samples, silence, write_wav
 
 CAUSES = {"buzz", "whine", "microphone", "sticking", "older-recording"}
 LEVEL = 6000
@@ -70,6 +70,10 @@ class Advice(Case):
                 traits = self.traits("analyze", self.recording(mishap))
                 self.assertEqual(traits[:1], [trait])
                 self.assertEqual(CAUSES & set(traits[1:]), set())
+
+    def test_a_lead_in_is_no_whine(self):
+        write_wav(self.folder / "short.wav", reference_samples("poly880")[2 * RATE:-RATE // 2])
+        self.assertEqual(CAUSES & set(self.traits("analyze", "short.wav", status=None)), set())
 
     def test_decode_advises_only_where_a_file_has_failed(self):
         self.assertEqual(self.traits("decode", self.recording(echoing), "-o", "out"), [])
