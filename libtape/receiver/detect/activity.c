@@ -104,6 +104,21 @@ static float repetition(const float *correlation, size_t size, float *period)
     return tk_min(best, 1);
 }
 
+/* From 1 for the even envelope of data down to a small share for hiss, by the kurtosis. */
+static float evenness(const float *samples, size_t size)
+{
+    const float mean = tk_sum(samples, size) / (float)size;
+    double second = 0;
+    double fourth = 0;
+    for (size_t i = 0; i < size; i++) {
+        const double square = (samples[i] - mean) * (samples[i] - mean);
+        second += square;
+        fourth += square * square;
+    }
+    const float kurtosis = (float)((double)size * fourth / (second * second + TK_TINY));
+    return tk_clamp((HISS_KURTOSIS - kurtosis) / (HISS_KURTOSIS - DATA_KURTOSIS), HISS_SCORE_SHARE, 1);
+}
+
 bool tk_activity_measure(tk_activity *activity, tk_fft *fft, const tk_span *span)
 {
     const size_t size = tk_fft_size((size_t)(FRAME_SECONDS * span->rate));
@@ -127,6 +142,7 @@ bool tk_activity_measure(tk_activity *activity, tk_fft *fft, const tk_span *span
             activity->frames[i].level = sqrtf(sqrtf(power));
             activity->frames[i].aperiodicity =
                 LEAST_APERIODICITY + 1 - repetition(tk_fft_samples(fft), size, &activity->frames[i].period);
+            activity->frames[i].aperiodicity *= evenness(span->samples + i * size, size);
         }
     }
     return true;

@@ -13,7 +13,7 @@
 
 typedef struct tk_frame {
     float level; /* the square root of its amplitude above the hiss, so that loudness counts but little */
-    float aperiodicity; /* how little it repeats itself, up to about 1; lowered as places are ruled out */
+    float aperiodicity; /* how little it repeats itself, up to about 1; lowered for hiss and failed places */
     float period;       /* samples after which it repeats itself, or 0 */
 } tk_frame;
 

@@ -116,6 +116,12 @@
 /* Granted even to a frame that repeats exactly: it may be a sync with little data behind it. */
 #define LEAST_APERIODICITY 0.05F
 
+/* Nothing is as aperiodic as hiss, which a recorder's automatic level raises to that of the signal. So from
+ * the first kurtosis to the second, a frame's score falls to this share. */
+#define DATA_KURTOSIS 2.2F
+#define HISS_KURTOSIS 3.0F
+#define HISS_SCORE_SHARE 0.3F
+
 /* On each side of a failed acquisition, whose excerpt has covered most of that. */
 #define RULED_OUT_SECONDS 0.12
 
