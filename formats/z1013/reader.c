@@ -22,6 +22,7 @@
 #define EXPORT_SLACK_CELLS 3
 #define EXPORT_SLACK_SECONDS 0.02
 #define ADJACENT_SECONDS 1.0
+#define LONGEST_DROPOUT_SECONDS 0.3
 #define CLOSING_SECONDS 10.0 /* of silence, after which a file without a length is over */
 
 /* A routine that numbers its blocks may print the number between them; the plain one does nothing. */
@@ -42,6 +43,7 @@ typedef struct z1013_reader {
     int32_t known_slot;     /* a slot whose address is known, or TAPE_NONE */
     int32_t known_address;
     int on_time;        /* blocks whose short lead-in came just where the block before put it */
+    size_t sure_blocks; /* if not 0, a silence follows so many, and nothing behind it is of this family */
     bool begins_export; /* its whole lead-in is the first thing on the recording */
     bool counted;       /* the blocks are numbered 0, 1, 2 and so on, and not by their addresses */
 } z1013_reader;
@@ -192,6 +194,7 @@ static void begin_file(z1013_reader *reader, tk_block *block, int64_t lead_cells
     reader->known_address = reader->header.load;
     reader->counted = false;
     reader->on_time = 0;
+    reader->sure_blocks = 0;
     reader->spacing = Z1013_SPACING;
 }
 
@@ -249,6 +252,49 @@ static bool ends_an_export(const z1013_reader *reader, int64_t end)
            reader->framer.track.end <= end + EXPORT_SLACK_CELLS;
 }
 
+/* A tone, such as another format's lead-in, reads as zeros or ones. The sum can hold for one or two notes. */
+static bool is_blank(const tk_block *block)
+{
+    int changes = 0;
+    for (size_t i = 1; i < Z1013_DATA + Z1013_DATA_SIZE; i++) {
+        changes += block->info.bytes[i] != block->info.bytes[i - 1];
+    }
+    return changes <= NOTE_CHANGES;
+}
+
+/* A file without a length stays open for a while, and collects what a tune or another format seems to add. */
+static void drop_stray_blocks(z1013_reader *reader)
+{
+    tape_file *file = reader->framer.file;
+    while (reader->sure_blocks > 0 && file->info.block_count > reader->sure_blocks) {
+        tk_block_clear(&file->blocks[--file->info.block_count]);
+        file->info.end = file->blocks[file->info.block_count - 1].info.end;
+        file->end_seen = true;
+    }
+    reader->sure_blocks = 0;
+}
+
+/* A long silence that begins just behind a block is more often a file's end than a dropout. If `genuine`
+ * blocks without addresses follow, nothing tells which, so they are kept apart and neither file is complete.
+ */
+static void heed_silence(z1013_reader *reader, const tk_block *block, bool genuine)
+{
+    tk_framer *framer = &reader->framer;
+    if (reader->sure_blocks == 0 && framer->file->end_seen &&
+        block->info.begin > framer->block_end + LONGEST_DROPOUT_SECONDS) {
+        reader->sure_blocks = framer->file->info.block_count;
+    }
+    if (genuine && reader->sure_blocks > 0 && reader->known_slot == TAPE_NONE && framer->file->start_seen) {
+        drop_stray_blocks(reader);
+        framer->file->end_seen = false;
+        framer->failed =
+            !tk_file_note(framer->file, "More blocks follow after a silence. They may be its rest, or "
+                                        "the tail of an older program, and then this one is complete.");
+        tk_framer_close_file(framer);
+    }
+    reader->sure_blocks = genuine ? 0 : reader->sure_blocks;
+}
+
 static void add_block(z1013_reader *reader, tk_block *block, const tk_place *place, int64_t lead_cells)
 {
     tk_framer *framer = &reader->framer;
@@ -258,8 +304,12 @@ static void add_block(z1013_reader *reader, tk_block *block, const tk_place *pla
     if (whole && framer->file != NULL && fabs(log(cell / tk_collect_cell(framer))) > log(RATE_RANGE)) {
         tk_framer_close_file(framer);
     }
+    const bool on_time = lead_cells > 0 && llabs(place->begin - reader->predicted) < Z1013_LATE_CELLS;
+    if (framer->file != NULL && reader->header.size == 0 && lead_cells < LONG_LEAD_CELLS) {
+        heed_silence(reader, block, on_time || (whole && !is_blank(block)));
+    }
     place_block(reader, block, lead_cells);
-    reader->on_time += lead_cells > 0 && llabs(place->begin - reader->predicted) < Z1013_LATE_CELLS;
+    reader->on_time += on_time;
     if (whole && llabs(place->begin - reader->end - Z1013_SPACING) < Z1013_LATE_CELLS) {
         reader->spacing = place->begin - reader->end;
     }
@@ -277,16 +327,6 @@ static void add_block(z1013_reader *reader, tk_block *block, const tk_place *pla
     } else if (reader->header.size == 0 && framer->file->end_seen) {
         framer->deadline = framer->block_end + CLOSING_SECONDS;
     }
-}
-
-/* A tone, such as another format's lead-in, reads as zeros or ones. The sum can hold for one or two notes. */
-static bool is_blank(const tk_block *block)
-{
-    int changes = 0;
-    for (size_t i = 1; i < Z1013_DATA + Z1013_DATA_SIZE; i++) {
-        changes += block->info.bytes[i] != block->info.bytes[i - 1];
-    }
-    return changes <= NOTE_CHANGES;
 }
 
 /* Tries the block whose first border is at `begin`, and returns its last border, or 0 if there is none. */
@@ -389,12 +429,13 @@ static bool step(tk_framer *framer)
 static bool is_confirmed(const z1013_reader *reader)
 {
     const tape_file *file = reader->framer.file;
+    const bool usual_start = file->blocks[0].lead_in != 0 || reader->begins_export;
     tk_z1013_header header;
     bool confirmed = reader->on_time >= LEAST_ON_TIME ||
                      (file->blocks[0].info.role == TAPE_BLOCK_HEADER && is_header(&file->blocks[0], &header));
     for (size_t i = 0; i < file->info.block_count; i++) {
         confirmed = confirmed || (tk_block_is_whole(&file->blocks[i]) &&
-                                  (!is_blank(&file->blocks[i]) || (file->start_seen && file->end_seen)));
+                                  (!is_blank(&file->blocks[i]) || (usual_start && file->end_seen)));
     }
     return confirmed;
 }
@@ -402,6 +443,7 @@ static bool is_confirmed(const z1013_reader *reader)
 static bool finish(tk_framer *framer)
 {
     tape_file *file = framer->file;
+    drop_stray_blocks((z1013_reader *)framer);
     const bool confirmed = is_confirmed((const z1013_reader *)framer);
     tk_collect_finish(framer);
     /* Leave room for the header that such a format must have had. */

@@ -32,7 +32,7 @@ TAPES: dict[str, tuple[Suite, Traits, Traits, float]] = {
     "worn": (GAUNTLET, GAUNTLET.ladders["attic"][2], GAUNTLET.ladders["attic"][2], 26),
     "hissy": (GAUNTLET, {"ebn0": 20}, {"snr": 12}, 12),
 }
-SIGNALS = ("vtape-3600", "supertape-3600", "ac1-turbo", "z9001", "headersave", "supertape-7200", "vtape-4800")
+SIGNALS = ("vtape-3600", "z1013", "supertape-3600", "ac1-basic", "ac1-turbo", "z9001", "poly880", "headersave")
 LONG_SOUNDS = ("music", "speech")  # from bench_side
 LONG_MINUTES = 1
 MARGIN = 0.5  # seconds by which a result may reach into its neighbour
@@ -78,9 +78,7 @@ def _findings(report: Entry, times: dict[str, tuple[float, float]]) -> list[Find
         return [each for each in entries if each["begin"] < end - MARGIN and each["end"] > begin + MARGIN]
 
     unread = [each for each in report.get("unread", []) if not each["faint"]]
-    files = [each for each in report["files"] if each["name"] not in
-             (references()[name].header["name"] for name in SIGNALS)]
-    return [Finding(name, within(unread, *span), within(files, *span)) for name, span in times.items()]
+    return [Finding(name, within(unread, *span), within(report["files"], *span)) for name, span in times.items()]
 
 
 def _try(program: Path, tape: str, seed: int, folder: Path, make: Callable[[str, Generator], Floats],

@@ -198,6 +198,26 @@ START_TEST(the_tail_of_an_older_program_is_a_file_of_its_own)
     clear_save(&new);
 }
 
+/* Without a length, a dropout that began just behind the last block would look the same. */
+START_TEST(a_tail_behind_a_plain_file_is_kept_apart_and_neither_is_whole)
+{
+    saved old = save_version(_i == 0 ? "z1013" : "poly880", 1024, 1);
+    saved new = save_version(_i == 0 ? "z1013" : "poly880", 320, 2);
+    stream side = {0};
+    stream_append(&side, &new.symbols, 0, new.file->info.end + 0.01, 0);
+    stream_append(&side, &old.symbols, new.file->info.end + 0.5, INFINITY, 0.5);
+    tk_recovery *recovery = stream_recover(&side, 1, NULL);
+    const tape_file *first = file_at(recovery, 0, 2);
+    ck_assert(file_has_payload(first, new.file->info.payload, new.file->info.size));
+    ck_assert(!tape_status_is_whole(first->info.status) && file_has_note(first, "tail of an older program"));
+    ck_assert_int_eq(file_at(recovery, 1, 2)->info.status, TAPE_STATUS_DAMAGED);
+    ck_assert(holds(file_at(recovery, 1, 2), old.file->info.payload + 1024 - TAIL_BYTES, TAIL_BYTES));
+    tk_recovery_destroy(recovery);
+    stream_free(&side);
+    clear_save(&old);
+    clear_save(&new);
+}
+
 /* The tail begins where the next block would, as a loader's second part does, but its lead-in is erased. */
 START_TEST(a_tail_that_keeps_the_pace_is_no_second_part)
 {
@@ -295,7 +315,8 @@ START_TEST(no_edit_makes_a_wrong_file_whole)
 /* Sides that once gave a wrong file. A change to the formats or to support/edits.c deals other sides. */
 START_TEST(rare_edits_make_no_wrong_file_whole)
 {
-    static const uint64_t seeds[] = {875, 1588, 2419, 2848, 8596, 11074, 13174, 13476, 14803, 16150, 16502};
+    static const uint64_t seeds[] = {875,   1588,  2419,  2848,  4016,  8596,
+                                     11074, 13174, 13476, 14803, 16150, 16502};
     edited_outcome sum = {0};
     for (size_t i = 0; i < TK_COUNT_OF(seeds); i++) {
         edited_side_try(seeds[i], false, false, &sum);
@@ -314,6 +335,7 @@ Suite *test_suite(void)
     tcase_add_loop_test(cases, a_lost_or_repeated_buffer_shows_in_the_time_between_blocks, 0, 4);
     tcase_add_loop_test(cases, the_tail_of_an_older_program_is_a_file_of_its_own, 0, formats + 1);
     tcase_add_loop_test(cases, a_signal_behind_the_last_frame_counts_if_the_frame_repeats_itself, 0, 2);
+    tcase_add_loop_test(cases, a_tail_behind_a_plain_file_is_kept_apart_and_neither_is_whole, 0, 2);
     tcase_add_test(cases, a_tail_that_keeps_the_pace_is_no_second_part);
     tcase_add_loop_test(cases, an_ac1_file_without_its_start_is_kept_once, 0, 2);
     tcase_add_loop_test(cases, foreign_signals_give_no_file, 0, 2);
