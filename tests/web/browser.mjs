@@ -58,7 +58,7 @@ export async function choose(page, opener, files) {
 
 /** Waits until nothing is being read or encoded, and gives the last card. */
 export async function settled(page) {
-  await page.waitForFunction(() => document.querySelector('.card') && !document.querySelector('.busy'), null, { polling: 50, timeout: 600_000 });
+  await page.waitForFunction(() => document.querySelector('.card') && !document.querySelector('.busy'), null, { polling: 100, timeout: 600_000 });
   return page.locator('.card').last();
 }
 

@@ -16,7 +16,8 @@ await page.evaluate(() => {
 for await (const line of createInterface({ input: process.stdin })) {
   const card = await read(page, ...JSON.parse(line));
   const report = await page.evaluate(() => ({
-    files: tape.files.map(({ format, name, load, start, size, status, blocks }) => ({ format, name, load, start, size, status, blocks })),
+    files: tape.files.map(({ format, name, load, start, size, status, blocks, usual }) =>
+      ({ path: usual.name, format, name, load, start, size, status, blocks })),
     unread: tape.unread,
   }));
   const zip = report.files.length > 0 ? (await save(page, button(card, 'Save all'))).path : null;

@@ -26,12 +26,13 @@ const begin = performance.now();
 const card = await read(page, recording);
 const wall = (performance.now() - begin) / 1000;
 const after = await processes();
-const seconds = sum(after, ({ cpuTime }) => cpuTime) - sum(before, ({ cpuTime }) => cpuTime);
-const tab = Math.max(...after.filter(({ type }) => type === 'renderer').map(({ id }) => megabytes(id, 'VmHWM')));
+const spent = ({ id, cpuTime }) => cpuTime - (before.find((old) => old.id === id)?.cpuTime ?? 0);
+const [tab] = after.filter(({ type }) => type === 'renderer').sort((a, b) => spent(b) - spent(a));
+const cost = (seconds) => `${seconds.toFixed(1)} s of processor time, ${(seconds / (user + system)).toFixed(1)} times native`;
 
-console.log(`native, one thread: ${JSON.parse(native.stdout).files.length} files, ${nativeWall} s, of processor time ${(user + system).toFixed(1)} s
-page: ${await card.locator('.verdict').innerText()}, ${wall.toFixed(1)} s, of processor time in all processes ${seconds.toFixed(1)} s
-processor time over native: ${(seconds / (user + system)).toFixed(2)}
-peak memory of the tab: ${tab.toFixed(0)} MB; growth of all processes: ${(sum(after, ({ id }) => megabytes(id, 'VmHWM')) - idle).toFixed(0)} MB
+console.log(`native, one thread: ${JSON.parse(native.stdout).files.length} files in ${nativeWall} s, ${(user + system).toFixed(1)} s of processor time
+page: ${await card.locator('.verdict').innerText()} in ${wall.toFixed(1)} s
+the tab: ${cost(spent(tab))}; at most ${megabytes(tab.id, 'VmHWM').toFixed(0)} MB, ${megabytes(tab.id, 'RssFile').toFixed(0)} of them Chromium's code
+all of Chromium: ${cost(sum(after, spent))}; grew by ${(sum(after, ({ id }) => megabytes(id, 'VmHWM')) - idle).toFixed(0)} MB
 longest task of the page, if over 50 ms: ${await page.evaluate(() => longest)} ms`);
 await browser.close();

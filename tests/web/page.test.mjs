@@ -235,6 +235,7 @@ describe('the page', () => {
     await choose(page, await tabTo(page.locator('#choose')), [TAKE_2]);
     const card = await settled(page);
     await (await tabTo(card.locator('button.summary'))).click();
+    await button(card, 'raw').waitFor();
     await (await tabTo(button(card, 'Blocks'))).click();
     assert.equal(await card.locator('tbody tr').count(), 8);
     assert.equal((await save(page, await tabTo(button(card, 'raw')))).name, 'PKSTM.COM.damaged');

@@ -38,6 +38,9 @@ bool WEB_EXPORT(web_finish)(const char *name);
 bool WEB_EXPORT(web_encode)(const char *path, size_t size, const char *format, const char *name, int32_t load,
                             int32_t start, uint32_t rate, bool invert);
 
+/* Tells one file of the input, which is a manifest, in every container that holds it. */
+bool WEB_EXPORT(web_convert)(size_t size, size_t index);
+
 /* Tells of a failure, and gives whether there was none. */
 bool web_check(tape_result result, const tape_error *error);
 
@@ -47,7 +50,7 @@ void web_tell_peaks(const float *samples, size_t frames, uint32_t channels, uint
 /* A report whose text goes to the script under `topic`, which must be a constant. */
 tape_result web_report_create(const char *topic, tape_report **report, tape_error *error);
 
-/* Adds the file to the report, and tells its bytes, its listing, the advice on it and its disk files. */
+/* Adds the file to the report, and tells its bytes, its listing, the advice on it and its disk file. */
 tape_result web_describe(const tape_file *file, tape_exporter *exporter, tape_report *report,
                          tape_error *error);
 

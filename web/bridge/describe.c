@@ -86,21 +86,6 @@ tape_result web_exporter_create(const tape_container *container, tape_exporter *
     return tape_exporter_create(&options, exporter, error);
 }
 
-/* The part in every container that holds it. */
-static tape_result tell_alternatives(const tape_part *part, tape_error *error)
-{
-    tape_result result = TAPE_OK;
-    for (size_t i = 0; i < tape_container_count() && result == TAPE_OK; i++) {
-        tape_exporter *exporter = NULL;
-        web_tell("container", tape_container_get_info(tape_container_at(i))->name, NULL, 0);
-        result = web_exporter_create(tape_container_at(i), &exporter, error);
-        result = result == TAPE_OK ? tape_exporter_add(exporter, part, error) : result;
-        result = result == TAPE_ERROR_CANCELLED ? TAPE_OK : result;
-        tape_exporter_destroy(exporter);
-    }
-    return result;
-}
-
 static tape_result tell_listing(const tape_file *file, tape_error *error)
 {
     char *text = NULL;
@@ -136,7 +121,6 @@ tape_result web_describe(const tape_file *file, tape_exporter *exporter, tape_re
     if (result == TAPE_OK && exporter != NULL) {
         web_tell("file", "", info->payload, info->size);
         result = tape_exporter_add(exporter, part, error);
-        result = result == TAPE_OK ? tell_alternatives(part, error) : result;
         result = result == TAPE_OK ? tell_listing(file, error) : result;
         result = result == TAPE_OK ? tape_part_explain(part, 0, tell_advice, NULL, error) : result;
     }

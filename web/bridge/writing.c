@@ -1,4 +1,5 @@
-/* Makes the audio for a program. As in reading.c, the end of the worker frees the memory. */
+/* Turns a program into audio, or into other containers. As in reading.c, the end of the worker frees the
+ * memory. */
 #include "bridge.h"
 
 #include <stdlib.h>
@@ -46,6 +47,8 @@ static tape_result lay_out(const tape_file_list *files, tape_encoder *encoder, t
                      ? web_describe(tape_encoder_file(encoder, added++), exporter, report, error)
                      : result;
     }
+    web_tell("tape-end", "", NULL, 0);
+    result = result == TAPE_OK ? tape_exporter_end_tape(exporter, "side", error) : result;
     return result == TAPE_OK ? tape_report_finish(report, tape_report_outcome(report), error) : result;
 }
 
@@ -82,4 +85,30 @@ bool web_encode(const char *path, size_t size, const char *format, const char *n
     return web_check(tape_file_list_create(&files, &error), &error) && import(path, size, &wishes, files) &&
            web_check(tape_encoder_create(&options, &encoder, &error), &error) &&
            web_check(lay_out(files, encoder, &error), &error) && web_check(render(encoder, &error), &error);
+}
+
+/* The part in every container that holds it. */
+static tape_result tell_alternatives(const tape_part *part, tape_error *error)
+{
+    tape_result result = TAPE_OK;
+    for (size_t i = 0; i < tape_container_count() && result == TAPE_OK; i++) {
+        tape_exporter *exporter = NULL;
+        web_tell("container", tape_container_get_info(tape_container_at(i))->name, NULL, 0);
+        result = web_exporter_create(tape_container_at(i), &exporter, error);
+        result = result == TAPE_OK ? tape_exporter_add(exporter, part, error) : result;
+        result = result == TAPE_ERROR_CANCELLED ? TAPE_OK : result;
+        tape_exporter_destroy(exporter);
+    }
+    return result;
+}
+
+bool web_convert(size_t size, size_t index)
+{
+    tape_error error;
+    tape_file_list *files = NULL;
+    tape_part *part = NULL;
+    return web_check(tape_file_list_create(&files, &error), &error) &&
+           import("manifest", size, NULL, files) && index < tape_file_list_count(files) &&
+           web_check(tape_part_create(tape_file_list_at(files, index), NULL, &part, &error), &error) &&
+           web_check(tell_alternatives(part, &error), &error);
 }

@@ -66,11 +66,13 @@ export function addCard(kind, title, onClose, ...children) {
   const close = () => {
     onClose();
     card.remove();
+    document.body.classList.toggle('in-use', byId('cards').hasChildNodes());
     byId('choose').focus({ preventScroll: true });
   };
   const heading = h('h2', { tabindex: '-1' }, h('span', 'kind', kind), h('bdi', {}, title));
   const closer = button('close', close, h('span', 'unseen', say('Close', 'Schließen')));
   const card = h('section', 'card', h('header', {}, heading, closer), ...children);
   byId('cards').append(card);
+  document.body.classList.add('in-use');
   return { heading, close };
 }

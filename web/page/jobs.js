@@ -14,10 +14,9 @@ export function unpack(id) {
   return bytes;
 }
 
-const library = unpack('library');
+/** All workers share it, so that what the browser has optimised stays so. It is null in a browser that is too old. */
+export const library = (async () => WebAssembly.compile(unpack('library')))().catch(() => null);
 const script = URL.createObjectURL(new Blob([unpack('worker')], { type: 'text/javascript' }));
-
-export const canRun = () => typeof WebAssembly === 'object' && WebAssembly.validate(library);
 
 /**
  * @template {keyof Jobs} Job
@@ -27,9 +26,10 @@ export const canRun = () => typeof WebAssembly === 'object' && WebAssembly.valid
  *   gives what it has
  * @returns {Promise<Jobs[Job]['gives']>}
  */
-export function run(job, input, { onProgress, signal } = {}) {
+export async function run(job, input, { onProgress, signal } = {}) {
+  const order = { job, input, library: await library };
   const worker = new Worker(script);
-  worker.postMessage({ job, input, library });
+  worker.postMessage(order);
   signal?.addEventListener('abort', () => worker.postMessage('cancel'));
   return new Promise((resolve, reject) => {
     worker.onerror = (event) => reject(new JobFailure(event.message));

@@ -1,5 +1,5 @@
 import { byId, chooseFiles } from './dom.js';
-import { canRun, unpack } from './jobs.js';
+import { library, unpack } from './jobs.js';
 import { ProgramCard } from './program-card.js';
 import { TapeCard } from './tape-card.js';
 
@@ -51,12 +51,11 @@ function acceptDrops() {
 }
 
 chooseLanguage();
-if (canRun()) {
-  byId('choose').addEventListener('click', () => chooseFiles(read));
-  byId('sample').addEventListener('click', () => read([new File([unpack('sample-side')], 'worn-side.flac')]));
-  byId('program').addEventListener('click', () => chooseFiles((files) => turnTo(files.map((file) => new ProgramCard(file)))));
-  acceptDrops();
-} else {
-  byId('start').hidden = true;
-  byId('too-old').hidden = false;
-}
+byId('choose').addEventListener('click', () => chooseFiles(read));
+byId('sample').addEventListener('click', () => read([new File([unpack('sample-side')], 'worn-side.flac')]));
+byId('program').addEventListener('click', () => chooseFiles((files) => turnTo(files.map((file) => new ProgramCard(file)))));
+acceptDrops();
+void library.then((module) => {
+  byId('start').hidden = module === null;
+  byId('too-old').hidden = module !== null;
+});

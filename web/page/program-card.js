@@ -3,7 +3,7 @@ import { addCard, button, download, fill, h, remark, say } from './dom.js';
 import { JobFailure, run } from './jobs.js';
 import { fileRow } from './rows.js';
 import { Waveform } from './waveform.js';
-import { loadCommand, machineOf, sentence } from './words.js';
+import { failure, loadCommand, machineOf } from './words.js';
 
 const NONE = -1; // TAPE_NONE
 const TYPING_MS = 300; // after the last key
@@ -99,7 +99,7 @@ export class ProgramCard {
       fill(this.#message, error instanceof JobFailure && error.ambiguous
         ? remark('advice', say('The file does not say which computer it is for. Choose one.',
           'Die Datei verrät nicht, für welchen Computer sie ist. Wählen Sie einen aus.'))
-        : remark('problem', sentence(error instanceof Error ? error.message : String(error))));
+        : failure(error));
     }
   }
 
@@ -112,7 +112,7 @@ export class ProgramCard {
     const rows = files.map((file) => fileRow(file, null));
     const waveform = new Waveform();
     waveform.extend(peaks, 0);
-    waveform.mark(rows.map(({ mark }) => ({ ...mark, show: () => (this.#audio.currentTime = mark.begin) })));
+    for (const { mark } of rows) waveform.mark({ ...mark, show: () => (this.#audio.currentTime = mark.begin) });
     this.#audio.src = URL.createObjectURL(audio);
     this.#audio.ontimeupdate = () => waveform.moveHead(this.#audio.currentTime);
     const name = `${this.file.name.replace(/(\.manifest)?\.[^.]*$/, '')}.wav`;

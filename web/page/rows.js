@@ -4,7 +4,8 @@
 /** @import { Mark } from './waveform.js' */
 import { blocksView, bytesView, listingView } from './contents.js';
 import { button, download, fill, h, remark, say } from './dom.js';
-import { causeWord, clock, counted, hex, machineOf, sentence, statusMeaning, statusWord, titleOf } from './words.js';
+import { run } from './jobs.js';
+import { causeWord, clock, counted, failure, hex, machineOf, sentence, statusMeaning, statusWord, titleOf } from './words.js';
 
 /** @typedef {{element: HTMLElement, take: number, mark: Mark}} Row */
 
@@ -77,7 +78,8 @@ function viewsOf(file) {
 }
 
 /** @param {TapeFile} file @param {((program: File) => void) | null} play */
-function actionsOf({ containers }, play) {
+async function actionsOf({ place }, play) {
+  const containers = await run('convert', place);
   const links = [...containers].map(([container, { name, bytes }]) => {
     const link = button('chip', () => download(name, bytes), container);
     link.title = name;
@@ -95,7 +97,8 @@ export function fileRow(file, play) {
   /** @param {boolean} open */
   const unfold = (open) => {
     if (open && !details.hasChildNodes()) {
-      fill(details, h('p', {}, statusMeaning(file.status)), figuresOf(file), ...viewsOf(file), actionsOf(file, play));
+      fill(details, h('p', {}, statusMeaning(file.status)), figuresOf(file), ...viewsOf(file));
+      actionsOf(file, play).then((actions) => details.append(actions), (error) => details.append(failure(error)));
     }
     details.hidden = !open;
     summary.setAttribute('aria-expanded', String(open));

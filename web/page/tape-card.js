@@ -6,7 +6,7 @@ import { ProgramCard } from './program-card.js';
 import { asRecording, NoRecording } from './recordings.js';
 import { fileRow, seenRow, unreadRow } from './rows.js';
 import { Waveform } from './waveform.js';
-import { clock, counted, sentence } from './words.js';
+import { clock, counted, failure, sentence } from './words.js';
 import { zipOf } from './zip.js';
 
 /** Plain bytes and texts have no signature by which the library would know them. */
@@ -67,19 +67,24 @@ export class TapeCard {
   /** @param {Take[]} takes @param {AbortSignal} signal @returns {Promise<Reading>} */
   async #decode(takes, signal) {
     const waveforms = takes.map(() => new Waveform());
-    /** @type {FileFacts[]} */
-    let seen = [];
+    /** @type {Map<FileFacts, HTMLElement[]>} */
+    const seen = new Map();
     /** @param {Progress} progress */
     const onProgress = ({ take, length, peaks, seen: passed }) => {
       const waveform = waveforms[take];
       waveform.extend(peaks, length);
       waveforms.forEach((other) => other.moveHead(other === waveform ? waveform.done : null));
       if (length > 0) this.#progress.value = (take + Math.min(waveform.done / length, 1)) / takes.length;
+      else this.#progress.removeAttribute('value');
       for (const file of passed) {
         const middle = (file.begin + file.end) / 2;
-        seen = [...seen.filter((old) => old.take !== file.take || middle < old.begin || middle > old.end), file];
+        for (const [old, elements] of seen) {
+          if (old.take !== file.take || middle < old.begin || middle > old.end) continue;
+          elements.forEach((element) => element.remove()); // a further copy has changed it
+          seen.delete(old);
+        }
+        seen.set(file, this.#addRow(waveforms, seenRow(file)));
       }
-      if (passed.length > 0) this.#showRows(waveforms, seen.map(seenRow));
     };
     fill(this.#verdict, say('Reading…', 'Wird gelesen …'));
     fill(this.#remarks);
@@ -102,7 +107,7 @@ export class TapeCard {
     fill(this.#verdict, words);
     fill(this.#failure);
     this.#progress.hidden = false;
-    this.#progress.removeAttribute('value');
+    this.#progress.value = 0;
     this.#offer(button('button', () => this.#stop.abort(), say('Cancel', 'Abbrechen')));
   }
 
@@ -116,8 +121,14 @@ export class TapeCard {
   /** @param {Waveform[]} waveforms @param {Row[]} rows */
   #showRows(waveforms, rows) {
     rows.sort((a, b) => a.take - b.take || a.mark.begin - b.mark.begin);
-    waveforms.forEach((waveform, take) => waveform.mark(rows.filter((row) => row.take === take).map((row) => row.mark)));
-    fill(this.#list, ...rows.map((row) => row.element));
+    waveforms.forEach((waveform) => waveform.clearMarks());
+    fill(this.#list);
+    for (const row of rows) this.#addRow(waveforms, row);
+  }
+
+  /** @param {Waveform[]} waveforms @param {Row} row */
+  #addRow(waveforms, { element, take, mark }) {
+    return [this.#list.appendChild(element), waveforms[take].mark(mark)];
   }
 
   /** @param {(() => void) | null} retry */
@@ -150,9 +161,7 @@ export class TapeCard {
 
   /** @param {unknown} error @param {boolean} alone whether the card has just this one file */
   #showFailure(error, alone) {
-    if (!(error instanceof NoRecording)) {
-      return fill(this.#failure, remark('problem', sentence(error instanceof Error ? error.message : String(error))));
-    }
+    if (!(error instanceof NoRecording)) return fill(this.#failure, failure(error));
     const { file, kind, message } = error;
     const playInstead = () => {
       this.close();

@@ -6,6 +6,7 @@ const SVG = 'http://www.w3.org/2000/svg';
 const COLUMNS = Math.round(Math.min(screen.width, 1000) / 4); // bars, about four pixels apart
 const TICK_SECONDS = [1, 2, 5, 10, 20, 30, 60, 120, 300, 600, 900, 1800, 3600];
 const MOST_TICKS = 7;
+const SLACK_SECONDS = 0.01; // for the rounding in a sum of many times
 
 /** @typedef {{begin: number, end: number, status: string, label: Child, show: () => void}} Mark */
 
@@ -15,7 +16,8 @@ export class Waveform {
   done = 0;
   #length = 0;
   /** @type {Float32Array[]} */ #peaks = [];
-  /** @type {Mark[]} */ #marks = [];
+  #bars = new Float32Array(COLUMNS);
+  #counts = new Uint32Array(COLUMNS);
   #path = document.createElementNS(SVG, 'path');
   #head = h('div', { class: 'head', hidden: '' });
   #flags = h('div', 'marks');
@@ -32,17 +34,22 @@ export class Waveform {
 
   /** @param {Float32Array[]} peaks @param {number} length of the whole recording, as far as it is known */
   extend(peaks, length) {
+    const from = this.done;
     for (const points of peaks) {
       this.#peaks.push(points);
       for (let i = 0; i < points.length; i += 2) this.done += points[i];
     }
-    const before = this.#length;
-    this.#length = Math.max(length, this.done);
-    this.#drawPeaks();
-    if (this.#length !== before) {
+    const needed = this.done > length + SLACK_SECONDS ? this.done : length;
+    if (needed === this.#length) {
+      this.#average(peaks, from);
+    } else {
+      this.#length = needed;
+      this.#counts.fill(0);
+      this.#average(this.#peaks, 0);
       this.#drawTicks();
-      this.mark(this.#marks);
+      this.#flags.style.setProperty('--length', String(needed));
     }
+    this.#drawBars();
   }
 
   /** @param {number | null} seconds */
@@ -51,17 +58,18 @@ export class Waveform {
     this.#head.style.left = this.#percent(seconds ?? 0);
   }
 
-  /** The list below has the same things in the same order, so the keyboard skips these. @param {Mark[]} marks */
-  mark(marks) {
-    this.#marks = marks;
-    const flags = marks.map(({ begin, end, status, label, show }) => {
-      const flag = button(`mark ${status}`, show, h('span', {}, label));
-      flag.tabIndex = -1;
-      flag.style.left = this.#percent(begin);
-      flag.style.width = this.#percent(end - begin);
-      return flag;
-    });
-    fill(this.#flags, ...flags);
+  /** The list below has the same things, so the keyboard skips these. @param {Mark} mark */
+  mark({ begin, end, status, label, show }) {
+    const flag = button(`mark ${status}`, show, h('span', {}, label));
+    flag.tabIndex = -1;
+    flag.style.left = `calc(${100 * begin}% / var(--length))`;
+    flag.style.width = `calc(${100 * (end - begin)}% / var(--length))`;
+    this.#flags.append(flag);
+    return flag;
+  }
+
+  clearMarks() {
+    fill(this.#flags);
   }
 
   /** @param {number} seconds */
@@ -69,20 +77,24 @@ export class Waveform {
     return `${(100 * seconds) / (this.#length || 1)}%`;
   }
 
-  #drawPeaks() {
-    const columns = new Float32Array(COLUMNS);
-    const counts = new Uint32Array(COLUMNS);
+  /** A mean shows dropouts, where the highest peak would show only clicks.
+   * @param {Float32Array[]} peaks @param {number} from their time */
+  #average(peaks, from) {
     const scale = COLUMNS / this.#length;
-    let at = 0;
-    for (const points of this.#peaks) {
+    let at = from * scale;
+    for (const points of peaks) {
       for (let i = 0; i < points.length; i += 2) {
         const first = Math.floor(at);
         at += points[i] * scale;
-        for (let x = first; x < at && x < COLUMNS; x++) columns[x] += (points[i + 1] - columns[x]) / ++counts[x];
+        for (let x = first; x < at && x < COLUMNS; x++) this.#bars[x] += (points[i + 1] - this.#bars[x]) / ++this.#counts[x];
       }
     }
-    const top = Math.max(...columns) || 1;
-    const heights = Array.from(columns.subarray(0, Math.ceil(at)), (peak) => Math.max(peak / top, 0.01).toFixed(2));
+  }
+
+  #drawBars() {
+    const bars = this.#bars.filter((_, x) => this.#counts[x] > 0);
+    const top = Math.max(...bars, Number.MIN_VALUE);
+    const heights = Array.from(bars, (peak) => Math.max(peak / top, 0.01).toFixed(2));
     this.#path.setAttribute('d', heights.map((height, x) => `M${x} -${height}h.7V${height}h-.7z`).join(''));
   }
 

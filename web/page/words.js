@@ -1,5 +1,5 @@
 // The page's words for what the library reports. One that is not listed here is shown as the library has it.
-import { h, say } from './dom.js';
+import { h, remark, say } from './dom.js';
 import { inGerman } from './german.js';
 
 /** @typedef {Record<string, [english: string, german: string]>} Vocabulary */
@@ -121,3 +121,6 @@ export function sentence(text) {
   const stop = text.endsWith('.') ? '' : '.';
   return german === null ? h('span', { lang: 'en' }, text + stop) : say(text + stop, german + stop);
 }
+
+/** @param {unknown} error */
+export const failure = (error) => remark('problem', sentence(error instanceof Error ? error.message : String(error)));

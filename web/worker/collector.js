@@ -14,10 +14,11 @@ export class Collector {
   /** @type {FileFacts[]} */ seen = [];
   /** @type {string[]} */ leftOut = [];
   /** @type {Blob[]} */ samples = [];
+  /** @type {Map<string, DiskFile>} */ containers = new Map();
 
   #report = '';
   #seen = '';
-  /** @type {FileContents[]} */ #files = [];
+  /** @type {Omit<FileContents, 'place'>[]} */ #files = [];
   /** @type {DiskFile | null} */ #manifest = null;
   /** @type {(file: DiskFile) => void} where the next disk file belongs */ #store = () => {};
 
@@ -41,10 +42,10 @@ export class Collector {
     'report': (text) => (this.#report += text),
     'file': (_, payload) => {
       const usual = { name: '', bytes: payload };
-      this.#files.push({ payload, usual, containers: new Map(), listing: null, advice: [] });
+      this.#files.push({ payload, usual, listing: null, advice: [] });
       this.#store = (file) => (this.#file.usual = file);
     },
-    'container': (name) => (this.#store = (file) => this.#file.containers.set(name, file)),
+    'container': (name) => (this.#store = (file) => this.containers.set(name, file)),
     'tape-end': () => (this.#store = (file) => (this.#manifest = file)),
     'disk-file': (name, bytes) => this.#store({ name, bytes }),
     'listing': (text) => (this.#file.listing = text),
@@ -60,8 +61,9 @@ export class Collector {
   /** @returns {Tape} */
   tape() {
     const report = JSON.parse(this.#report);
+    const manifest = new Blob([this.#manifest?.bytes ?? '']);
     return {
-      files: this.#files.map((contents, i) => ({ ...report.files[i], ...contents })),
+      files: this.#files.map((contents, index) => ({ ...report.files[index], ...contents, place: { manifest, index } })),
       unread: report.unread ?? [],
       recordings: report.recordings ?? [],
       manifest: this.#manifest,

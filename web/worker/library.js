@@ -1,35 +1,14 @@
 // Loads libtape and its bridge, whose functions bridge/bridge.h describes.
 /** @import { Bytes } from './messages.js' */
+import { Input } from './input.js';
 
-const WINDOW_BYTES = 1 << 20; // each read of a file is a round trip to the browser's own process
 const NOT_IMPLEMENTED = 52; // ENOSYS in WASI
 
-/** A file, read through one window so that its size does not matter. */
-class Input {
-  #offset = 0;
-  #window = new Uint8Array();
-
-  /** @param {Blob} file */
-  constructor(file) {
-    this.file = file;
-  }
-
-  /** @param {number} offset @param {number} count */
-  read(offset, count) {
-    if (offset < this.#offset || offset + count > this.#offset + this.#window.length) {
-      const piece = this.file.slice(offset, offset + Math.max(count, WINDOW_BYTES));
-      this.#window = new Uint8Array(new FileReaderSync().readAsArrayBuffer(piece));
-      this.#offset = offset;
-    }
-    return this.#window.subarray(offset - this.#offset, offset - this.#offset + count);
-  }
-}
-
 /**
- * @param {Bytes} code
+ * @param {WebAssembly.Module} module
  * @param {(topic: string, text: string, bytes: Bytes) => void} hear
  */
-export async function loadLibrary(code, hear) {
+export async function loadLibrary(module, hear) {
   let input = new Input(new Blob());
   const heap = () => new Uint8Array(memory.buffer);
   const decoder = new TextDecoder();
@@ -52,7 +31,6 @@ export async function loadLibrary(code, hear) {
   };
 
   // There are no files, clocks or programs: whatever else the C library asks of a system fails.
-  const module = await WebAssembly.compile(code);
   /** @type {Record<string, WebAssembly.ModuleImports>} */
   const imports = {};
   for (const { module: group, name } of WebAssembly.Module.imports(module)) {
@@ -79,6 +57,7 @@ export async function loadLibrary(code, hear) {
   call('_initialize');
   return {
     call,
+    readAhead: () => input.readAhead(),
     /** @param {Blob} file what the library reads from now on */
     choose(file) {
       input = new Input(file);

@@ -4,7 +4,7 @@ import { Collector } from './collector.js';
 import { loadLibrary } from './library.js';
 import { wavOf } from './wav.js';
 
-const PROGRESS_MS = 100;
+const PROGRESS_MS = 200;
 
 /** @typedef {Awaited<ReturnType<typeof loadLibrary>>} Library */
 
@@ -41,8 +41,10 @@ async function read(library, takes) {
     check(library.call('web_open', takes[take].name, takes[take].size));
     for (let more = true; more && !cancelled; await pause()) {
       const deadline = performance.now() + PROGRESS_MS;
-      do more = library.call('web_step') !== 0;
-      while (more && performance.now() < deadline);
+      while (more && performance.now() < deadline) {
+        await library.readAhead();
+        more = library.call('web_step') !== 0;
+      }
       reply({ progress: { take, length: told.length, peaks: told.peaks.splice(0), seen: told.seen.splice(0) } });
     }
     check(library.call('web_close'));
@@ -72,6 +74,10 @@ async function work(order) {
       return read(library, order.input);
     case 'encode':
       return encode(library, order.input);
+    case 'convert':
+      library.choose(order.input.manifest);
+      check(library.call('web_convert', order.input.manifest.size, order.input.index));
+      return told.containers;
   }
 }
 

@@ -35,11 +35,12 @@
  *
  * @typedef {Uint8Array<ArrayBuffer>} Bytes
  * @typedef {{name: string, bytes: Bytes}} DiskFile
+ * @typedef {{manifest: Blob, index: number}} Place where a later job finds a file again
  *
  * @typedef {object} FileContents
  * @property {Bytes} payload
  * @property {DiskFile} usual what `tapekit decode` would write
- * @property {Map<string, DiskFile>} containers the file in each container that holds it
+ * @property {Place} place
  * @property {string | null} listing
  * @property {string[]} advice
  *
@@ -93,8 +94,9 @@
  * @property {{takes: File, gives: Identity}} identify
  * @property {{takes: File[], gives: Tape}} read
  * @property {{takes: {file: File, wishes: Wishes}, gives: Side}} encode
+ * @property {{takes: Place, gives: Map<string, DiskFile>}} convert the file in each container that holds it
  *
- * @typedef {{[J in keyof Jobs]: {job: J, input: Jobs[J]['takes'], library: Bytes}}[keyof Jobs]} Order
+ * @typedef {{[J in keyof Jobs]: {job: J, input: Jobs[J]['takes'], library: WebAssembly.Module}}[keyof Jobs]} Order
  * @typedef {{progress: Progress} | {result: unknown} | {failure: string, ambiguous: boolean}} Reply
  */
 export {};
