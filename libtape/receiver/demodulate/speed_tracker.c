@@ -161,6 +161,14 @@ static size_t lost_until(const tk_demodulator *demodulator, size_t first)
     return end;
 }
 
+/* A jerk leaves the level as it was. Across a step lies another signal, such as an older recording. */
+static bool keeps_level(const tk_demodulator *demodulator, size_t first, size_t end)
+{
+    const float before = tk_demodulator_power(demodulator, first);
+    const float after = tk_demodulator_power(demodulator, end - 1);
+    return before < LEVEL_STEP_RATIO * after && after < LEVEL_STEP_RATIO * before;
+}
+
 bool tk_track_speed(tk_demodulator *demodulator, bool *changed)
 {
     const tk_line_code *code = demodulator->model.code;
@@ -179,7 +187,8 @@ bool tk_track_speed(tk_demodulator *demodulator, bool *changed)
         const size_t first = tick - tk_min_size(tick, LOST_MARGIN_TICKS);
         tick = tk_min_size(lost_until(demodulator, tick) + LOST_MARGIN_TICKS, ticks);
         done = list_intervals(&state, first, tick);
-        if (done && state.count > 0 && find_course(&state, first > 0, tick < ticks)) {
+        if (done && state.count > 0 && keeps_level(demodulator, first, tick) &&
+            find_course(&state, first > 0, tick < ticks)) {
             for (size_t i = 0; i < state.count; i++) {
                 tk_clock_steer(&demodulator->clock, i > 0 ? state.intervals[i - 1].end : state.begin,
                                state.intervals[i].end, expf(log_scale(state.intervals[i].scale)));

@@ -87,6 +87,9 @@ static const size_t clock_radii[] = {WIDEST_RADIUS_BINS, 128, 32, 16, 8, 8, 4};
 #define LOST_SNR 15.0F
 #define LOUD_POWER_SHARE 0.3F
 
+/* 9 dB between the two ends of a lost stretch. */
+#define LEVEL_STEP_RATIO 8.0F
+
 /* The course begins and ends so far from the loss, where the clock still holds. */
 #define LOST_MARGIN_TICKS ((size_t)48)
 
