@@ -10,6 +10,7 @@
 
 #define SURE_LEAD_IN_CELLS 2400 /* more than the zeros that a data block can hold */
 #define SURE_GAP_CELLS 800
+#define LONE_GAP_CELLS 128 /* before a block that has no header and no neighbour */
 #define LEAST_GAP_CELLS 32
 #define GAP_SLACK_BYTES 8
 #define JITTER_CELLS 2
@@ -226,7 +227,7 @@ static bool is_block(const tk_ac1_state *reader, int64_t marker, float polarity,
         return true;
     }
     if (reader->framer.file == NULL || polarity != reader->polarity) {
-        return zero_cells >= SURE_GAP_CELLS && is_valid_block(track, marker, polarity);
+        return zero_cells >= LONE_GAP_CELLS && is_valid_block(track, marker, polarity);
     }
     const double bytes = bytes_since_last(reader, marker);
     if (lost_by_address(reader, marker, head.address) != TAPE_NONE ||
