@@ -34,13 +34,13 @@ static float between(const float *at, double place)
 
 static double jerks(double time)
 {
-    return 1 - 0.35 * bump(time, 0.7, 0.05);
+    return 1 - 0.4 * bump(time, 0.7, 0.03);
 }
 
 /* It slows down until a loop of tape pulls tight. */
 static double slide(double time)
 {
-    return 1 - 0.28 * fmod(time, 2.5) / 2.5;
+    return 1 - 0.33 * fmod(time, 2.2) / 2.2;
 }
 
 /* The loss of a gap between tape and head, 20 dB at 2.5 kHz at the most, is a Lorentz curve in time. */
