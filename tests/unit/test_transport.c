@@ -34,7 +34,7 @@ static float between(const float *at, double place)
 
 static double jerks(double time)
 {
-    return 1 - 0.4 * bump(time, 0.7, 0.03);
+    return 1 - 0.4 * bump(time, 0.7, 0.04);
 }
 
 /* It slows down until a loop of tape pulls tight. */
