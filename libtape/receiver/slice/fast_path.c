@@ -56,7 +56,7 @@ static bool begins_anew(const job *state, const tk_symbol_run *next)
     return next->grammar != NULL && next->grammar == previous->grammar &&
            next->first_edge <= previous->last_edge + TK_MAX_INTERVALS + LOOSE_EDGES &&
            (tk_symbol_run_leads(next, LOOSE_EDGES, 1) >= 2 * next->grammar->code->shortest_lead ||
-            is_slower(previous, next));
+            previous->unit > NEW_RATE_RATIO * next->unit);
 }
 
 /* In a jerk, a separator can grow as long as a pause. But behind a true pause comes a lead-in. */

@@ -91,6 +91,9 @@
 /* A signal may end, or change its rate, within so many edges of its last symbol. */
 #define LOOSE_EDGES 2
 
+/* A new rate is at least twice the old, wow aside. Less is the end of a jerk. */
+#define NEW_RATE_RATIO 1.8F
+
 /* ---- LLRs (eye.c) ---- */
 
 /* A level is the mean swing of so many symbols. */
