@@ -79,6 +79,7 @@ describe('the page', () => {
     const card = await read(page, TAKE_1);
     assert.equal(await verdict(card), '1 file, not whole');
     assert.match(await card.locator('.trouble').innerText(), /1 block: probably a dropout.*Clean the head/s);
+    assert.match(await card.locator('.finding').first().innerText(), /^Dropouts take up to \d+ dB/);
     assert.equal((await save(page, card.locator('.save'))).name, 'PKSTM.COM.damaged');
     await card.locator('button.summary').click();
     assert.ok(await card.locator('.dump .weak').count() > 0);
@@ -166,6 +167,19 @@ describe('the page', () => {
     assert.equal(await verdict(card), 'No files, 1 stretch unread');
     assert.equal(await card.locator('.mark.unread').count(), 1);
     assert.match(await card.locator('.unread-data .advice').innerText(), /Keep the recording/);
+  });
+
+  visit('notices a tape that ran backwards and too fast, and puts it right', async (page) => {
+    call(TAPEKIT, 'encode', join(ROOT, 'samples/expected/CLSNM.COM'), '-f', 'vtape', '-r', '4800', '--load', '100', '-o', 'right.wav');
+    for (const name of ['wrong.wav', 'wrong.flac']) {
+      ffmpeg('-i', 'right.wav', '-af', 'areverse,asetrate=88200', name);
+      const card = await read(page, at(name));
+      assert.equal(await card.getByLabel('Speed').inputValue(), '2');
+      assert.ok(await card.getByLabel('Backwards').isChecked());
+      await button(card, 'Read again').click();
+      assert.equal(await verdict(await settled(page)), '1 file, whole');
+      assert.deepEqual((await save(page, card.locator('.save'))).bytes, expected('CLSNM.COM'));
+    }
   });
 
   visit('keeps hostile names and listings as text', async (page) => {

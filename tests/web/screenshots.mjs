@@ -8,6 +8,7 @@ const folder = process.argv[2];
 mkdirSync(folder, { recursive: true });
 writeFileSync(join(folder, 'hallo.bas'), '10 CLS\n20 FOR I=1 TO 10\n30 PRINT "HALLO, WELT!";I\n40 NEXT\n');
 execFileSync(TAPEKIT, ['convert', 'hallo.bas', '-f', 'kc-basic', '-o', 'hallo.tap', '--force'], { cwd: folder });
+execFileSync('ffmpeg', ['-v', 'error', '-y', '-i', join(ROOT, 'samples/take-1.flac'), '-af', 'areverse', join(folder, 'backwards.wav')]);
 
 const browser = await launch();
 const views = { wide: {}, phone: { ...PHONE, locale: 'de-DE' }, dark: { colorScheme: 'dark', locale: 'de-DE' } };
@@ -28,6 +29,7 @@ for (const [view, options] of Object.entries(views)) {
   await read(page, join(folder, 'hallo.tap'));
   await page.locator('button.summary').last().click();
   await page.locator('.settings summary').click();
+  await read(page, join(folder, 'backwards.wav'));
   await read(page, join(ROOT, 'docs/analyze.png'));
   await shoot('cards');
   console.log(view, ...page.incidents);

@@ -28,10 +28,13 @@ bool WEB_EXPORT(web_identify)(const char *name, double size);
 /* A tape is read by one web_begin, then for each take web_open, web_step until it gives false and web_close,
  * and at last web_finish. */
 bool WEB_EXPORT(web_begin)(uint32_t takes);
-bool WEB_EXPORT(web_open)(const char *name, double size);
+bool WEB_EXPORT(web_open)(const char *name, double size, double speed, bool reversed);
 bool WEB_EXPORT(web_step)(void);
 bool WEB_EXPORT(web_close)(void);
 bool WEB_EXPORT(web_finish)(const char *name);
+
+/* After that: tells why a take, which is the input once more, was not read whole. */
+bool WEB_EXPORT(web_advise)(const char *name, double size, double speed, bool reversed, uint32_t take);
 
 /* Makes the audio for the input. Empty texts, a rate of 0 and addresses of TAPE_NONE leave the choice to it.
  */

@@ -10,6 +10,7 @@ enum {
     NUMBER_BYTES = 32
 };
 
+static bool is_merging;
 static tape_decoder *decoder;
 static tape_report *report;
 static tape_source *source;
@@ -28,6 +29,13 @@ static tape_result open_source(const char *name, double size, tape_error *error)
     callbacks.read = fetch;
     callbacks.size = (int64_t)size;
     return tape_source_open_callbacks(&callbacks, name, &source, error);
+}
+
+static tape_result open_take(const char *name, double size, double speed, bool reversed, tape_error *error)
+{
+    tape_result result = open_source(name, size, error);
+    result = result == TAPE_OK && reversed ? tape_source_reverse(&source, error) : result;
+    return result == TAPE_OK && speed != 1 ? tape_source_correct_speed(&source, speed, error) : result;
 }
 
 static bool is_container(double size)
@@ -75,7 +83,7 @@ static void tell_seen(void *context, const tape_file *file)
 bool web_begin(uint32_t takes)
 {
     tape_decoder_options options = TAPE_DECODER_OPTIONS_INIT;
-    options.more_recordings = takes > 1;
+    options.more_recordings = is_merging = takes > 1;
     options.on_file_seen = tell_seen;
     tape_error error;
     return web_check(tape_decoder_create(&options, &decoder, &error), &error) &&
@@ -87,10 +95,10 @@ static void tell_length(double seconds)
     web_tell("length", "", &seconds, sizeof seconds);
 }
 
-bool web_open(const char *name, double size)
+bool web_open(const char *name, double size, double speed, bool reversed)
 {
     tape_error error;
-    if (!web_check(open_source(name, size, &error), &error)) {
+    if (!web_check(open_take(name, size, speed, reversed, &error), &error)) {
         return false;
     }
     const tape_source_info *info = tape_source_get_info(source);
@@ -158,5 +166,47 @@ bool web_finish(const char *name)
     web_tell("tape-end", "", NULL, 0);
     result = result == TAPE_OK ? tape_exporter_end_tape(exporter, name, &error) : result;
     result = result == TAPE_OK ? tape_report_finish(report, tape_report_outcome(report), &error) : result;
+    return web_check(result, &error);
+}
+
+static void brief(tape_adviser *adviser, uint32_t take)
+{
+    const tape_file *file;
+    for (size_t i = 0; (file = tape_file_list_at(tape_decoder_files(decoder), i)) != NULL; i++) {
+        if (tape_file_get_info(file)->recording == take) {
+            tape_adviser_add_file(adviser, file);
+        }
+    }
+    const tape_unread_info *unread;
+    for (size_t i = 0; (unread = tape_decoder_get_unread(decoder, i)) != NULL; i++) {
+        if (unread->recording == take) {
+            tape_adviser_add_unread(adviser, unread);
+        }
+    }
+}
+
+bool web_advise(const char *name, double size, double speed, bool reversed, uint32_t take)
+{
+    tape_adviser_options options = TAPE_ADVISER_OPTIONS_INIT;
+    options.partial = is_merging;
+    options.reversed = reversed;
+    options.speed = speed;
+    tape_error error;
+    tape_adviser *adviser = NULL;
+    if (!web_check(tape_adviser_create(&options, &adviser, &error), &error)) {
+        return false;
+    }
+    brief(adviser, take);
+    source = NULL;
+    tape_result result =
+        tape_adviser_needs_source(adviser) ? open_take(name, size, speed, reversed, &error) : TAPE_OK;
+    result = result == TAPE_OK ? tape_adviser_finish(adviser, source, &error) : result;
+    const tape_advice_info *advice;
+    for (size_t i = 0; result == TAPE_OK && (advice = tape_adviser_get_advice(adviser, i)) != NULL; i++) {
+        const char *trait = tape_trait_name(advice->trait);
+        web_tell("finding", advice->text, trait, strlen(trait));
+    }
+    tape_source_destroy(source);
+    tape_adviser_destroy(adviser);
     return web_check(result, &error);
 }

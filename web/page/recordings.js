@@ -15,7 +15,7 @@ export class NoRecording extends Error {
 }
 
 /** The browser decodes a whole file at once, so this needs memory for all its samples. @param {File} file */
-async function decodeInBrowser(file) {
+export async function decodeInBrowser(file) {
   const audio = await new OfflineAudioContext(1, 1, SAMPLE_RATE).decodeAudioData(await file.arrayBuffer());
   const channels = audio.numberOfChannels;
   const pieces = [];

@@ -1,9 +1,10 @@
 /** @import { FileFacts, Progress, Tape } from '../worker/messages.js' */
 /** @import { Row } from './rows.js' */
 import { addCard, button, chooseFiles, download, fill, h, remark, say } from './dom.js';
+import { findingRemark } from './findings.js';
 import { inTurn, run } from './jobs.js';
 import { ProgramCard } from './program-card.js';
-import { asRecording, NoRecording } from './recordings.js';
+import { asRecording, decodeInBrowser, NoRecording } from './recordings.js';
 import { fileRow, seenRow, unreadRow } from './rows.js';
 import { Waveform } from './waveform.js';
 import { clock, counted, failure, sentence } from './words.js';
@@ -13,12 +14,21 @@ import { zipOf } from './zip.js';
 const PLAIN_PROGRAM = /\.(bin|com|rom|bas|txt|kc[bc]|sss)$|^[^.]*$/i;
 
 /**
- * @typedef {{name: string, recording: File}} Take
+ * @typedef {import('../worker/messages.js').Take & {name: string}} Take
  * @typedef {{takes: Take[], waveforms: Waveform[], tape: Tape, stopped: boolean}} Reading
  */
 
 /** @param {File} file */
 const play = (file) => new ProgramCard(file).heading.focus();
+
+/** @param {File[]} files @param {AbortSignal} signal */
+async function takesOf(files, signal) {
+  const takes = [];
+  for (const file of files) {
+    if (!signal.aborted) takes.push({ name: file.name, recording: await asRecording(file), speed: 1, reversed: false });
+  }
+  return takes;
+}
 
 /** One tape: its takes, and what was found in them. */
 export class TapeCard {
@@ -39,28 +49,28 @@ export class TapeCard {
     const card = addCard(say('Recording', 'Aufnahme'), files[0].name, () => this.#stop.abort(), ...parts);
     this.heading = card.heading;
     this.close = card.close;
-    void this.#read([], files);
+    void this.#read((signal) => takesOf(files, signal), files.length === 1);
   }
 
-  /** Merging takes one decoder for all, so the earlier takes are read again. @param {Take[]} earlier @param {File[]} files */
-  async #read(earlier, files) {
+  /**
+   * Reads all takes anew, since merging needs one decoder for them.
+   * @param {(signal: AbortSignal) => Promise<Take[]>} prepare @param {boolean} alone whether it is one new file
+   */
+  async #read(prepare, alone = false) {
     this.#stop = new AbortController();
     const { signal } = this.#stop;
     this.#showWork(say('Waiting…', 'Wartet …'));
     try {
       const reading = await inTurn(async () => {
-        const takes = [...earlier];
-        for (const file of files) {
-          if (!signal.aborted) takes.push({ name: file.name, recording: await asRecording(file) });
-        }
+        const takes = await prepare(signal);
         return signal.aborted ? null : this.#decode(takes, signal);
       });
       // A merge that was cancelled must not take the place of a whole reading.
       if (reading && !(reading.stopped && this.#reading?.stopped === false)) this.#reading = reading;
-      this.#showResult(() => this.#read(earlier, files));
+      this.#showResult(() => this.#read(prepare, alone));
     } catch (error) {
       this.#showResult(null);
-      this.#showFailure(error, earlier.length + files.length === 1);
+      this.#showFailure(error, alone);
     }
   }
 
@@ -87,10 +97,9 @@ export class TapeCard {
       }
     };
     fill(this.#verdict, say('Reading…', 'Wird gelesen …'));
-    fill(this.#remarks);
     this.#showLanes(takes, waveforms);
     this.#showRows(waveforms, []);
-    const tape = await run('read', takes.map((take) => take.recording), { onProgress, signal });
+    const tape = await run('read', takes, { onProgress, signal });
     waveforms.forEach((waveform) => waveform.moveHead(null));
     return { takes, waveforms, tape, stopped: signal.aborted };
   }
@@ -106,6 +115,7 @@ export class TapeCard {
     this.#verdict.className = 'verdict busy';
     fill(this.#verdict, words);
     fill(this.#failure);
+    fill(this.#remarks);
     this.#progress.hidden = false;
     this.#progress.value = 0;
     this.#offer(button('button', () => this.#stop.abort(), say('Cancel', 'Abbrechen')));
@@ -147,8 +157,9 @@ export class TapeCard {
     this.#showRows(waveforms, [...tape.files.map((file) => fileRow(file, play)), ...tape.unread.map(unreadRow)]);
     this.#verdict.classList.add(tape.whole && !stopped ? 'whole' : 'flawed');
     fill(this.#verdict, ...verdictOn(tape, stopped));
-    fill(this.#remarks, ...remarksOn(this.#reading));
-    const merge = () => chooseFiles((files) => this.#read(takes, files));
+    fill(this.#remarks, ...remarksOn(this.#reading), ...tape.findings.flatMap((findings, i) => findings.map(
+      (finding) => findingRemark(finding, takes.length > 1 && takes[i].name, (playing) => this.#correct(i, playing)))));
+    const merge = () => chooseFiles((files) => this.#read(async (signal) => [...takes, ...(await takesOf(files, signal))]));
     const all = [...tape.files.map((file) => file.usual), ...(tape.manifest ? [tape.manifest] : [])];
     const archive = tape.manifest?.name.replace(/\.manifest\.json$/, '.zip');
     this.#offer(
@@ -157,6 +168,20 @@ export class TapeCard {
       tape.files.length > 0 && button('button primary', () => download(archive ?? 'tape.zip', zipOf(all)),
         say('Save all', 'Alle speichern')),
     );
+  }
+
+  /** @param {number} index of a take @param {{speed: number, reversed: boolean}} playing */
+  #correct(index, playing) {
+    if (this.#reading === null) return;
+    const { takes, tape } = this.#reading;
+    const take = { ...takes[index], ...playing };
+    this.heading.focus({ preventScroll: true });
+    // To turn compressed audio round, the library would need a temporary file.
+    const compressed = playing.reversed && !/^(WAV|RF64|W64|AIFF)/.test(tape.recordings[index].kind);
+    void this.#read(async () => {
+      if (compressed) take.recording = await decodeInBrowser(take.recording);
+      return takes.map((old, i) => (i === index ? take : old));
+    });
   }
 
   /** @param {unknown} error @param {boolean} alone whether the card has just this one file */

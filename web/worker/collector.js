@@ -1,4 +1,4 @@
-/** @import { Bytes, DiskFile, FileContents, FileFacts, Format, Tape } from './messages.js' */
+/** @import { Bytes, DiskFile, FileContents, FileFacts, Finding, Format, Tape } from './messages.js' */
 
 const FULL_SCALE = 32768;
 
@@ -12,6 +12,7 @@ export class Collector {
   /** @type {Format[]} */ formats = [];
   /** @type {Float32Array[]} */ peaks = [];
   /** @type {FileFacts[]} */ seen = [];
+  /** @type {Finding[]} */ findings = [];
   /** @type {string[]} */ leftOut = [];
   /** @type {Blob[]} */ samples = [];
   /** @type {Map<string, DiskFile>} */ containers = new Map();
@@ -50,6 +51,7 @@ export class Collector {
     'disk-file': (name, bytes) => this.#store({ name, bytes }),
     'listing': (text) => (this.#file.listing = text),
     'advice': (text) => this.#file.advice.push(text),
+    'finding': (text, trait) => this.findings.push({ trait: new TextDecoder().decode(trait), text }),
     'left-out': (name) => this.leftOut.push(name),
     'sample-rate': (_, { buffer }) => ([this.sampleRate] = new Uint32Array(buffer)),
     'samples': (_, { buffer }) => {
@@ -58,7 +60,7 @@ export class Collector {
     },
   };
 
-  /** @returns {Tape} */
+  /** @returns {Omit<Tape, 'findings'>} */
   tape() {
     const report = JSON.parse(this.#report);
     const manifest = new Blob([this.#manifest?.bytes ?? '']);

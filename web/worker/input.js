@@ -23,11 +23,12 @@ export class Input {
   read(offset, count) {
     const end = Math.min(offset + count, this.file.size);
     if (offset < this.#begin || end > this.#end) {
-      const piece = this.file.slice(offset, offset + Math.max(count, MARGIN_BYTES));
+      const begin = offset < this.#begin ? Math.max(offset - MARGIN_BYTES, 0) : offset; // it may go on backwards
+      const piece = this.file.slice(begin, Math.max(end, begin + MARGIN_BYTES));
       const bytes = new Uint8Array(new FileReaderSync().readAsArrayBuffer(piece));
-      if (bytes.length > WINDOW_BYTES) return bytes;
+      if (bytes.length > WINDOW_BYTES) return bytes.subarray(offset - begin);
       this.#window.set(bytes);
-      [this.#begin, this.#end] = [offset, offset + bytes.length];
+      [this.#begin, this.#end] = [begin, begin + bytes.length];
       this.#stream?.cancel().catch(() => {});
       this.#stream = null;
     }

@@ -1,5 +1,5 @@
 // A worker does one job. The first message is its order, and any further one cancels it.
-/** @import { Identity, Order, Reply, Side, Tape, Wishes } from './messages.js' */
+/** @import { Identity, Order, Reply, Side, Take, Tape, Wishes } from './messages.js' */
 import { Collector } from './collector.js';
 import { loadLibrary } from './library.js';
 import { wavOf } from './wav.js';
@@ -33,12 +33,16 @@ function identify(library, file) {
   return { kind: told.kind, reason: told.error };
 }
 
-/** @param {Library} library @param {File[]} takes @returns {Promise<Tape>} */
+/** @param {Library} library @param {Take[]} takes @returns {Promise<Tape>} */
 async function read(library, takes) {
+  /** @param {Take} take */
+  const choose = ({ recording, speed, reversed }) => {
+    library.choose(recording);
+    return [recording.name, recording.size, speed, reversed];
+  };
   check(library.call('web_begin', takes.length));
   for (let take = 0; take < takes.length && !cancelled; take++) {
-    library.choose(takes[take]);
-    check(library.call('web_open', takes[take].name, takes[take].size));
+    check(library.call('web_open', ...choose(takes[take])));
     for (let more = true; more && !cancelled; await pause()) {
       const deadline = performance.now() + PROGRESS_MS;
       while (more && performance.now() < deadline) {
@@ -49,8 +53,12 @@ async function read(library, takes) {
     }
     check(library.call('web_close'));
   }
-  check(library.call('web_finish', takes[0].name));
-  return told.tape();
+  check(library.call('web_finish', takes[0].recording.name));
+  const findings = takes.map((take, i) => {
+    if (!cancelled) library.call('web_advise', ...choose(take), i); // the files stand without advice
+    return told.findings.splice(0);
+  });
+  return { ...told.tape(), findings };
 }
 
 /** @param {Library} library @param {{file: File, wishes: Wishes}} input @returns {Side} */

@@ -54,7 +54,15 @@
  * @property {string} advice
  * @property {boolean} faint
  *
+ * @typedef {object} Take
+ * @property {File} recording
+ * @property {number} speed at which the tape was played, over its own
+ * @property {boolean} reversed
+ *
+ * @typedef {{trait: string, text: string}} Finding why a take was not read whole
+ *
  * @typedef {object} Recording
+ * @property {string} kind
  * @property {string | null} error
  * @property {number} sample_rate
  * @property {number} channels
@@ -65,6 +73,7 @@
  * @property {TapeFile[]} files
  * @property {Unread[]} unread
  * @property {Recording[]} recordings
+ * @property {Finding[][]} findings for each take
  * @property {DiskFile | null} manifest
  * @property {boolean} whole the library finds no fault with what was read
  *
@@ -92,7 +101,7 @@
  * @typedef {object} Jobs what each job takes and gives
  * @property {{takes: null, gives: Format[]}} formats
  * @property {{takes: File, gives: Identity}} identify
- * @property {{takes: File[], gives: Tape}} read
+ * @property {{takes: Take[], gives: Tape}} read
  * @property {{takes: {file: File, wishes: Wishes}, gives: Side}} encode
  * @property {{takes: Place, gives: Map<string, DiskFile>}} convert the file in each container that holds it
  *
