@@ -54,6 +54,7 @@ static tk_pace pace(const tape_file *file, const tk_block *before, const tk_bloc
         return (tk_pace){kind, 8.0 * tk_ac1_gap_bytes(before->info.size - 1), JITTER_CELLS, 0};
     }
     const bool new_area = block->info.role == TAPE_BLOCK_DATA && block->gap.cells >= LEAST_GAP_CELLS &&
+                          block->info.address != before->info.address &&
                           block->info.address != before->info.address + (int32_t)before->info.data.size;
     return (tk_pace){new_area ? TK_PACE_ONCE : TK_PACE_COUNTED, 0, JITTER_CELLS, 0};
 }

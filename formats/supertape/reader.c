@@ -17,6 +17,7 @@
 #define WHOLE_SYNC_CELLS (8 * (int64_t)SUPERTAPE_SYNC_BYTES)
 #define CONVINCING_SYNC_CELLS 288 /* more than a block of the other formats with this line code */
 #define HEADER_CELLS (8 * (int64_t)SUPERTAPE_HEADER_SIZE)
+#define TONE_CELLS 32 /* behind a block: more than any trailer */
 #define STRAY_CELLS 16
 #define LOOK_AHEAD 512
 #define SILENCE_CELLS 2048 /* without signal, after which data of unknown length has ended */
@@ -171,6 +172,15 @@ static bool choose_size(supertape_reader *reader, int64_t *size, bool *holds)
     return true;
 }
 
+/* A steady tone reads as zeros, whose count of ones holds. It goes on where a file of zeros would end. */
+static bool is_tone(const tk_track *track, int64_t begin, int64_t end)
+{
+    while (begin < end && tk_track_is_clear(track, begin) && !bit_at(track, begin)) {
+        begin++;
+    }
+    return begin == end;
+}
+
 static bool read_data(supertape_reader *reader)
 {
     tk_framer *framer = &reader->framer;
@@ -191,6 +201,9 @@ static bool read_data(supertape_reader *reader)
         const int64_t end = place.begin + 8 * (int64_t)place.size;
         /* Another file may begin within a block that was cut short. */
         framer->at = tk_extract_assess(framer, &block) ? end : framer->at;
+        if (tk_block_is_whole(&block) && is_tone(track, place.begin + 16, end + TONE_CELLS)) {
+            tk_block_doubt_seam(&block);
+        }
         block.slot = block.info.number = SUPERTAPE_DATA_SLOT;
         framer->file->end_seen = block.info.cause != TAPE_CAUSE_CUT_OFF;
         tk_collect_add(framer, &block,

@@ -175,8 +175,11 @@ static void begin_file(z1013_reader *reader, tk_block *block, int64_t lead_cells
     tk_z1013_header header;
     const bool long_lead_in = lead_cells >= LONG_LEAD_CELLS;
     const bool heads = is_header(block, &header) && (long_lead_in || tk_word_at(block->info.bytes) != 0);
+    const bool after_header = reader->framer.file != NULL && reader->header.size > 0 &&
+                              reader->framer.slot == 0 &&
+                              reader->run.begin_time < reader->framer.block_end + PRINTING_SECONDS;
     tk_collect_open(&reader->framer, lead_cells > 0 ? reader->run.begin_time : block->info.begin,
-                    heads || (long_lead_in && lead_in_is_own(reader, block, lead_cells)));
+                    heads || (long_lead_in && !after_header && lead_in_is_own(reader, block, lead_cells)));
     const bool valid = heads && tk_block_is_whole(block);
     block->info.role = heads ? TAPE_BLOCK_HEADER : TAPE_BLOCK_DATA;
     block->slot = long_lead_in || heads ? 0 : 1;
@@ -321,6 +324,7 @@ static void add_block(z1013_reader *reader, tk_block *block, const tk_place *pla
         return;
     }
     framer->file->end_seen = tk_track_clear_count(&framer->track, end - LAST_CELLS, end) > 0 &&
+                             (whole || !tk_z1013_is_lead(&framer->track, end - LAST_CELLS)) &&
                              (signal_ends(&framer->track, end) || ends_an_export(reader, end));
     if (reader->header.size > 0 && !reader->header.second_run && framer->slot >= announced_slot(reader)) {
         tk_framer_close_file(framer);

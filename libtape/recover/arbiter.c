@@ -9,6 +9,9 @@
 #define MIN_CLEAR_ONE_IN 4 /* and among how many of its bytes: a vowel can pass for a few */
 #define CHECKED_WORTH 4    /* of a byte under a checksum that holds, against one that is merely clear */
 
+/* So many good blocks are no misreading of a damaged file, whose last block may have run into them. */
+#define SURE_BLOCKS 2
+
 /* A file without a good block may be a misreading of a lead-in, whose first block is still to come. */
 #define UNPROVEN_WAIT_SECONDS 15.0
 #define FALSE_START_SECONDS 1.0
@@ -21,6 +24,7 @@ typedef struct evidence {
     size_t proven;
     size_t clear;
     size_t read;
+    size_t good_blocks;
 } evidence;
 
 static evidence evidence_of(const tape_file *file)
@@ -34,6 +38,7 @@ static evidence evidence_of(const tape_file *file)
         const bool checked = tk_block_has_checksum(file->info.format->reader, block);
         if (tk_block_passes(block) && (checked || !file->info.format->info.has_checksum)) {
             found.proven += (checked ? CHECKED_WORTH : 1) * tk_block_variety(block);
+            found.good_blocks += tk_block_variety(block) >= MIN_CLEAR_BYTES;
         }
         found.clear += tk_block_clear_bytes(block);
         found.read += block->info.cause == TAPE_CAUSE_CUT_OFF ? 0 : block->info.size;
@@ -95,7 +100,8 @@ static bool beats(const tk_group *winner, const tk_group *loser)
     const double begin = loser->latest.begin;
     const double end = loser->latest.end;
     return theirs.proven == 0 ||
-           (!same_reader && 2 * seconds_in_blocks(file, begin, end) > seconds_in_blocks(rival, begin, end));
+           (!same_reader && (theirs.good_blocks < SURE_BLOCKS || tape_status_is_whole(file->info.status)) &&
+            2 * seconds_in_blocks(file, begin, end) > seconds_in_blocks(rival, begin, end));
 }
 
 tape_result tk_arbiter_add(tk_groups *candidates, tape_file *file, tape_error *error)

@@ -19,6 +19,8 @@
 #define KC_IN_STEP_CELLS 28.0
 #define VTAPE_LEAD_IN_SLACK_BITS 136.0 /* that a receiver may miss of a lead-in, and a byte */
 #define VTAPE_SHORTENED_BITS 320.0     /* by which the sync of a last frame is shorter */
+#define PLAIN_LEAD_IN_SLACK_BITS 144.0 /* half a block */
+#define UNCHECKED_END_BITS 32.0
 #define BASICODE_BYTE_BITS 11
 #define IN_PHASE_SHARE 0.2 /* of an interval */
 
@@ -295,8 +297,8 @@ static double phase_at(const save *source, double time)
     return (time - source->edges[next - 1]) / (source->edges[next] - source->edges[next - 1]);
 }
 
-/* A long lead-in goes on in phase as the short one of a later block, which then begins a file without a
- * header. */
+/* A long lead-in goes on, in phase or at about its length, as the short one of a later block, which then
+ * begins a file without a header. */
 static bool skips_first_blocks(const stretch *a, const stretch *b, const tape_file *file)
 {
     const double stop = a->from + a->seconds;
@@ -306,7 +308,9 @@ static bool skips_first_blocks(const stretch *a, const stretch *b, const tape_fi
     return !file->info.format->info.has_name && (next == 0 || after_header) &&
            stop < block_begin(a->source, next) && resumed < b->source->file->info.block_count &&
            b->from < block_begin(b->source, resumed) &&
-           fabs(remainder(phase_at(a->source, stop) - phase_at(b->source, b->from), 1)) < IN_PHASE_SHARE;
+           (fabs(remainder(phase_at(a->source, stop) - phase_at(b->source, b->from), 1)) < IN_PHASE_SHARE ||
+            fabs(stop - block_begin(a->source, next) - (b->from - block_begin(b->source, resumed))) <
+                PLAIN_LEAD_IN_SLACK_BITS / file->info.rate);
 }
 
 /* A format without a length stops at the end of a block, or in the short lead-in behind it. All of that may
@@ -318,6 +322,15 @@ static bool stops_at_block(const stretch *s, bool before_signal)
     return !s->source->file->info.format->info.has_name && next > 0 && stop < s->source->seconds &&
            stop - s->source->file->blocks[next - 1].info.end <
                (before_signal ? 2.0 : 1.5) * in_step_seconds(s->source);
+}
+
+/* No checksum guards the last bytes of the AC1's files, and the next signal may follow them at once. */
+static bool runs_on_from_unchecked_end(const stretch *s, const tape_file *file)
+{
+    const double lost = s->source->seconds - s->from - s->seconds;
+    return (file->info.format == tape_format_find("ac1") ||
+            file->info.format == tape_format_find("ac1-basic")) &&
+           lost > 0 && lost < UNCHECKED_END_BITS / file->info.rate;
 }
 
 /* The file has lost just its header, and looks like one of its family that begins with the next block. */
@@ -346,8 +359,10 @@ bool edits_conceal(const edit_list *side, const tape_file *file)
              keeps_byte_pace(last, silence, s) || skips_first_frames(last, s, file))) {
             return true;
         }
-        if ((fabs(time + s->seconds - end) < 0.1 &&
-             stops_at_block(s, s + 1 < side->stretches + side->count && s[1].source != NULL)) ||
+        const bool runs_on = s + 1 < side->stretches + side->count && s[1].source != NULL;
+        const bool at_end = fabs(time + s->seconds - end) < 0.1;
+        if ((at_end && stops_at_block(s, runs_on)) ||
+            (at_end && runs_on && runs_on_from_unchecked_end(s, file)) ||
             (time < end && time + s->seconds > begin && looks_headerless(s, file))) {
             return true;
         }

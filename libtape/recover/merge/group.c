@@ -186,11 +186,19 @@ static bool try_shift(const tk_group *early, tk_group *late, bool *same)
     return true;
 }
 
+/* Where only the silence around a file tells its length, no copy of it goes on behind that. */
+static bool ends_before(const tape_file *file, const tape_file *other)
+{
+    const tk_block *last = &other->blocks[other->info.block_count - 1];
+    return !file->info.format->info.has_name && file->start_seen && file->end_seen && other->start_seen &&
+           tk_block_passes(last) && last->slot > file->blocks[file->info.block_count - 1].slot;
+}
+
 /* A whole file that is the first part of a longer one in the same recording is a file of its own. */
 static bool is_shorter_file(const tk_group *whole, const tk_group *other)
 {
-    return tk_group_is_whole(whole) && whole->latest.recording == other->latest.recording &&
-           !are_parallel(whole, other) &&
+    return (tk_group_is_whole(whole) || ends_before(tk_group_file(whole), tk_group_file(other))) &&
+           whole->latest.recording == other->latest.recording && !are_parallel(whole, other) &&
            tk_group_file(whole)->info.format == tk_group_file(other)->info.format &&
            tk_lacks_good_block(tk_group_file(whole), tk_group_file(other));
 }
