@@ -176,7 +176,7 @@ bool tk_track_speed(tk_demodulator *demodulator, bool *changed)
     tracker state = {.demodulator = demodulator};
     for (size_t i = 0; i < code->symbol_count; i++) {
         state.lengths[i] =
-            logf(demodulator->model.lengths[code->symbols[i].length] / code->symbols[i].intervals);
+            logf(demodulator->model.lengths[code->symbols[i].length] / (float)code->symbols[i].intervals);
     }
     bool done = true;
     *changed = false;
