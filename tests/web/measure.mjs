@@ -20,6 +20,7 @@ await page.evaluate(() => {
   new PerformanceObserver((tasks) => tasks.getEntries().forEach(({ duration }) => (longest = Math.max(longest, duration))))
     .observe({ type: 'longtask' });
 });
+await page.waitForTimeout(3000); // Chromium is still starting
 const before = await processes();
 const idle = sum(before, ({ id }) => megabytes(id, 'VmRSS'));
 const begin = performance.now();

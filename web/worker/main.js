@@ -4,7 +4,11 @@ import { Collector } from './collector.js';
 import { loadLibrary } from './library.js';
 import { wavOf } from './wav.js';
 
-const PROGRESS_MS = 200;
+const PAUSE_MS = 100; // between two looks at whether the job is cancelled
+
+// Drawing competes with reading, so the page is told less often as a long reading goes on.
+const PROGRESS_SHARE = 0.15; // of the time so far
+const SLOWEST_PROGRESS_MS = 1000;
 
 /** @typedef {Awaited<ReturnType<typeof loadLibrary>>} Library */
 
@@ -13,6 +17,11 @@ let cancelled = false;
 
 /** @param {Reply} message */
 const reply = (message) => postMessage(message);
+
+/** @param {number} take */
+function tellProgress(take) {
+  reply({ progress: { take, length: told.length, peaks: told.peaks.splice(0), seen: told.seen.splice(0) } });
+}
 
 /** @param {number} succeeded */
 function check(succeeded) {
@@ -41,16 +50,23 @@ async function read(library, takes) {
     return [recording.name, recording.size, speed, reversed];
   };
   check(library.call('web_begin', takes.length));
+  const begin = performance.now();
+  let due = begin;
   for (let take = 0; take < takes.length && !cancelled; take++) {
     check(library.call('web_open', ...choose(takes[take])));
     for (let more = true; more && !cancelled; await pause()) {
-      const deadline = performance.now() + PROGRESS_MS;
+      const deadline = performance.now() + PAUSE_MS;
       while (more && performance.now() < deadline) {
         await library.readAhead();
         more = library.call('web_step') !== 0;
       }
-      reply({ progress: { take, length: told.length, peaks: told.peaks.splice(0), seen: told.seen.splice(0) } });
+      const now = performance.now();
+      if (now >= due) {
+        tellProgress(take);
+        due = now + Math.min(PROGRESS_SHARE * (now - begin), SLOWEST_PROGRESS_MS);
+      }
     }
+    tellProgress(take);
     check(library.call('web_close'));
   }
   check(library.call('web_finish', takes[0].recording.name));
