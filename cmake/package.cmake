@@ -21,6 +21,7 @@ set(CPACK_SOURCE_PACKAGE_FILE_NAME ${PROJECT_NAME}-${PROJECT_VERSION})
 set(special "([][+.*?()^$|\\])")
 string(REGEX REPLACE ${special} "\\\\\\1" source_pattern ${PROJECT_SOURCE_DIR})
 string(REGEX REPLACE ${special} "\\\\\\1" binary_pattern ${PROJECT_BINARY_DIR})
-set(CPACK_SOURCE_IGNORE_FILES "^${source_pattern}/(\\.git|build[^/]*|decoded)(/|$)" "^${binary_pattern}/" /__pycache__/)
+set(CPACK_SOURCE_IGNORE_FILES "^${source_pattern}/(\\.git|build[^/]*|decoded)(/|$)" "^${binary_pattern}/" /__pycache__/
+    /node_modules/)
 
 include(CPack)
