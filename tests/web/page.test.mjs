@@ -5,7 +5,7 @@ import { mkdtempSync, readFileSync, readdirSync, rmSync, writeFileSync } from 'n
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { after, before, describe, it } from 'node:test';
-import { GERMAN } from '../../web/page/german.js';
+import { GERMAN, inGerman } from '../../web/page/german.js';
 import { PAGE, PHONE, ROOT, TAPEKIT, button, choose, launch, open, read, save, settled } from './browser.mjs';
 
 const [SIDE, TAKE_1, TAKE_2] = ['worn-side', 'take-1', 'take-2'].map((name) => join(ROOT, `samples/${name}.flac`));
@@ -270,6 +270,12 @@ describe('the page', () => {
     assert.equal(await verdict(page.locator('.card').first()), '1 file, not whole');
     assert.equal(page.url(), `${PAGE}#en`);
   }, { ...PHONE, locale: 'de-DE' });
+
+  it('translates sentences with their fields, and leaves others whole', () => {
+    assert.equal(inGerman('2 blocks were taken from another copy'), '2 Blöcke wurden aus einer anderen Kopie übernommen');
+    assert.equal(inGerman('$& is %s.wav is empty'), '$& is %s.wav ist leer');
+    assert.equal(inGerman('The header is a new one.'), null);
+  });
 
   it('translates only sentences that the library still has', () => {
     const library = readFileSync(join(ROOT, 'build-web/web/bridge.wasm'));

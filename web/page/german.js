@@ -68,9 +68,12 @@ export const GERMAN = {
   '%u bytes loaded at %04X would run past FFFF': '%u Bytes ab %04X würden über FFFF hinausreichen',
   'the file is too large to be a program': 'Die Datei ist zu groß für ein Programm',
   'out of memory': 'Der Speicher reicht nicht aus',
-  '%s is %s': '%s ist %s',
 
-  // What stands in the fields of those
+  // What stands in the fields of those, and of the frames below
+  'block was': 'Block wurde',
+  'blocks were': 'Blöcke wurden',
+  'taken from another copy': 'aus einer anderen Kopie übernommen',
+  'put together from several copies, bit by bit': 'Bit für Bit aus mehreren Kopien zusammengesetzt',
   'a ZIP archive, not a recording: unpack it first': 'ein ZIP-Archiv und keine Aufnahme. Entpacken Sie es zuerst',
   'a picture, not a recording': 'ein Bild und keine Aufnahme',
   'a PDF document, not a recording': 'ein PDF-Dokument und keine Aufnahme',
@@ -81,21 +84,31 @@ export const GERMAN = {
   'the BASIC of the Z9001': 'das BASIC des Z9001',
 };
 
-const FIELD = /%\d*z?[suX]/g;
+/** These would fit nearly any sentence, so each field but the first must be a phrase from above. */
+const FRAMES = { '%s is %s': '%s ist %s', '%zu %s %s': '%zu %s %s' };
 
-const PATTERNS = Object.entries(GERMAN).map(([format, german]) => {
-  const source = format.replace(/[.*+?^${}()|[\]\\]/g, '\\$&').replace(FIELD, '(.*?)');
-  return { pattern: new RegExp(`^${source}$`, 's'), german };
-});
+const FIELD = /%\d*z?[suX]/g;
+const ANYTHING = '(.*?)';
+
+/** @param {string} text */
+const quote = (text) => text.replace(/[.*+?^${}()|[\]\\]/g, '\\$&');
+
+/** @param {Record<string, string>} formats @param {string} later what the fields after the first may hold */
+function patternsOf(formats, later) {
+  return Object.entries(formats).map(([format, german]) => {
+    let fields = 0;
+    const source = quote(format).replace(FIELD, () => (fields++ === 0 ? ANYTHING : later));
+    return { pattern: new RegExp(`^${source}$`, 's'), german };
+  });
+}
+
+const PATTERNS = [...patternsOf(GERMAN, ANYTHING), ...patternsOf(FRAMES, `(${Object.keys(GERMAN).map(quote).join('|')})`)];
 
 /** Null if there is no translation. @param {string} text */
 export function inGerman(text) {
   for (const { pattern, german } of PATTERNS) {
-    const fields = pattern.exec(text)?.slice(1);
-    // The format "%s is %s" fits many a sentence that it did not make.
-    if (!fields || (german === GERMAN['%s is %s'] && !Object.hasOwn(GERMAN, fields[1]))) continue;
-    const words = fields.map((field) => (Object.hasOwn(GERMAN, field) ? GERMAN[field] : field));
-    return german.replace(FIELD, () => words.shift() ?? '');
+    const fields = pattern.exec(text)?.slice(1).map((field) => (Object.hasOwn(GERMAN, field) ? GERMAN[field] : field));
+    if (fields) return german.replace(FIELD, () => fields.shift() ?? '');
   }
   return null;
 }
