@@ -38,6 +38,13 @@ class Play(CardCase):
         self.tapekit("play", *BINARY, *options)
         self.assert_played(read_wav(self.folder / "game.wav")[0])
 
+    def test_a_split_recording_that_ran_backwards(self):
+        samples = array.array("h", payload(20000))
+        write_wav(self.folder / "1.wav", samples[::-1][:6000], 2 * RATE)
+        write_wav(self.folder / "2.wav", samples[::-1][5000:], 2 * RATE)
+        self.tapekit("play", "--join", "1.wav", "2.wav", "--reverse", "--speed", "2")
+        self.assert_played(samples)
+
     def test_containers_and_recordings_follow_each_other(self):
         self.tapekit("encode", "game.com", "--format", "z9001", "--load", "300", "-o", "game.flac")
         tap = self.report("decode", "game.flac", "-o", "tap")["files"][0]["path"]
