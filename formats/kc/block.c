@@ -25,6 +25,9 @@ int32_t tk_kc_basic_type(const tk_block *block)
         return TAPE_NONE;
     }
     const uint8_t *marks = block->info.bytes + KC_DATA;
+    if (marks[3] == marks[0]) {
+        return TAPE_NONE; /* memory that is filled with the byte, since no name begins with it */
+    }
     const uint8_t type = marks[0] == marks[1] ? marks[0] : marks[2];
     const int agreeing = (marks[0] == type) + (marks[1] == type) + (marks[2] == type);
     const bool known = type >= KC_BASIC_PROGRAM && type <= LAST_BASIC_TYPE;

@@ -315,9 +315,9 @@ START_TEST(no_edit_makes_a_wrong_file_whole)
 /* Sides that once gave a wrong file. A change to the formats or to support/edits.c deals other sides. */
 START_TEST(rare_edits_make_no_wrong_file_whole)
 {
-    static const uint64_t seeds[] = {875,    1588,   2419,   2848,   4016,  8596,  11074,
-                                     13174,  13476,  14803,  16150,  16502, 18517, 300668,
-                                     300819, 310600, 310771, 313353, 318890};
+    static const uint64_t seeds[] = {875,    1588,   2419,   2848,   4016,   8596,   11074,
+                                     13174,  13476,  14803,  16150,  16502,  18517,  300668,
+                                     300819, 310600, 310771, 313353, 318890, 322703, 329806};
     edited_outcome sum = {0};
     for (size_t i = 0; i < TK_COUNT_OF(seeds); i++) {
         edited_side_try(seeds[i], false, false, &sum);

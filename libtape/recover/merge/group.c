@@ -177,6 +177,15 @@ static bool try_shift(const tk_group *early, tk_group *late, bool *same)
     if (shift == 0 || (shift < 0 && !may_move_up)) {
         return true;
     }
+    /* As in is_shorter_file: a whole file does not grow by a piece from elsewhere in its recording. */
+    const tape_file *first = tk_group_file(early);
+    const tape_file *second = tk_group_file(late);
+    const tk_block *last = &second->blocks[second->info.block_count - 1];
+    if (tk_group_is_whole(early) && early->latest.recording == late->latest.recording &&
+        !are_parallel(early, late) && first->info.format == second->info.format && tk_block_counts(last) &&
+        tk_block_passes(last) && last->slot + shift > first->blocks[first->info.block_count - 1].slot) {
+        return true;
+    }
     if (!compare_groups(early, late, shift, same)) {
         return false;
     }
