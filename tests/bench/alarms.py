@@ -78,7 +78,10 @@ def _findings(report: Entry, times: dict[str, tuple[float, float]]) -> list[Find
         return [each for each in entries if each["begin"] < end - MARGIN and each["end"] > begin + MARGIN]
 
     unread = [each for each in report.get("unread", []) if not each["faint"]]
-    return [Finding(name, within(unread, *span), within(report["files"], *span)) for name, span in times.items()]
+    # The next file's lead-in may seem to begin with a tune's last note, so a file counts where it ends.
+    return [Finding(name, within(unread, begin, end),
+                    [file for file in report["files"] if begin + MARGIN < file["end"] < end + MARGIN])
+            for name, (begin, end) in times.items()]
 
 
 def _try(program: Path, tape: str, seed: int, folder: Path, make: Callable[[str, Generator], Floats],
@@ -114,7 +117,8 @@ def _computers(program: Path, tape: str, seed: int, folder: Path, faults: list[s
         due = COMPUTERS[each.name][0]
         found = sum(entry["end"] - entry["begin"] for entry in each.unread) > SECONDS / 4
         guessed = any(entry["guess"] == due for entry in each.unread)
-        counts.update({"Recordings": 1, "reported": found, "**taken for a file**": bool(each.files),
+        counts.update({"Recordings": 1, "reported": found, "taken for a file": bool(each.files),
+                       "**for a whole one**": any(file["status"] in WHOLE for file in each.files),
                        "With known tones": due is not None, "guessed right": guessed})
         if each.files or not found:
             faults.append(f"{tape}, seed {seed}: {each.name} is {'a file' if each.files else 'not reported'}")
@@ -122,7 +126,7 @@ def _computers(program: Path, tape: str, seed: int, folder: Path, faults: list[s
 
 
 def check(contenders: Sequence[Contender], tapes: Sequence[str], seeds: Sequence[int]) -> bool:
-    """Whether the first contender reported no sound, and took no foreign data for a file."""
+    """Whether the first contender reported no sound, and took no foreign data for a whole file."""
     passed = []
     for contender in contenders:
         faults: list[str] = []
