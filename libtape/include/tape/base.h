@@ -19,7 +19,7 @@
 
 /* Of these headers. A new major version may break callers; the SONAME ends in it. */
 #define TAPE_VERSION_MAJOR 0
-#define TAPE_VERSION_MINOR 1
+#define TAPE_VERSION_MINOR 2
 #define TAPE_VERSION_PATCH 0
 
 #if defined(__GNUC__)
