@@ -325,6 +325,14 @@ START_TEST(rare_edits_make_no_wrong_file_whole)
     }
 }
 
+/* On this side an AC1 BASIC file, which has no checksum, ends in an edge that is only the fall into hiss. */
+START_TEST(the_end_of_a_clean_signal_raises_no_doubt)
+{
+    edited_outcome sum = {0};
+    edited_side_try(17, true, false, &sum);
+    ck_assert_uint_eq(sum.whole, 5);
+}
+
 Suite *test_suite(void)
 {
     Suite *suite = suite_create("seams");
@@ -343,5 +351,6 @@ Suite *test_suite(void)
     tcase_add_loop_test(cases, notes_an_octave_apart_give_no_file, 0, 2);
     tcase_add_test(cases, rare_edits_make_no_wrong_file_whole);
     tcase_add_loop_test(test_case(suite, "edited sides"), no_edit_makes_a_wrong_file_whole, 0, 2);
+    tcase_add_test(cases, the_end_of_a_clean_signal_raises_no_doubt);
     return suite;
 }

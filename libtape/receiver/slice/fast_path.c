@@ -173,6 +173,12 @@ static bool take_run(job *state, tk_symbol_run run, bool handed_over)
             false; /* what clicks may have done elsewhere takes the whole window to judge */
     }
     close_interlude(state, &run, !handed_over && !stops_cleanly(state, &run, -1));
+    state->broke_off = !stops_cleanly(state, &run, 1);
+    tk_symbol *last = &symbols[run.count - 1];
+    if (last->llr == 0 && !state->broke_off && run.grammar->code->edge_coded) {
+        /* Its edge may be the fall into silence, of which the search could make no more. */
+        last->llr = run.steps[run.count - 1].rising ? UNCLOSED_CELL_LLR : -UNCLOSED_CELL_LLR;
+    }
     for (size_t i = 0; i < run.count; i++) {
         if (symbols[i].llr == 0) {
             mark_thin(state, symbols[i].time, symbols[i].time, &run);
@@ -183,7 +189,6 @@ static bool take_run(job *state, tk_symbol_run run, bool handed_over)
         list->at[list->count++] = unclosed_cell(state->edges, &run);
     }
     state->previous = run;
-    state->broke_off = !stops_cleanly(state, &run, 1);
     return true;
 }
 
