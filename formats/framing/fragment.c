@@ -75,7 +75,7 @@ bool tk_fragment_follow(tk_fragment_search *search, tk_framer *framer, tk_fragme
         framer->origin > framer->block_end_cell ? framer->origin : framer->block_end_cell;
     search->at = search->at > earliest ? search->at : earliest;
     for (; search->at + SPAN <= framer->at; search->at += SPAN) {
-        if (4 * tk_track_clear_count(&framer->track, search->at, search->at + SPAN) >= 3 * SPAN) {
+        if (4 * tk_track_clear_count(&framer->track, search->at, search->at + SPAN) >= 3 * (int64_t)SPAN) {
             framer->held = framer->held != 0 ? framer->held : search->at;
             search->signal_end = search->at + SPAN;
             tk_framer_keep_active(framer, search->at);

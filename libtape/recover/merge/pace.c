@@ -65,7 +65,8 @@ static bool is_steady(const step *s)
 static double median(int32_t *values, size_t count)
 {
     qsort(values, count, sizeof *values, by_value);
-    return values[count / 2];
+    const int32_t middle = values[count / 2];
+    return middle;
 }
 
 /* `scratch` has room for two values a step. */
