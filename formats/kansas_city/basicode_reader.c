@@ -29,6 +29,12 @@
 /* Nats in favour of ASCII. Writers disagree on bit 7 of the checksum, which therefore does not guard it. */
 #define ASCII_PRIOR 25.0F
 
+/* Errors come in bursts, and two in one column pass the XOR. So within so many frames of a bit below so many
+ * nats, the LLRs count by this share only. */
+#define BURST_FRAMES 4
+#define BURST_LLR 7.0F
+#define BURST_SHARE 0.5F
+
 /* A writer whose pace changes more often than this in a block has no steady one. */
 #define MOST_JOINTS 4
 
@@ -169,6 +175,31 @@ static void fit_data_block(tk_block *block, size_t size)
     block->llr_count = 8 * (size_t)BASICODE_DATA_BLOCK;
 }
 
+static bool is_beside_weak_frame(const basicode_reader *reader, int64_t index, int64_t end)
+{
+    for (int64_t i = index - BURST_FRAMES; i <= index + BURST_FRAMES; i++) {
+        if (i != index && i >= reader->begin && i < end && !frame_at(reader, i)->idle &&
+            tk_frame_weakest(frame_at(reader, i)) < BURST_LLR) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static void allow_for_bursts(const basicode_reader *reader, int64_t end, tk_block *block)
+{
+    float *llr = block->llr;
+    for (int64_t i = reader->begin; i < end; i++) {
+        if (frame_at(reader, i)->idle) {
+            continue;
+        }
+        const float share = is_beside_weak_frame(reader, i, end) ? BURST_SHARE : 1;
+        for (size_t bit = 0; bit < 8; bit++, llr++) {
+            *llr *= share;
+        }
+    }
+}
+
 /* Takes the block off the frames, with its marks set right, and assesses it. */
 static bool extract(basicode_reader *reader, int64_t end, bool end_seen, tk_block *block)
 {
@@ -180,6 +211,7 @@ static bool extract(basicode_reader *reader, int64_t end, bool end_seen, tk_bloc
     if (!tk_serial_extract(&reader->serial, reader->begin, end, padded ? BASICODE_DATA_BLOCK : size, block)) {
         return false;
     }
+    allow_for_bursts(reader, end, block);
     if (reader->is_data && size != BASICODE_DATA_BLOCK && size > BASICODE_DATA + BASICODE_CLOSING &&
         (end_seen || !padded)) {
         fit_data_block(block, size);

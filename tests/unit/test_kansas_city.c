@@ -162,6 +162,21 @@ START_TEST(a_programs_verdict_rests_on_its_weak_bits)
 }
 END_TEST
 
+START_TEST(a_bit_beside_a_weak_one_is_less_sure_than_it_looks)
+{
+    tape_file *file = made_up_file("basicode", 400, NULL);
+    stream symbols = stream_from_file(file);
+    const double time = time_of(&symbols, 0, 100);
+    misread(&symbols, time, 2, 10);
+    misread(&symbols, time + 3 * 11 * BIT_SECONDS, 2, 2);
+    tape_file *read = stream_read_one(&symbols);
+    ck_assert_int_eq(read->info.status, TAPE_STATUS_DOUBTFUL);
+    stream_free(&symbols);
+    tape_file_destroy(read);
+    tape_file_destroy(file);
+}
+END_TEST
+
 START_TEST(a_dropout_leaves_the_other_bytes_in_place)
 {
     tape_file *file = made_up_file(_i % 3 == 0 ? "nascom" : "basicode", 700, _i % 3 == 2 ? "data" : NULL);
@@ -281,6 +296,7 @@ Suite *test_suite(void)
     tcase_add_loop_test(all, data_that_looks_like_a_signal_comes_back, 0, 3);
     tcase_add_test(all, a_writer_may_pause_and_choose_the_high_bit_of_its_checksum);
     tcase_add_loop_test(all, a_programs_verdict_rests_on_its_weak_bits, 0, 2);
+    tcase_add_test(all, a_bit_beside_a_weak_one_is_less_sure_than_it_looks);
     tcase_add_loop_test(all, a_dropout_leaves_the_other_bytes_in_place, 0, 9);
     tcase_add_loop_test(all, a_worn_nascom_header_is_set_right_from_its_neighbour, 0, 3);
     tcase_add_loop_test(all, a_file_that_lacks_an_end_is_damaged, 0, 4);
