@@ -52,7 +52,7 @@ bool tk_eye_rate(const tk_span *signal, const tk_line_code *code, const tk_step 
         const bool hit =
             error * error > tk_min(CLICK_VARIANCES * noise + LEAST_CLICK_ERROR * LEAST_CLICK_ERROR,
                                    MOST_SWING_ERROR * MOST_SWING_ERROR);
-        clicked |= hit & tall & (i >= LEVEL_SYMBOLS);
+        clicked |= hit & tall & (*gain < LEARNT_PATTERN_GAIN);
         noise += NOISE_GAIN * (error * error - noise);
         const float llr = tk_min(2 * swing / (noise + TK_TINY), TK_LLR_MAX);
         const bool sure = (llr >= THIN_LLR) & !hit;
