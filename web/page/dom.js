@@ -40,9 +40,14 @@ export function byId(id) {
   return element;
 }
 
+/** @type {{ input?: Element }} */
+const latest = {};
+
 /** @param {(files: File[]) => unknown} take */
 export function chooseFiles(take) {
   const input = h('input', { type: 'file', multiple: '' });
+  // An input that nothing refers to can be collected as garbage before its files arrive.
+  latest.input = input;
   input.addEventListener('change', () => input.files?.length && take([...input.files]));
   input.click();
 }
