@@ -184,11 +184,8 @@ static int64_t finish_converted(tk_piece *piece)
     return given->begin + given->length;
 }
 
-int64_t tk_piece_finish(tk_piece *piece)
+static int64_t finish_direct(tk_piece *piece)
 {
-    if (piece->converter.program.running) {
-        return finish_converted(piece);
-    }
     tk_relay_stop(&piece->relay);
     const tk_view *view = &piece->view;
     /* A length of 0 in a pipe only says that the writer could not know it. */
@@ -199,4 +196,11 @@ int64_t tk_piece_finish(tk_piece *piece)
     note_early_end(piece);
     const bool is_bare = tk_sndfile_type(&piece->format) == SF_FORMAT_RAW;
     return view->begin + (is_bare && view->length != TK_ENDLESS ? view->length : view->cursor);
+}
+
+int64_t tk_piece_finish(tk_piece *piece)
+{
+    const int64_t end = piece->converter.program.running ? finish_converted(piece) : finish_direct(piece);
+    /* A broken header may put the end of its samples at its own start. */
+    return end > piece->content.offset ? end : piece->content.offset + 1;
 }

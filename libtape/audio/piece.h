@@ -42,7 +42,7 @@ bool tk_piece_can_seek(const tk_piece *piece);
 uint64_t tk_piece_seek(tk_piece *piece, uint64_t frames);
 
 /* After its end: notes what was wrong with it. Gives the offset of the first byte of the input that it has
- * not dealt with, or at least TK_ENDLESS. */
+ * not dealt with, or at least TK_ENDLESS. That is always behind its start, so no piece is found twice. */
 int64_t tk_piece_finish(tk_piece *piece);
 
 void tk_piece_note_short_header(tk_piece *piece);

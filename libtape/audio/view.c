@@ -35,7 +35,8 @@ static sf_count_t seek(sf_count_t offset, int whence, void *context)
     if (whence == SEEK_END && view->hides_end) {
         return -1;
     }
-    view->cursor = tk_sndfile_seek_target(offset, whence, view->cursor, view->length);
+    const sf_count_t target = tk_sndfile_seek_target(offset, whence, view->cursor, view->length);
+    view->cursor = target < TK_ENDLESS ? target : TK_ENDLESS; /* a header may point anywhere */
     return view->cursor;
 }
 

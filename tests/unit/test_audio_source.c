@@ -270,6 +270,18 @@ START_TEST(a_joined_file_of_another_rate_is_named)
     ck_assert(reading->info.incomplete);
 }
 
+START_TEST(a_file_that_ends_at_its_own_start_is_not_found_again)
+{
+    static const char no_header_length[45] = ".snd\0\0\0\0\x80\0\0\x18\0\0\0\3\0\0\xAC\x44\0\0\0\1";
+    file_store("broken", no_header_length, sizeof no_header_length);
+    assert_mentions(read_either_way(_i, "broken")->error.message, "holds no audio");
+    audio_make("a", WAV_16, AUDIO_RATE, 1, FRAMES / 2);
+    audio_make("b", WAV_16, AUDIO_RATE, 1, FRAMES / 2);
+    append("a", "broken");
+    append("a", "b");
+    ck_assert_uint_eq(read_either_way(_i, "a")->frames, FRAMES);
+}
+
 /* Where libsndfile puts the length of a short mono file. */
 static const struct {
     int format;
@@ -373,6 +385,7 @@ Suite *test_suite(void)
     tcase_add_test(faulty, a_flac_is_read_on_after_damage);
     tcase_add_loop_test(faulty, an_mp3_without_a_length_is_read_to_its_end, 0, 2);
     tcase_add_loop_test(faulty, joined_files_are_one_recording, 0, 2 * TK_COUNT_OF(joinable));
+    tcase_add_loop_test(faulty, a_file_that_ends_at_its_own_start_is_not_found_again, 0, 2);
     tcase_add_loop_test(faulty, a_joined_file_of_another_rate_is_named, 0, 2 * TK_COUNT_OF(joinable));
     tcase_add_loop_test(faulty, a_header_that_counts_too_few_samples_is_read_past, 0,
                         2 * TK_COUNT_OF(counted));
