@@ -9,6 +9,7 @@
 #define LEAST_HEADER_BYTES 8
 #define HEAD_BYTES 64 /* the longest padding, and the longest header or signature behind it */
 #define SIZE_WRAP ((int64_t)1 << 32)
+#define MAX_W64_BYTES ((int64_t)1 << 47) /* beyond it lie the placeholders */
 
 /* Larger than any cover picture, and smaller than most runs of samples spell. */
 #define MAX_CHUNK_BYTES (1L << 24)
@@ -39,6 +40,15 @@ bool tk_is_placeholder(int64_t bytes)
     const int64_t least = 0x7EFFFF00;
     const int64_t header_room = 80;
     return (bytes >= least && bytes <= (int64_t)INT32_MAX + 1) || bytes >= (int64_t)UINT32_MAX - header_room;
+}
+
+int64_t tk_w64_declared_bytes(tk_input *input, int64_t data_offset)
+{
+    uint8_t field[sizeof(uint64_t)] = {0};
+    const uint64_t header = styles[TK_CHUNKS_W64].size_at + sizeof field;
+    tk_input_read(input, data_offset - (int64_t)sizeof field, field, sizeof field);
+    const uint64_t size = tk_number_at(field, 4) | (uint64_t)tk_number_at(field + 4, 4) << 32;
+    return size >= header && size < (uint64_t)MAX_W64_BYTES ? (int64_t)(size - header) : TAPE_NONE;
 }
 
 static bool is_id_character(uint8_t c)

@@ -26,6 +26,9 @@ typedef struct tk_sample_layout {
 /* Whether a length is what programs declare that cannot know it. */
 bool tk_is_placeholder(int64_t bytes);
 
+/* The length of the samples that start at `data_offset`, or TAPE_NONE. libsndfile takes all that follows. */
+int64_t tk_w64_declared_bytes(tk_input *input, int64_t data_offset);
+
 /* Whether the samples really stop at `offset`: nothing follows there, or a chunk, a tag or another file. */
 bool tk_samples_end_at(tk_input *input, int64_t offset, tk_chunk_style style);
 

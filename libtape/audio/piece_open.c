@@ -85,7 +85,9 @@ static tape_result open_converted(tk_piece *piece, tape_error *error)
     tk_converter *converter = &piece->converter;
     tk_input *input = piece->view.input;
     converter->view = view_from(input, piece->content.offset);
-    converter->view.ends_at_next = strcmp(piece->content.demuxer, "ogg") == 0;
+    converter->view.ends = strcmp(piece->content.demuxer, "ogg") == 0  ? TK_ENDS_AT_OPENING
+                           : piece->content.kind != TK_CONTENT_FOREIGN ? TK_ENDS_AT_RECORDING
+                                                                       : TK_ENDS_AT_LENGTH;
     converter->view.boxes = strcmp(piece->content.demuxer, "mov") == 0   ? TK_BOXES_MP4
                             : strcmp(piece->content.demuxer, "asf") == 0 ? TK_BOXES_ASF
                                                                          : TK_BOXES_NONE;
@@ -123,6 +125,7 @@ static tape_result open_as_it_is(tk_piece *piece, tape_error *error)
                          piece, tk_sndfile_open_pipe(piece->relay.pipe.outlet, &piece->format, &piece->file),
                          error);
     }
+    tk_view_find_end(&piece->view); /* libsndfile goes by the length */
     const tape_result result = open_view(piece);
     if (result == TAPE_ERROR_UNSUITABLE && piece->content.demuxer != NULL) {
         return open_converted(piece, error);
@@ -166,8 +169,9 @@ static tape_result open_chunked(tk_piece *piece, tape_error *error)
     tk_sample_layout layout = {0};
     piece->view.header_only = is_pipe;
     tape_result result = open_view(piece);
-    if (result == TAPE_ERROR_UNSUITABLE && !is_pipe) {
+    if (result == TAPE_ERROR_UNSUITABLE) {
         piece->view.header_only = true; /* it stumbles over a second AIFF behind the first */
+        tk_view_find_early_end(&piece->view);
         result = open_view(piece);
     }
     if (result == TAPE_OK) {
@@ -179,8 +183,12 @@ static tape_result open_chunked(tk_piece *piece, tape_error *error)
     }
     piece->view.header_only = false;
     if (layout.encoding == 0) {
+        piece->view.ends = TK_ENDS_AT_RECORDING;
         return is_pipe && piece->content.demuxer != NULL ? open_converted(piece, error)
                                                          : open_as_it_is(piece, error);
+    }
+    if (layout.style == TK_CHUNKS_W64) {
+        layout.declared_bytes = tk_w64_declared_bytes(input, layout.data_offset);
     }
     if (tk_is_placeholder(layout.declared_bytes) && is_pipe) {
         layout.declared_bytes = TAPE_NONE;
@@ -192,16 +200,13 @@ static tape_result open_flac(tk_piece *piece, tape_error *error)
 {
     piece->frames = piece->promised_frames = tk_view_flac_count(&piece->view);
     piece->view.hides_flac_count = true;
-    piece->view.ends_at_next = true;
+    piece->view.ends = TK_ENDS_AT_OPENING;
     return check_opening(piece, open_view(piece), error);
 }
 
 static tape_result open_ogg(tk_piece *piece, tape_error *error)
 {
-    piece->view.ends_at_next = true;
-    if (!tk_input_is_pipe(piece->view.input)) {
-        tk_view_find_end(&piece->view); /* libsndfile goes there for the length */
-    }
+    piece->view.ends = TK_ENDS_AT_OPENING;
     return open_as_it_is(piece, error);
 }
 

@@ -215,6 +215,15 @@ bool tk_starts_recording(const uint8_t *bytes, size_t size)
     return is_opening(bytes, size);
 }
 
+size_t tk_find_recording(const uint8_t *bytes, size_t size)
+{
+    size_t at = 0;
+    while (at < size && !tk_starts_recording(bytes + at, size - at)) {
+        at++;
+    }
+    return at;
+}
+
 tk_content tk_sniff_next(tk_input *input, int64_t offset, int64_t *passed)
 {
     uint8_t bytes[TK_INPUT_LOOK_BACK - HEAD_BYTES / 2];

@@ -32,9 +32,12 @@ tk_content tk_sniff_next(tk_input *input, int64_t offset, int64_t *passed);
 /* Whether the bytes start with a signature that neither samples nor compressed data spell by chance. */
 bool tk_starts_recording(const uint8_t *bytes, size_t size);
 
-#define TK_OPENING_BYTES 8
+#define TK_SIGNATURE_BYTES 12 /* the longest */
 
-/* Where a FLAC file or an Ogg stream begins, as told by its first TK_OPENING_BYTES; or `size`. */
+/* Where the first such signature is, or `size`. */
+size_t tk_find_recording(const uint8_t *bytes, size_t size);
+
+/* The same for FLAC files and Ogg streams alone, which may hold the headers of other kinds. */
 size_t tk_find_opening(const uint8_t *bytes, size_t size);
 
 /* The length of the ID3v2 tag that the bytes start with, or 0. */

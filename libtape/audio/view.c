@@ -37,19 +37,28 @@ static sf_count_t seek(sf_count_t offset, int whence, void *context)
     }
     const sf_count_t target = tk_sndfile_seek_target(offset, whence, view->cursor, view->length);
     view->cursor = target < TK_ENDLESS ? target : TK_ENDLESS; /* a header may point anywhere */
+    view->searched = 0;
     return view->cursor;
 }
 
 /* Shortens the view if another file begins within a step from `from`. */
-static void look_for_next(tk_view *view, int64_t from)
+static void look_for_next(tk_view *view, tk_view_end ends, int64_t from)
 {
-    uint8_t bytes[TK_VIEW_STEP + TK_OPENING_BYTES];
-    from = from > OGG_OPENING_BYTES ? from : OGG_OPENING_BYTES;
+    uint8_t bytes[TK_VIEW_STEP + TK_SIGNATURE_BYTES];
+    const int64_t first = ends == TK_ENDS_AT_OPENING ? OGG_OPENING_BYTES : 1;
+    from = from > first ? from : first;
     const size_t size = tk_input_read(view->input, view->begin + from, bytes, sizeof bytes);
-    const size_t at = tk_find_opening(bytes, size);
+    const size_t at =
+        ends == TK_ENDS_AT_OPENING ? tk_find_opening(bytes, size) : tk_find_recording(bytes, size);
     if (at < size && from + (int64_t)at < view->length) {
         view->length = from + (int64_t)at;
     }
+}
+
+void tk_view_find_early_end(tk_view *view)
+{
+    look_for_next(view, TK_ENDS_AT_RECORDING, 0);
+    look_for_next(view, TK_ENDS_AT_RECORDING, TK_INPUT_LOOK_BACK - TK_VIEW_STEP - TK_SIGNATURE_BYTES);
 }
 
 static uint64_t big_endian_at(const uint8_t *bytes, size_t count)
@@ -82,10 +91,10 @@ void tk_view_find_end(tk_view *view)
     while (view->boxes != TK_BOXES_NONE && view->next_box < view->length) {
         pass_box(view);
     }
-    for (int64_t from = 0; view->ends_at_next && from < view->length; from += TK_VIEW_STEP) {
-        look_for_next(view, from);
+    for (int64_t from = 0; view->ends != TK_ENDS_AT_LENGTH && from < view->length; from += TK_VIEW_STEP) {
+        look_for_next(view, view->ends, from);
     }
-    view->ends_at_next = false;
+    view->ends = TK_ENDS_AT_LENGTH;
 }
 
 int64_t tk_view_flac_count(const tk_view *view)
@@ -124,11 +133,15 @@ static int64_t reach(tk_view *view)
         }
         return (view->next_box < view->length ? view->next_box : view->length) - view->cursor;
     }
-    if (view->ends_at_next && view->cursor < view->length) {
-        look_for_next(view, view->cursor);
-        return view->length - view->cursor < TK_VIEW_STEP ? view->length - view->cursor : TK_VIEW_STEP;
+    if (view->ends != TK_ENDS_AT_LENGTH && view->cursor < view->length) {
+        if (view->cursor >= view->searched) {
+            look_for_next(view, view->ends, view->cursor);
+            view->searched = view->cursor + TK_VIEW_STEP;
+        }
+        return (view->searched < view->length ? view->searched : view->length) - view->cursor;
     }
-    return (view->header_only ? TK_INPUT_LOOK_BACK : view->length) - view->cursor;
+    return (view->header_only && view->length > TK_INPUT_LOOK_BACK ? TK_INPUT_LOOK_BACK : view->length) -
+           view->cursor;
 }
 
 size_t tk_view_read(tk_view *view, uint8_t *bytes, size_t count)
@@ -160,7 +173,7 @@ static sf_count_t read_bytes(void *bytes, sf_count_t count, void *context)
 
 tape_result tk_view_open(tk_view *view, SF_INFO *format, SNDFILE **file)
 {
-    view->cursor = 0;
+    view->cursor = view->searched = 0;
     return tk_sndfile_open_virtual((SF_VIRTUAL_IO){get_length, seek, read_bytes, NULL, tell}, view, SFM_READ,
                                    format, file);
 }

@@ -19,6 +19,13 @@ typedef enum tk_box_style {
     TK_BOXES_ASF
 } tk_box_style;
 
+/* Which signature ends a view. */
+typedef enum tk_view_end {
+    TK_ENDS_AT_LENGTH,  /* none */
+    TK_ENDS_AT_OPENING, /* of a FLAC file or an Ogg stream */
+    TK_ENDS_AT_RECORDING
+} tk_view_end;
+
 typedef struct tk_view {
     tk_input *input;
     int64_t begin;
@@ -33,7 +40,9 @@ typedef struct tk_view {
     bool hides_end;        /* seeking to the end fails */
     bool header_only;      /* nothing is shown that a pipe could not come back from */
     bool hides_flac_count; /* the header reads as if the number of samples were unknown */
-    bool ends_at_next;     /* it ends where another FLAC file or Ogg stream begins */
+
+    tk_view_end ends;
+    int64_t searched; /* no signature lies between the cursor and this */
 
     tk_box_style boxes; /* it ends at the box that opens another file */
     int64_t next_box;
@@ -45,8 +54,12 @@ tape_result tk_view_open(tk_view *view, SF_INFO *format, SNDFILE **file);
 /* Reads on from the cursor. Gives fewer than `count` bytes only at the end. */
 size_t tk_view_read(tk_view *view, uint8_t *bytes, size_t count);
 
-/* Finds the end of a view that `ends_at_next` or has `boxes` now, and not on the way. Not for pipes. */
+/* Finds the end of a view that `ends` at a signature or has `boxes` now, and not on the way. Not for pipes.
+ */
 void tk_view_find_end(tk_view *view);
+
+/* Shortens the view if another file begins within the part that `header_only` shows. */
+void tk_view_find_early_end(tk_view *view);
 
 /* The number of samples in the header of a FLAC file, or TAPE_NONE. */
 int64_t tk_view_flac_count(const tk_view *view);

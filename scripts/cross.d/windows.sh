@@ -30,7 +30,7 @@ pack() {
     version=$(sed -n 's/^CMAKE_PROJECT_VERSION:STATIC=//p' "$output/CMakeCache.txt")
     name=tapekit-$version-windows
     folder=$output/$name
-    rm -rf "$folder"
+    rm -rf "$folder" "$output"/tapekit-*.zip # also those of older versions
     write_manual "$folder"
     cp "$output/tapekit.exe" "$folder"
     install -D -m 644 -t "$folder/samples" "$root/samples/worn-side.flac" # something to drop on it

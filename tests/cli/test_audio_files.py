@@ -45,11 +45,13 @@ class ThroughFfmpeg(Recordings):
         self.assert_read("-", input=self.read("ima.wav"))
 
     def test_joined_ones(self):
-        self.convert("-b:a", "128k", "memo.m4a", "-b:a", "128k", "voice.wma")
+        self.convert("-b:a", "128k", "memo.m4a", "-b:a", "128k", "voice.wma", "-codec:a", "alac", "alac.caf",
+                     "-codec:a", "adpcm_ima_wav", "ima.wav")
         self.write("both.m4a", 2 * self.read("memo.m4a"))
-        for name, piped in (("both.m4a", b""), ("-", 2 * self.read("voice.wma"))):
+        for name in ("both.m4a", "voice.wma", "alac.caf", "ima.wav"):
             with self.subTest(name):
-                files = self.report("list", name, input=piped)["files"]
+                source, piped = (name, b"") if name == "both.m4a" else ("-", 2 * self.read(name))
+                files = self.report("list", source, input=piped)["files"]
                 self.assertEqual([file["status"] for file in files], ["ok", "ok"])
 
     def test_a_name_is_never_a_command_or_a_protocol(self):

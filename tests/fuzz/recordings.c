@@ -88,6 +88,7 @@ static void sow_audio(const void *subject)
         const ssize_t size = pread(fileno(file), bytes, sizeof bytes, 0);
         EXPECT(size > 0);
         fuzz_add_seed(bytes, (size_t)size, NULL, 0);
+        fuzz_add_seed(bytes, (size_t)size, bytes, (size_t)size); /* joined */
         fclose(file);
     }
 }

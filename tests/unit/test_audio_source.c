@@ -259,6 +259,25 @@ START_TEST(joined_files_are_one_recording)
     ck_assert(!reading->info.incomplete);
 }
 
+static const int rarer[] = {SF_FORMAT_AIFF | SF_FORMAT_PCM_16, SF_FORMAT_AIFF | SF_FORMAT_IMA_ADPCM,
+                            WAV_16 | SF_ENDIAN_BIG, SF_FORMAT_W64 | SF_FORMAT_PCM_24,
+                            SF_FORMAT_CAF | SF_FORMAT_PCM_16};
+
+START_TEST(short_and_rare_files_can_be_joined)
+{
+    for (size_t frames = 1001; frames < AUDIO_RATE; frames *= 30) {
+        audio_make("a", rarer[_i / 2], AUDIO_RATE, 1, frames);
+        audio_make("b", rarer[_i / 2], AUDIO_RATE, 1, frames);
+        const size_t each = audio_read("a")->frames; /* in whole blocks */
+        ck_assert_uint_ge(each, frames);
+        append("a", "b");
+        append("a", "b");
+        const audio_reading *reading = read_either_way(_i, "a");
+        ck_assert_uint_eq(reading->frames, 3 * each);
+        ck_assert_str_eq(reading->notes, "");
+    }
+}
+
 START_TEST(a_joined_file_of_another_rate_is_named)
 {
     audio_make("a", joinable[_i / 2], AUDIO_RATE, 1, FRAMES / 2);
@@ -386,6 +405,7 @@ Suite *test_suite(void)
     tcase_add_loop_test(faulty, an_mp3_without_a_length_is_read_to_its_end, 0, 2);
     tcase_add_loop_test(faulty, joined_files_are_one_recording, 0, 2 * TK_COUNT_OF(joinable));
     tcase_add_loop_test(faulty, a_file_that_ends_at_its_own_start_is_not_found_again, 0, 2);
+    tcase_add_loop_test(faulty, short_and_rare_files_can_be_joined, 0, 2 * TK_COUNT_OF(rarer));
     tcase_add_loop_test(faulty, a_joined_file_of_another_rate_is_named, 0, 2 * TK_COUNT_OF(joinable));
     tcase_add_loop_test(faulty, a_header_that_counts_too_few_samples_is_read_past, 0,
                         2 * TK_COUNT_OF(counted));
