@@ -55,30 +55,25 @@ static tk_span span_of(const tk_receiver *receiver, const window *part, size_t c
                      receiver->setup.start_time + (double)part->first / receiver->rate};
 }
 
-static bool copy_reception(tk_reception *copy, const tk_reception *reception)
+static bool receive_channel(tk_window_reader *reader, const tk_span *span, const tk_first_channel *first,
+                            tk_reception *reception, tk_probes *probes)
 {
-    const tk_symbols buffer = copy->symbols;
-    *copy = *reception;
-    copy->symbols = buffer;
-    copy->symbols.count = 0;
-    return tk_symbols_append(&copy->symbols, reception->symbols.at, reception->symbols.count);
+    bool done = false;
+    probes->count = 0;
+    return (first == NULL || tk_stereo_follow(reader, span, first, reception, &done)) &&
+           (done || (tk_window_reader_read(reader, span, NULL, reception) &&
+                     tk_take_probes(reader, span, reception, probes)));
 }
 
 static void receive_window(void *context, size_t slot, size_t worker_index)
 {
     tk_receiver *receiver = context;
     window *part = &receiver->windows[slot];
-    const tk_span first = span_of(receiver, part, 0);
+    const tk_first_channel first = {span_of(receiver, part, 0), &part->receptions[0], &part->probes[0]};
     for (size_t channel = 0; channel < receiver->channel_count && !part->failed; channel++) {
         const tk_span span = span_of(receiver, part, channel);
-        const bool same_as_first =
-            channel > 0 && tk_channel_adds_nothing(&span, &first, part->receptions[0].sure);
-        tk_window_reader *reader = &receiver->workers[worker_index];
-        tk_reception *reception = &part->receptions[channel];
-        part->probes[channel].count = 0;
-        part->failed = same_as_first ? !copy_reception(reception, &part->receptions[0])
-                                     : !(tk_window_reader_read(reader, &span, NULL, reception) &&
-                                         tk_take_probes(reader, &span, reception, &part->probes[channel]));
+        part->failed = !receive_channel(&receiver->workers[worker_index], &span, channel > 0 ? &first : NULL,
+                                        &part->receptions[channel], &part->probes[channel]);
     }
 }
 

@@ -12,7 +12,7 @@ static float power_of(const float *samples)
 }
 
 /* At any small delay, and in either polarity. */
-static bool is_coherent(const float *other, const float *first)
+static bool is_probe_coherent(const float *other, const float *first)
 {
     const float offset =
         tk_sum(other, STEREO_PROBE_SAMPLES) * tk_sum(first, STEREO_PROBE_SAMPLES) / STEREO_PROBE_SAMPLES;
@@ -27,19 +27,91 @@ static bool is_coherent(const float *other, const float *first)
     return false;
 }
 
-bool tk_channel_adds_nothing(const tk_span *other, const tk_span *first, bool first_is_sure)
+static size_t next_probe(const tk_span *span, size_t at)
 {
-    if (memcmp((const void *)other->samples, first->samples, first->count * sizeof(float)) == 0) {
-        return true;
-    }
-    const size_t spacing = (size_t)(STEREO_PROBE_SPACING_SECONDS * first->rate);
+    return at + (size_t)(STEREO_PROBE_SPACING_SECONDS * span->rate);
+}
+
+static bool has_probe(const tk_span *span, size_t at)
+{
+    return at + STEREO_PROBE_SAMPLES + STEREO_LAGS <= span->count;
+}
+
+static bool is_coherent(const tk_span *other, const tk_span *first)
+{
     float loudest_shared = 0;
     float loudest_own = 0;
-    for (size_t at = STEREO_LAGS; first_is_sure && at + STEREO_PROBE_SAMPLES + STEREO_LAGS <= first->count;
-         at += spacing) {
+    for (size_t at = STEREO_LAGS; has_probe(first, at); at = next_probe(first, at)) {
         float *loudest =
-            is_coherent(other->samples + at, first->samples + at) ? &loudest_shared : &loudest_own;
+            is_probe_coherent(other->samples + at, first->samples + at) ? &loudest_shared : &loudest_own;
         *loudest = tk_max(power_of(other->samples + at), *loudest);
     }
     return loudest_own < STEREO_PAUSE_POWER_SHARE * loudest_shared;
+}
+
+/* The other channel, timed as the first is. */
+static tk_span aligned(const tk_span *other, const tk_span *first)
+{
+    tk_span best = *other;
+    float highest = 0;
+    for (ptrdiff_t lag = -(ptrdiff_t)STEREO_LAGS; lag <= (ptrdiff_t)STEREO_LAGS; lag++) {
+        float sum = 0;
+        for (size_t at = STEREO_LAGS; has_probe(first, at); at = next_probe(first, at)) {
+            sum += tk_dot(other->samples + at + lag, first->samples + at, STEREO_PROBE_SAMPLES);
+        }
+        if (fabsf(sum) > highest) {
+            highest = fabsf(sum);
+            best.time = other->time - (double)lag / other->rate;
+        }
+    }
+    return best;
+}
+
+/* False if the doubts are more than a few moments. */
+static bool find_doubts(const tk_first_channel *first, tk_thin_spans *doubts)
+{
+    const tk_symbols *list = &first->reception->symbols;
+    const tk_signal_model *model = &first->reception->model;
+    bool few = list->count > 0;
+    for (size_t i = 0; i < first->probes->count; i++) {
+        few = few && !first->probes->at[i].modulated; /* data that gave no symbols */
+    }
+    const size_t end = tk_symbols_find(list, tk_span_end(&first->span) - STEREO_END_SECONDS);
+    for (size_t i = tk_symbols_find(list, first->span.time + STEREO_END_SECONDS); few && i < end; i++) {
+        const double time = list->at[i].time;
+        few = fabsf(list->at[i].llr) >= AMPLE_SEARCH_LLR ||
+              tk_thin_spans_add(doubts, (tk_thin_span){time, time, model->code, model->unit});
+    }
+    return few;
+}
+
+static bool copy_reception(tk_reception *copy, const tk_reception *reception)
+{
+    const tk_symbols buffer = copy->symbols;
+    *copy = *reception;
+    copy->symbols = buffer;
+    copy->symbols.count = 0;
+    return tk_symbols_append(&copy->symbols, reception->symbols.at, reception->symbols.count);
+}
+
+bool tk_stereo_follow(tk_window_reader *reader, const tk_span *span, const tk_first_channel *first,
+                      tk_reception *reception, bool *done)
+{
+    const bool identical =
+        memcmp((const void *)span->samples, first->span.samples, span->count * sizeof(float)) == 0;
+    tk_thin_spans doubts = {0};
+    *done = identical ||
+            (is_coherent(span, &first->span) && (first->reception->sure || find_doubts(first, &doubts)));
+    if (*done && !copy_reception(reception, first->reception)) {
+        return false;
+    }
+    const tk_span other = doubts.count > 0 ? aligned(span, &first->span) : *span;
+    for (size_t i = 0; *done && i < doubts.count; i++) {
+        if (!tk_patch_apply(&reader->patch, &reader->workspace, &other, &doubts.at[i], &reception->model,
+                            &reception->symbols)) {
+            return false;
+        }
+        *done = reader->patch.outcome != TK_PATCH_MISMATCH;
+    }
+    return true;
 }

@@ -2,10 +2,19 @@
 #ifndef TK_RECEIVER_STEREO_H
 #define TK_RECEIVER_STEREO_H
 
-#include "dsp/span.h"
+#include "receiver/model/probe.h"
+#include "receiver/window_reader.h"
 
-/* True if the channels are identical, or if the first was read with certainty and the other is coherent with
- * it throughout. */
-bool tk_channel_adds_nothing(const tk_span *other, const tk_span *first, bool first_is_sure);
+/* What is known of the first channel's window. */
+typedef struct tk_first_channel {
+    tk_span span;
+    const tk_reception *reception;
+    const tk_probes *probes;
+} tk_first_channel;
+
+/* Where the channels are coherent, `reception` becomes that of the first, and only its doubtful moments are
+ * searched in `span`. `*done` tells whether that was enough. False if out of memory. */
+bool tk_stereo_follow(tk_window_reader *reader, const tk_span *span, const tk_first_channel *first,
+                      tk_reception *reception, bool *done);
 
 #endif

@@ -27,12 +27,6 @@
 /* Of a block's spectrum: long enough to resolve a tone from data, and as short as the shortest header. */
 #define SPECTRUM_BLOCK_SECONDS 0.085
 
-/* So many symbols beside a thin span must be continued by the search. Fewer are the end of a signal. */
-#define LEAST_SPLICED_SYMBOLS 28
-
-/* Nats. From here on a thin span is settled: neither the whole window nor a second channel is needed. */
-#define AMPLE_SEARCH_LLR 15.0F
-
 /* Of the power. Fainter lines cannot hide a signal, and are left to the canceller, which sees them better. */
 #define MASKING_LINE_SHARE 0.08F
 
@@ -41,6 +35,17 @@
 
 /* Below this SNR, a limiter has not rid the signal of anything. */
 #define LEAST_LIMITED_SNR 8.0F
+
+/* ---- Patches (patch.c) ---- */
+
+/* So many symbols beside a thin span must be continued by the search. Fewer are the end of a signal. */
+#define LEAST_SPLICED_SYMBOLS 28
+
+/* A run's break comes one cell behind its last edge, and so may belong to a thin span that ends there. */
+#define BREAK_DELAY_UNITS 3
+
+/* Nats. From here on a thin span is settled: neither the whole window nor a second channel is needed. */
+#define AMPLE_SEARCH_LLR 15.0F
 
 /* ---- Probes (probing.c) ---- */
 
@@ -75,6 +80,9 @@
 
 /* A probe this far below the second channel's loudest is a pause, whose hiss is unrelated. */
 #define STEREO_PAUSE_POWER_SHARE 0.01F
+
+/* The first channel's doubts so near to a window's end are left to the neighbouring window. */
+#define STEREO_END_SECONDS 0.03
 
 /* ---- Handover between windows (splicer.c) ---- */
 

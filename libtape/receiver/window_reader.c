@@ -5,63 +5,25 @@
 #include "receiver/condition/lines.h"
 #include "receiver/detect/activity.h"
 #include "receiver/detect/modulation.h"
-#include "receiver/segment.h"
 #include "receiver/tuning.h"
 
 #include <math.h>
 
-static bool has_symbols(const tk_symbols *list, double begin, double end)
-{
-    return tk_symbols_find(list, end) - tk_symbols_find(list, begin) >= LEAST_SPLICED_SYMBOLS;
-}
-
-static bool is_sure_between(const tk_symbols *list, double begin, double end)
-{
-    size_t i = tk_symbols_find(list, begin);
-    while (i < list->count && list->at[i].time <= end && fabsf(list->at[i].llr) >= AMPLE_SEARCH_LLR) {
-        i++;
-    }
-    return i == list->count || list->at[i].time > end;
-}
-
-/* Searches a thin span, and splices the result in. The fast path's window is declined after all if the two
- * disagree beside the span, or if doubt remains in a second span: from the whole window the search learns
- * what the two have in common, such as the shape of clicks. */
-static bool search_thin_span(tk_window_reader *reader, const tk_thin_span *thin, tk_reception *reception)
+/* The fast path's window is declined after all if the search disagrees with it, or if doubt remains in a
+ * second span: from the whole window the search learns what the two have in common, such as the shape of
+ * clicks. */
+static bool search_thin_span(tk_window_reader *reader, const tk_span *span, const tk_thin_span *thin,
+                             tk_reception *reception)
 {
     tk_fast_path *path = &reader->fast_path;
-    tk_symbols *list = &reception->symbols;
-    const double margin = TK_THIN_MARGIN_UNITS * thin->unit;
-    const bool before = has_symbols(list, thin->begin - margin, thin->begin);
-    const bool after = has_symbols(list, thin->end, thin->end + margin);
-    if (!before && !after) {
-        path->accepted = false;
-        return true;
-    }
-    const tk_span part = tk_span_between(&reader->spectra.span, thin->begin - margin, thin->end + margin);
-    const tk_hint hint = {.model = tk_blind_equaliser_model(&path->equaliser, thin->code, thin->unit),
-                          .time = before ? thin->begin - margin / 2 : thin->end + margin / 2};
-    const size_t rest = tk_symbols_find(list, thin->end);
-    tk_segment segment;
-    reader->rest.count = 0;
-    if (!tk_segment_demodulate(&segment, &reader->workspace, &part, &hint) ||
-        !tk_segment_symbols(&segment, &reader->patch) ||
-        !tk_symbols_append(&reader->rest, list->at + rest, list->count - rest)) {
+    const tk_signal_model model = tk_blind_equaliser_model(&path->equaliser, thin->code, thin->unit);
+    if (!tk_patch_apply(&reader->patch, &reader->workspace, span, thin, &model, &reception->symbols)) {
         return false;
     }
-    const double first_seam = thin->begin - margin / 4;
-    const double second_seam = thin->end + margin / 4;
-    list->count = tk_symbols_find(list, thin->begin);
-    path->accepted = !before || tk_symbols_seam(list, &reader->patch, first_seam).matched;
-    if (!tk_symbols_join(list, &reader->patch, first_seam)) {
-        return false;
-    }
-    path->accepted = path->accepted && (!after || tk_symbols_seam(list, &reader->rest, second_seam).matched);
-    if (!is_sure_between(list, first_seam, after ? second_seam : thin->begin)) {
-        path->accepted = path->accepted && reception->sure;
-        reception->sure = false;
-    }
-    return tk_symbols_join(list, &reader->rest, second_seam);
+    const tk_patch_outcome outcome = reader->patch.outcome;
+    path->accepted = outcome == TK_PATCH_SURE || (outcome == TK_PATCH_DOUBTFUL && reception->sure);
+    reception->sure = reception->sure && outcome == TK_PATCH_SURE;
+    return true;
 }
 
 bool tk_window_reader_take_spectra(tk_window_reader *reader, const tk_span *span)
@@ -99,8 +61,8 @@ static bool try_fast_path(tk_window_reader *reader, const tk_span *span, const t
                                     tk_fast_path_read_equalised(path, reader->workspace.fft, &reader->spectra,
                                                                 handover, reception))) &&
                 search_pauses(reader, span);
-    for (size_t i = 0; done && path->accepted && i < path->thin_count; i++) {
-        done = search_thin_span(reader, &path->thin[i], reception);
+    for (size_t i = 0; done && path->accepted && i < path->thin.count; i++) {
+        done = search_thin_span(reader, span, &path->thin.at[i], reception);
     }
     return done;
 }
@@ -249,8 +211,7 @@ void tk_window_reader_clear(tk_window_reader *reader)
     tk_block_spectra_clear(&reader->spectra);
     tk_fast_path_clear(&reader->fast_path);
     tk_workspace_clear(&reader->workspace);
-    tk_symbols_clear(&reader->patch);
-    tk_symbols_clear(&reader->rest);
+    tk_patch_clear(&reader->patch);
     tk_floats_clear(&reader->cleaned);
     tk_symbols_clear(&reader->other.symbols);
 }

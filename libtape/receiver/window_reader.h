@@ -4,7 +4,7 @@
 #ifndef TK_RECEIVER_WINDOW_READER_H
 #define TK_RECEIVER_WINDOW_READER_H
 
-#include "receiver/demodulate/workspace.h"
+#include "receiver/patch.h"
 #include "receiver/slice/fast_path.h"
 
 /* For one thread; starts as zeros. */
@@ -12,8 +12,7 @@ typedef struct tk_window_reader {
     tk_block_spectra spectra;
     tk_fast_path fast_path;
     tk_workspace workspace;
-    tk_symbols patch;
-    tk_symbols rest;
+    tk_patch patch;
     tk_floats cleaned;
     tk_reception other;
 } tk_window_reader;

@@ -12,7 +12,7 @@ typedef struct job {
     const tk_span *window;
     const tk_crossings *edges;
     bool tones_only;
-    size_t most_thin_spans;
+    bool equalised; /* otherwise a thin span is a reason to equalise, and not to search */
     tk_reception *reception;
     tk_symbol_run previous;
     bool broke_off; /* the previous run neither paused nor left the window */
@@ -22,17 +22,8 @@ static void mark_thin(job *state, double begin, double end, const tk_symbol_run 
 {
     tk_fast_path *path = state->path;
     const double unit = beside->unit / state->edges->signal.rate;
-    if (path->thin_count == 0 ||
-        begin - path->thin[path->thin_count - 1].end > 2 * TK_THIN_MARGIN_UNITS * unit) {
-        if (path->thin_count == state->most_thin_spans) {
-            path->accepted = false;
-            return;
-        }
-        path->thin[path->thin_count++] = (tk_thin_span){begin, end, beside->grammar->code, unit};
-    }
-    tk_thin_span *span = &path->thin[path->thin_count - 1];
-    span->end = fmax(end, span->end);
-    path->accepted = path->accepted && span->end - span->begin <= LONGEST_THIN_SECONDS;
+    path->accepted = path->accepted && state->equalised &&
+                     tk_thin_spans_add(&path->thin, (tk_thin_span){begin, end, beside->grammar->code, unit});
 }
 
 static void mark_quiet(job *state, double begin, double end)
@@ -83,7 +74,7 @@ static void close_interlude(job *state, const tk_symbol_run *next, bool broke_in
     if (begins_anew(state, next)) {
         return;
     }
-    if (before_next - after_previous < LONGEST_THIN_SECONDS && goes_on_without_lead_in(state, next)) {
+    if (before_next - after_previous < TK_LONGEST_THIN_SECONDS && goes_on_without_lead_in(state, next)) {
         state->broke_off = broke_in = true;
     }
     if (!state->broke_off && !broke_in) {
@@ -252,7 +243,7 @@ static bool slice(job *state, const tk_hint *handover)
     const tk_span *signal = &path->equaliser.output;
     state->edges = &path->edges;
     tk_reception_reset(state->reception);
-    path->thin_count = path->quiet_count = path->edges.count = 0;
+    path->thin.count = path->quiet_count = path->edges.count = 0;
     if (signal->count > 0 && !tk_find_crossings(signal, &path->edges)) {
         return false;
     }
@@ -290,8 +281,7 @@ bool tk_fast_path_read_plain(tk_fast_path *path, const tk_span *window, const tk
 bool tk_fast_path_read_equalised(tk_fast_path *path, tk_fft *fft, const tk_block_spectra *window,
                                  const tk_hint *handover, tk_reception *reception)
 {
-    job state = {
-        .path = path, .window = &window->span, .reception = reception, .most_thin_spans = TK_MOST_THIN_SPANS};
+    job state = {.path = path, .window = &window->span, .reception = reception, .equalised = true};
     return tk_equalise_blindly(&path->equaliser, fft, window, handover != NULL ? &handover->model : NULL) &&
            slice(&state, handover);
 }

@@ -7,29 +7,16 @@
 #define TK_RECEIVER_SLICE_FAST_PATH_H
 
 #include "receiver/model/reception.h"
+#include "receiver/model/thin_spans.h"
 #include "receiver/slice/blind_equaliser.h"
 #include "receiver/slice/lock.h"
 
-/* With more thin spans, searching the whole window costs no more. */
-#define TK_MOST_THIN_SPANS 8
 #define TK_MOST_QUIET_SPANS 4
-
-/* Searched on each side of a thin span, to train the equaliser and the clock and to splice the symbols. */
-#define TK_THIN_MARGIN_UNITS 300
-
-/* Times are seconds. */
-typedef struct tk_thin_span {
-    double begin;
-    double end;
-    const tk_line_code *code; /* of the signal beside it */
-    double unit;
-} tk_thin_span;
 
 /* For one thread; starts as zeros. */
 typedef struct tk_fast_path {
     bool accepted; /* otherwise the reception and the spans mean nothing */
-    tk_thin_span thin[TK_MOST_THIN_SPANS];
-    size_t thin_count;
+    tk_thin_spans thin;
     tk_span quiet[TK_MOST_QUIET_SPANS]; /* pauses, in which a far fainter signal could lie */
     size_t quiet_count;
     tk_blind_equaliser equaliser;

@@ -168,9 +168,6 @@
 /* A shorter pause cannot hide a block. */
 #define LEAST_QUIET_SECONDS 0.1
 
-/* A longer thin span is better searched with the whole window, which trains the equaliser further. */
-#define LONGEST_THIN_SECONDS 0.3
-
 /* About what the adaptive path measures on a signal that the fast path can read. */
 #define FAST_PATH_SNR 50.0F
 
