@@ -59,9 +59,9 @@ bool tk_ac1_is_sync(tk_ac1_zeros *zeros, const tk_framer *framer, int64_t index,
     const tk_track *track = &framer->track;
     const float llr = tk_track_at(track, index + 3).llr;
     /* Looking three cells ahead spares the test within the zeros: the sync's fourth bit is its first 0. */
-    const bool steady = llr != 0 && (llr > 0) == zeros->rising;
+    const bool steady = (llr != 0) & ((llr > 0) == zeros->rising);
     zeros->rising = llr > 0;
-    zeros->steady = steady ? zeros->steady + 1 : 0;
+    zeros->steady = steady * (zeros->steady + 1);
     if (zeros->steady >= STEADY_CELLS) {
         zeros->steady = STEADY_CELLS;
         tk_run_extend(&zeros->run, framer, index + 3 - STEADY_CELLS, index + 4, ZEROS_HOLE);

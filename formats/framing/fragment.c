@@ -21,23 +21,21 @@ static const double least_run_shares[] = {0.25, 0.1, 0.08};
 
 static bool is_biphase_data(const tk_track *track, int64_t begin, int64_t end)
 {
-    size_t runs[TK_COUNT_OF(least_run_shares)] = {0};
-    size_t total = 0;
+    size_t runs[1 + TK_COUNT_OF(least_run_shares)] = {0}; /* by their length, of which 0 is none */
     size_t length = 0;
+    bool was_rising = tk_track_at(track, begin).llr > 0;
     for (int64_t i = begin + 1; i < end; i++) {
-        if (!tk_track_is_clear(track, i)) {
-            length = 0;
-        } else if ((tk_track_at(track, i).llr > 0) != (tk_track_at(track, i - 1).llr > 0)) {
-            length++;
-        } else if (length > 0) {
-            runs[tk_min_size(length, TK_COUNT_OF(runs)) - 1]++;
-            total++;
-            length = 0;
-        }
+        const float llr = tk_track_at(track, i).llr;
+        const bool clear = fabsf(llr) >= TK_CLEAR_LLR;
+        const bool is_long = (llr > 0) != was_rising;
+        runs[length * (clear & !is_long)]++;
+        length = tk_min_size(length + 1, TK_COUNT_OF(least_run_shares)) * (clear & is_long);
+        was_rising = llr > 0;
     }
+    const size_t total = (size_t)(end - begin - 1) - runs[0];
     bool varied = total >= LEAST_RUNS;
-    for (size_t i = 0; i < TK_COUNT_OF(runs); i++) {
-        varied = varied && (double)runs[i] >= least_run_shares[i] * (double)total;
+    for (size_t i = 0; i < TK_COUNT_OF(least_run_shares); i++) {
+        varied = varied && (double)runs[1 + i] >= least_run_shares[i] * (double)total;
     }
     return varied && (double)tk_track_clear_count(track, begin, end) >= CLEAR_SHARE * (double)(end - begin);
 }

@@ -10,6 +10,7 @@
 #define LOOK_BACK 64         /* symbols before the one that triggers a reader that go on its track */
 #define TRIGGER_RATE_SPAN 15 /* symbols over which their rate is checked; no pattern is shorter */
 #define HANGOVER_CELLS 6144  /* for which a reader stays active without finding anything: two long blocks */
+#define UNHEEDED_CELLS 1024  /* after a trigger, an active reader looks for no other and only stays longer */
 #define CELL_SPAN 192        /* cells before a hole whose rate is taken for it */
 #define TONE_REACH 96        /* cells after a tone within which a run still continues it */
 #define FOREIGN_CELLS 64     /* the track follows other signals in steps of this many cells */
@@ -205,6 +206,13 @@ static inline bool triggers(const tk_framer_rules *rules, const tk_symbol *symbo
            has_own_rate(rules, symbols, index);
 }
 
+/* In cells: how far the track can go on before a trigger could keep the reader active any longer. */
+static size_t unheeded_cells(const tk_framer *framer)
+{
+    const int64_t cells = framer->active_until - HANGOVER_CELLS - framer->track.end;
+    return cells > 0 ? (size_t)cells : 0;
+}
+
 static void activate(tk_framer *framer, const tk_symbol *symbols, size_t index)
 {
     tk_track *track = &framer->track;
@@ -255,6 +263,10 @@ static size_t append_plain_cells(tk_framer *framer, const tk_symbol *symbols, si
     const size_t limit = tk_min_size(count, index + room);
     size_t end = index;
     const uint32_t plain_kinds = framer->own_kinds & ~framer->two_cell_kinds;
+    const size_t heeded = tk_min_size(limit, index + unheeded_cells(framer));
+    while (end < heeded && is_among(plain_kinds, symbols[end].kind)) {
+        end++;
+    }
     uint32_t signs = framer->signs;
     for (uint32_t next = signs;
          end < limit && is_among(plain_kinds, symbols[end].kind) && !triggers(&rules, symbols, end, &next);
@@ -273,8 +285,8 @@ static size_t run_active(tk_framer *framer, const tk_symbol *symbols, size_t ind
 {
     for (; index < count && framer->active && !framer->failed; index++) {
         index = append_plain_cells(framer, symbols, index, count - 1);
-        if (triggers(framer->rules, symbols, index, &framer->signs)) {
-            tk_framer_keep_active(framer, framer->track.end);
+        if (unheeded_cells(framer) == 0 && triggers(framer->rules, symbols, index, &framer->signs)) {
+            tk_framer_keep_active(framer, framer->track.end + UNHEEDED_CELLS);
         } else if (symbols[index].kind == TK_SYMBOL_TONE) {
             note_tone(framer, symbols, index);
         }

@@ -57,8 +57,9 @@ double tk_track_cell(const tk_track *track, int64_t begin, int64_t end)
 int64_t tk_track_clear_count(const tk_track *track, int64_t begin, int64_t end)
 {
     int64_t count = 0;
-    for (int64_t i = begin; i < end; i++) {
-        count += tk_track_is_clear(track, i);
+    const int64_t last = clamp(end, track->first, track->end) - track->first;
+    for (int64_t i = clamp(begin, track->first, track->end) - track->first; i < last; i++) {
+        count += fabsf(track->cells[i].llr) >= TK_CLEAR_LLR;
     }
     return count;
 }

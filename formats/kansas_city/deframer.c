@@ -1,5 +1,6 @@
 #include "kansas_city/deframer.h"
 
+#include "core/base.h"
 #include "kansas_city/signal.h"
 
 #include <math.h>
@@ -40,7 +41,10 @@ typedef struct route {
 
 typedef struct search {
     float llr[WINDOW + KANSAS_FRAME_CELLS];
-    route starts[WINDOW][2]; /* of a frame, by cell and by whether it is inverted */
+    float cells[2][WINDOW + KANSAS_FRAME_CELLS]; /* evidence that a cell is a 1, upright and inverted */
+    float frames[2][WINDOW];                     /* evidence that a frame starts there */
+    route slips[WINDOW];                         /* to the start of a frame of either polarity */
+    route starts[WINDOW][2];                     /* of a frame, by cell and by whether it is inverted */
     route idles[WINDOW][2];
 } search;
 
@@ -51,18 +55,26 @@ static float sign_of(int32_t inverted)
 
 static float evidence(float llr)
 {
-    const float gain = llr > 0 ? AGREEMENT_SLOPE * llr : llr;
-    const float capped = gain < MOST_AGREEMENT ? gain : MOST_AGREEMENT;
-    return capped > -MOST_DISAGREEMENT ? capped : -MOST_DISAGREEMENT;
+    return tk_clamp(tk_min(AGREEMENT_SLOPE * llr, llr), -MOST_DISAGREEMENT, MOST_AGREEMENT);
+}
+
+/* Sums the evidence of a frame: that of its start bit, and that of the cells which must be ones. */
+static inline float known_cells(const float *ones, float start)
+{
+    float sum = start + ones[STOP_CELL];
+    for (int32_t border = 1; border < KANSAS_FRAME_CELLS; border += KANSAS_BIT_CELLS) {
+        sum += ones[border];
+    }
+    return sum;
 }
 
 static float frame_evidence(const float *llr, float sign)
 {
-    float sum = evidence(-sign * llr[0]) + evidence(sign * llr[STOP_CELL]);
-    for (int32_t border = 1; border < KANSAS_FRAME_CELLS; border += KANSAS_BIT_CELLS) {
-        sum += evidence(sign * llr[border]);
+    float ones[KANSAS_FRAME_CELLS];
+    for (int32_t i = 0; i < KANSAS_FRAME_CELLS; i++) {
+        ones[i] = evidence(sign * llr[i]);
     }
-    return sum;
+    return known_cells(ones, evidence(-sign * llr[0]));
 }
 
 static bool has_signal(const float *llr)
@@ -90,7 +102,8 @@ static void offer(route (*routes)[2], int32_t cell, int32_t inverted, float scor
 static void extend_idle(search *state, int32_t cell, int32_t inverted)
 {
     const route idle = state->idles[cell][inverted];
-    const float score = idle.score + evidence(sign_of(inverted) * state->llr[cell]) - IDLE_CELL_COST;
+    const float score = idle.score + state->cells[inverted][cell] - IDLE_CELL_COST;
+    offer(state->starts, cell, inverted, state->slips[cell].score, state->slips[cell].last_frame);
     offer(state->starts, cell, inverted, idle.score, idle.last_frame);
     offer(state->idles, cell + 1, inverted, score, idle.last_frame);
     offer(state->idles, cell + 1, !inverted, score - SLIP_COST, idle.last_frame);
@@ -100,15 +113,18 @@ static void extend_frame(search *state, int32_t cell, int32_t inverted, int32_t 
 {
     const int32_t frame = 2 * cell + inverted;
     const int32_t end = cell + KANSAS_FRAME_CELLS;
-    float score = state->starts[cell][inverted].score + frame_evidence(state->llr + cell, sign_of(inverted));
+    float score = state->starts[cell][inverted].score + state->frames[inverted][cell];
     offer(state->idles, end, inverted, score - GAP_COST, frame);
-    for (int32_t slip = 0; slip <= MOST_SLIP; slip++) {
-        const float slipped = score - SLIP_COST - MOST_AGREEMENT * (float)slip;
-        offer(state->starts, end - slip, 0, slipped, frame);
-        offer(state->starts, end - slip, 1, slipped, frame);
+    /* An earlier frame that is the better one to slip from is so at all earlier cells too. */
+    for (int32_t to = end < WINDOW ? end : WINDOW - 1; to >= end - MOST_SLIP; to--) {
+        const float slipped = score - SLIP_COST - MOST_AGREEMENT * (float)(end - to);
+        if (slipped <= state->slips[to].score) {
+            break;
+        }
+        state->slips[to] = (route){slipped, frame};
     }
     for (int32_t i = end; i < end + usual_gap && i < WINDOW; i++) {
-        score += evidence(sign_of(inverted) * state->llr[i]);
+        score += state->cells[inverted][i];
     }
     offer(state->starts, end + usual_gap, inverted, score, frame);
 }
@@ -138,6 +154,22 @@ static size_t follow_pace(const float *llr, const tk_deframer *deframer, int32_t
     return (size_t)count;
 }
 
+static void prepare(search *state)
+{
+    for (int32_t i = 0; i < WINDOW + KANSAS_FRAME_CELLS; i++) {
+        state->cells[0][i] = evidence(state->llr[i]);
+        state->cells[1][i] = evidence(-state->llr[i]);
+    }
+    for (int32_t i = 0; i < WINDOW; i++) {
+        state->frames[0][i] = known_cells(state->cells[0] + i, state->cells[1][i]);
+        state->frames[1][i] = known_cells(state->cells[1] + i, state->cells[0][i]);
+    }
+    for (int32_t i = 0; i < WINDOW; i++) {
+        state->starts[i][0] = state->starts[i][1] = state->idles[i][0] = state->idles[i][1] =
+            state->slips[i] = (route){-INFINITY, NO_FRAME};
+    }
+}
+
 /* Lists the frames of the best route, from the last to the first. */
 static size_t find_frames(search *state, const tk_deframer *deframer, bool at_pace, int32_t *found)
 {
@@ -145,9 +177,7 @@ static size_t find_frames(search *state, const tk_deframer *deframer, bool at_pa
     if (flawless > 0 || is_idle(state->llr, WINDOW, copysignf(1, state->llr[0]))) {
         return flawless;
     }
-    for (int32_t i = 0; i < 2 * WINDOW; i++) {
-        state->starts[i / 2][i % 2] = state->idles[i / 2][i % 2] = (route){-INFINITY, NO_FRAME};
-    }
+    prepare(state);
     for (int32_t inverted = 0; inverted < 2; inverted++) {
         const float score = sign_of(inverted) * (float)deframer->polarity < 0 ? -SLIP_COST : 0;
         offer(state->idles, 0, inverted, score - (at_pace ? GAP_COST : 0), NO_FRAME);
@@ -187,7 +217,7 @@ static float certainty_beside(const tk_deframer *deframer, const float *llr, int
     }
     float weakest = TK_LLR_MAX;
     for (int32_t i = 0; gap != deframer->usual_gap && i < STOP_CELL; i++) {
-        weakest = fminf(fabsf(llr[i]), weakest);
+        weakest = tk_min(fabsf(llr[i]), weakest);
     }
     return weakest;
 }
@@ -199,7 +229,7 @@ static tk_frame read_frame(const tk_track *track, int64_t cell, const float *llr
     const float most = frame_evidence(llr, sign) < -MOST_CONTRADICTION ? 0 : certainty;
     for (size_t bit = 0; bit < 8; bit++) {
         const float read = sign * llr[KANSAS_BIT_CELLS * (1 + bit)];
-        frame.llr[bit] = copysignf(fminf(fabsf(read), fmaxf(most, AGREEMENT_SLOPE)), read);
+        frame.llr[bit] = copysignf(tk_min(fabsf(read), tk_max(most, AGREEMENT_SLOPE)), read);
     }
     return frame;
 }

@@ -4,6 +4,7 @@
 #include "audio/sndfile_facts.h"
 #include "core/base.h"
 #include "core/error.h"
+#include "dsp/vector.h"
 
 #include <math.h>
 #include <string.h>
@@ -34,15 +35,20 @@ void tk_piece_note_short_header(tk_piece *piece)
                    piece->content.name);
 }
 
+TK_HOT static void convert_shorts(const short *restrict shorts, size_t count, float *restrict samples)
+{
+    for (size_t i = 0; i < count; i++) {
+        samples[i] = (float)shorts[i] * 0x1p-15F;
+    }
+}
+
 /* libsndfile's own conversion is not vectorised, and reads in small pieces. */
 static size_t read_shorts(tk_piece *piece, float *samples, size_t capacity)
 {
     const size_t channels = (size_t)piece->format.channels;
     const size_t wanted = tk_min_size(capacity, TK_PIECE_SHORTS / channels);
     const size_t frames = (size_t)sf_readf_short(piece->file, piece->shorts, (sf_count_t)wanted);
-    for (size_t i = 0; i < frames * channels; i++) {
-        samples[i] = (float)piece->shorts[i] * 0x1p-15F;
-    }
+    convert_shorts(piece->shorts, frames * channels, samples);
     return frames;
 }
 

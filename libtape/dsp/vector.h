@@ -2,6 +2,7 @@
 #ifndef TK_DSP_VECTOR_H
 #define TK_DSP_VECTOR_H
 
+#include "core/base.h"
 #include "platform/libc.h"
 
 #include <math.h>
@@ -80,21 +81,6 @@ void tk_smooth(const float *in, float *out, size_t count, size_t radius, float *
 
 /* The value that `share` of the values lie below. Reorders them; `count` must not be 0. */
 float tk_quantile(float *values, size_t count, float share);
-
-static inline float tk_max(float a, float b)
-{
-    return a > b ? a : b;
-}
-
-static inline float tk_min(float a, float b)
-{
-    return a < b ? a : b;
-}
-
-static inline float tk_clamp(float value, float least, float most)
-{
-    return tk_min(tk_max(value, least), most);
-}
 
 static inline float tk_sinc(float x)
 {

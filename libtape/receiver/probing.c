@@ -22,8 +22,8 @@ static void measure(const tk_span *part, tk_probe *probe)
     size_t i = 0;
     for (; i < count && intervals < TK_PROBE_INTERVALS; i++) {
         const float before = value;
-        bass += bass_step * (part->samples[i] - bass);
-        value += treble_step * (part->samples[i] - bass - value);
+        bass = (1 - bass_step) * bass + bass_step * part->samples[i];
+        value = (1 - treble_step) * value + treble_step * (part->samples[i] - bass);
         energy += value * value;
         if ((value < 0) == (before < 0) || (isnan(crossing) && value < 0)) {
             continue;

@@ -10,6 +10,8 @@
 typedef struct tk_grammar {
     const tk_line_code *code;
     ptrdiff_t direction;                   /* 1 or -1 */
+    ptrdiff_t reach;                       /* the most edges between two corrections of the clock */
+    float lengths[TK_MAX_CODE_SYMBOLS];    /* units */
     float intervals[TK_MAX_CODE_SYMBOLS];  /* units */
     float bounds[TK_MAX_CODE_SYMBOLS + 1]; /* units; a symbol's intervals lie between its own and the next */
     uint32_t next[TK_MAX_CODE_SYMBOLS][TK_MAX_NODES];
@@ -28,7 +30,6 @@ typedef struct tk_walk {
     ptrdiff_t edge; /* where it stands, between two symbols */
     float unit;     /* samples */
     size_t count;   /* of symbols passed */
-    size_t changes; /* of those that differ from the one before */
 } tk_walk;
 
 tk_grammar tk_grammar_of(const tk_line_code *code, ptrdiff_t direction);

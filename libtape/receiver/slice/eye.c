@@ -5,6 +5,12 @@
 
 #include <math.h>
 
+/* Neighbours change a symbol's swing. */
+typedef struct pattern {
+    float scale; /* that undoes it */
+    float gain;  /* by which that follows an error */
+} pattern;
+
 /* Behind a run's last edge the level may not be held, so the side before it may stand alone, for a swing of
  * up to `most_alone`. */
 static inline float swing_of(const tk_span *signal, const tk_step *step, bool last, float most_alone)
@@ -28,37 +34,43 @@ float tk_eye_swing(const tk_span *signal, const tk_step *steps, size_t count)
 bool tk_eye_rate(const tk_span *signal, const tk_line_code *code, const tk_step *steps, size_t count,
                  tk_symbol *restrict out)
 {
+    const tk_span samples = *signal;
     const double sample_time = 1 / signal->rate;
-    float level = tk_eye_swing(signal, steps, tk_min_size(count, LEVEL_SYMBOLS));
+    /* The trackers are gains that bring a swing to 1: a division in their loop would take most of the time.
+     */
+    float agc = 1 / tk_max(tk_eye_swing(signal, steps, tk_min_size(count, LEVEL_SYMBOLS)), TK_TINY);
+    float lowest_agc = agc;
     float noise = FIRST_NOISE;
-    float highest = level;
     bool clicked = false;
-    /* The relative swing, by whether the intervals on each side are longer than a unit. */
-    float patterns[2][2] = {{1, 1}, {1, 1}};
-    float gains[2][2] = {{FIRST_PATTERN_GAIN, FIRST_PATTERN_GAIN}, {FIRST_PATTERN_GAIN, FIRST_PATTERN_GAIN}};
+    /* By whether the intervals on each side of the edge are longer than a unit. */
+    pattern patterns[2][2];
+    patterns[0][0] = patterns[0][1] = patterns[1][0] = patterns[1][1] = (pattern){1, FIRST_PATTERN_GAIN};
+    float signs[TK_MAX_CODE_SYMBOLS][2];
+    for (size_t i = 0; i < 2 * code->symbol_count; i++) {
+        signs[i / 2][i % 2] = (code->edge_coded ? i % 2 == 1 : code->symbols[i / 2].bit) ? 1 : -1;
+    }
     for (size_t i = 0; i < count; i++) {
         const tk_step *step = &steps[i];
         const bool last = i + 1 == count;
-        const tk_code_symbol *symbol = &code->symbols[step->symbol];
-        float *pattern = &patterns[step->symbol > 0][step[!last].symbol > 0];
-        float *gain = &gains[step->symbol > 0][step[!last].symbol > 0];
-        const float swing = swing_of(signal, step, last, level * *pattern) / (level * *pattern + TK_TINY);
+        pattern *own = &patterns[step->symbol > 0][step[!last].symbol > 0];
+        const float levelled = swing_of(&samples, step, last, last ? 1 / (agc * own->scale) : 0) * own->scale;
+        const float swing = levelled * agc;
         const float error = tk_clamp(swing - 1, -1, 1);
-        const bool tall = swing * level > CLICK_LEVEL_RATIO * highest;
-        highest = tk_max(level, highest);
-        level *= 1 + LEVEL_GAIN * error;
-        *pattern *= 1 + *gain * error;
-        *gain += PATTERN_SETTLING * (PATTERN_GAIN - *gain);
         const bool hit =
             error * error > tk_min(CLICK_VARIANCES * noise + LEAST_CLICK_ERROR * LEAST_CLICK_ERROR,
                                    MOST_SWING_ERROR * MOST_SWING_ERROR);
-        clicked |= hit & tall & (*gain < LEARNT_PATTERN_GAIN);
+        own->scale -= own->gain * own->scale * error;
+        own->gain += PATTERN_SETTLING * (PATTERN_GAIN - own->gain);
+        if (hit) {
+            clicked |= levelled * lowest_agc > CLICK_LEVEL_RATIO && own->gain < LEARNT_PATTERN_GAIN;
+        }
+        lowest_agc = tk_min(agc, lowest_agc);
+        agc -= LEVEL_GAIN * agc * error;
         noise += NOISE_GAIN * (error * error - noise);
         const float llr = tk_min(2 * swing / (noise + TK_TINY), TK_LLR_MAX);
-        const bool sure = (llr >= THIN_LLR) & !hit;
-        const bool positive = code->edge_coded ? step->rising : symbol->bit;
-        out[i] = (tk_symbol){signal->time + step->end * sample_time,
-                             llr * (float)sure * (float)(2 * positive - 1), symbol->kind};
+        out[i] = (tk_symbol){samples.time + step->end * sample_time,
+                             llr >= THIN_LLR && !hit ? llr * signs[step->symbol][step->rising] : 0,
+                             code->symbols[step->symbol].kind};
     }
     return !clicked;
 }

@@ -25,13 +25,23 @@ void tk_lock_clear(tk_lock *lock)
     *lock = (tk_lock){0};
 }
 
+/* Whether so many steps differ from the one before. */
+static bool has_changes(const tk_step *steps, size_t count, size_t needed)
+{
+    size_t changes = 0;
+    for (size_t i = 1; i < count && changes < needed; i++) {
+        changes += steps[i].symbol != steps[i - 1].symbol;
+    }
+    return changes == needed;
+}
+
 /* Walks forward into one of two buffers, which has room for the steps before the edge too. */
 static tk_symbol_run walk_from(const tk_lock *lock, const tk_grammar *grammar, ptrdiff_t edge, float unit,
                                bool buffer, size_t least_changes)
 {
     tk_step *steps = lock->steps + buffer * lock->edges->count + edge;
     const tk_walk walk = tk_walk_edges(grammar, lock->edges, edge, unit, tk_last_edge(lock->edges), steps);
-    const bool holds = walk.count >= LOCK_SYMBOLS && walk.changes >= least_changes;
+    const bool holds = walk.count >= LOCK_SYMBOLS && has_changes(steps, walk.count, least_changes);
     return holds ? (tk_symbol_run){grammar, steps, walk.count, edge, walk.edge, walk.unit}
                  : (tk_symbol_run){0};
 }

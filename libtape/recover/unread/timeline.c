@@ -78,22 +78,44 @@ static bool judge_word(tk_timeline *timeline, const tk_symbol *last)
     return true;
 }
 
+static bool is_decision(const tk_symbol *symbol)
+{
+    return symbol->kind != TK_SYMBOL_BREAK && symbol->kind != TK_SYMBOL_TONE;
+}
+
+/* Takes decisions until the word is full, and returns how many. */
+static size_t fill_word(tk_timeline *timeline, const tk_symbol *symbols, size_t count)
+{
+    const size_t room = tk_min_size(WORD_SYMBOLS - timeline->length, count);
+    uint64_t signs = timeline->signs;
+    uint32_t weak = 0;
+    size_t taken = 0;
+    for (; taken < room && is_decision(&symbols[taken]); taken++) {
+        signs = 2 * signs + (symbols[taken].llr > 0);
+        weak += fabsf(symbols[taken].llr) < TK_SURE_LLR;
+    }
+    timeline->signs = signs;
+    timeline->weak += weak;
+    timeline->length += (uint32_t)taken;
+    return taken;
+}
+
 bool tk_timeline_add_symbols(tk_timeline *timeline, const tk_symbol *symbols, size_t count)
 {
-    for (const tk_symbol *symbol = symbols; symbol < symbols + count; symbol++) {
-        if (symbol->kind == TK_SYMBOL_BREAK || symbol->kind == TK_SYMBOL_TONE) {
-            timeline->length = 0;
-            continue;
-        }
+    for (size_t i = 0; i < count;) {
         if (timeline->length == 0) {
             timeline->weak = 0;
-            timeline->word_begin = symbol->time;
+            timeline->word_begin = symbols[i].time;
         }
-        timeline->signs = timeline->signs << 1 | (symbol->llr > 0);
-        timeline->weak += fabsf(symbol->llr) < TK_SURE_LLR;
-        timeline->length = (timeline->length + 1) % WORD_SYMBOLS;
-        if (timeline->length == 0 && !judge_word(timeline, symbol)) {
-            return false;
+        i += fill_word(timeline, symbols + i, count - i);
+        if (timeline->length == WORD_SYMBOLS) {
+            timeline->length = 0;
+            if (!judge_word(timeline, &symbols[i - 1])) {
+                return false;
+            }
+        } else if (i < count) {
+            timeline->length = 0;
+            i++;
         }
     }
     return true;
