@@ -1,6 +1,7 @@
 #include "framing/track.h"
 
 #include <math.h>
+#include <stdlib.h>
 #include <string.h>
 
 #define JOINT_CELLS ((int64_t)4) /* that a jump in the signal may spoil */
@@ -22,6 +23,17 @@
 /* Erased around a slip whose place the signal does not show: too many for the block to be whole. */
 #define BLIND_SLIP_CELLS 24
 
+/* Otherwise each reader would keep as much as its longest file has needed. */
+static void give_back_memory(tk_track *track)
+{
+    const size_t enough = (size_t)(track->end - track->first) * 3 + FORGET_AT_LEAST;
+    tk_symbol *cells = track->capacity > 2 * enough ? realloc(track->cells, enough * sizeof *cells) : NULL;
+    if (cells != NULL) {
+        track->cells = cells;
+        track->capacity = enough;
+    }
+}
+
 void tk_track_forget(tk_track *track, int64_t index)
 {
     const int64_t dropped = index - track->first;
@@ -29,6 +41,7 @@ void tk_track_forget(tk_track *track, int64_t index)
     if (dropped >= FORGET_AT_LEAST && kept > 0 && dropped >= 2 * kept) {
         memmove(track->cells, track->cells + dropped, (size_t)kept * sizeof *track->cells);
         track->first = index;
+        give_back_memory(track);
     }
 }
 

@@ -15,23 +15,23 @@
 typedef enum transform {
     FORWARD,
     INVERSE,
-    COMPLEX_INVERSE
+    COMPLEX_INVERSE,
+    TRANSFORM_COUNT
 } transform;
 
-typedef struct known_plan {
+typedef struct known_size {
     size_t size;
-    transform kind;
-    fftwf_plan plan;
-    tk_complex *twiddles; /* of a real transform, for the lowest quarter of its frequencies */
-} known_plan;
+    fftwf_plan plans[TRANSFORM_COUNT]; /* NULL until they are needed, as are the twiddles */
+    tk_complex *twiddles; /* of the inverse real transform, for the lowest quarter of its frequencies */
+} known_size;
 
 struct tk_fft {
     float *samples;
     fftwf_complex *bins;
     size_t capacity;
-    known_plan *plans;
-    size_t plan_count;
-    size_t plan_capacity;
+    known_size *sizes;
+    size_t size_count;
+    size_t size_capacity;
 };
 
 /* FFTW's own lock also keeps the host's plans apart from ours, but does nothing in a host that links
@@ -65,12 +65,14 @@ void tk_fft_destroy(tk_fft *fft)
         return;
     }
     tk_mutex_lock(&planner);
-    for (size_t i = 0; i < fft->plan_count; i++) {
-        fftwf_destroy_plan(fft->plans[i].plan);
-        free(fft->plans[i].twiddles);
+    for (size_t i = 0; i < fft->size_count; i++) {
+        for (size_t kind = 0; kind < TRANSFORM_COUNT; kind++) {
+            fftwf_destroy_plan(fft->sizes[i].plans[kind]);
+        }
+        free(fft->sizes[i].twiddles);
     }
     tk_mutex_unlock(&planner);
-    free(fft->plans);
+    free(fft->sizes);
     fftwf_free(fft->samples);
     fftwf_free(fft->bins);
     free(fft);
@@ -98,15 +100,14 @@ tk_complex *tk_fft_bins(tk_fft *fft)
     return (tk_complex *)fft->bins;
 }
 
-static tk_complex *make_twiddles(size_t size, transform kind)
+static tk_complex *make_twiddles(size_t size)
 {
     const size_t count = size / 4;
     tk_complex *twiddles = malloc(count * sizeof *twiddles);
-    const double sign = kind == FORWARD ? -1 : 1;
     const double step_re = cos(2 * M_PI / (double)size);
-    const double step_im = sign * sin(2 * M_PI / (double)size);
+    const double step_im = sin(2 * M_PI / (double)size);
     double re = 0;
-    double im = sign;
+    double im = 1;
     for (size_t k = 0; twiddles != NULL && k < count; k++) {
         twiddles[k] = (tk_complex){(float)re, (float)im};
         const double next_re = re * step_re - im * step_im;
@@ -116,40 +117,49 @@ static tk_complex *make_twiddles(size_t size, transform kind)
     return twiddles;
 }
 
-/* FFTW_ESTIMATE leaves the buffers alone and picks the same plan in every run. */
-static const known_plan *plan_for(tk_fft *fft, size_t size, transform kind)
+static known_size *entry_for(tk_fft *fft, size_t size)
 {
-    for (size_t i = 0; i < fft->plan_count; i++) {
-        if (fft->plans[i].size == size && fft->plans[i].kind == kind) {
-            return &fft->plans[i];
+    for (size_t i = 0; i < fft->size_count; i++) {
+        if (fft->sizes[i].size == size) {
+            return &fft->sizes[i];
         }
     }
-    const bool real = kind != COMPLEX_INVERSE;
-    known_plan made = {.size = size, .kind = kind, .twiddles = real ? make_twiddles(size, kind) : NULL};
-    if ((!real || made.twiddles != NULL) &&
-        tk_reserve(&fft->plans, &fft->plan_capacity, fft->plan_count + 1, sizeof *fft->plans)) {
-        fftwf_complex *pairs = (fftwf_complex *)fft->samples;
-        tk_mutex_lock(&planner);
-        made.plan = fftwf_plan_dft_1d((int)(real ? size / 2 : size), kind == FORWARD ? pairs : fft->bins,
-                                      kind == INVERSE ? pairs : fft->bins,
-                                      kind == FORWARD ? FFTW_FORWARD : FFTW_BACKWARD, FFTW_ESTIMATE);
-        tk_mutex_unlock(&planner);
-    }
-    if (made.plan == NULL) {
-        free(made.twiddles);
+    if (!tk_reserve(&fft->sizes, &fft->size_capacity, fft->size_count + 1, sizeof *fft->sizes)) {
         return NULL;
     }
-    fft->plans[fft->plan_count] = made;
-    return &fft->plans[fft->plan_count++];
+    fft->sizes[fft->size_count] = (known_size){.size = size};
+    return &fft->sizes[fft->size_count++];
+}
+
+/* FFTW_ESTIMATE leaves the buffers alone and picks the same plan in every run. */
+static const known_size *plan_for(tk_fft *fft, size_t size, transform kind)
+{
+    known_size *known = entry_for(fft, size);
+    if (known == NULL || known->plans[kind] != NULL) {
+        return known;
+    }
+    const bool real = kind != COMPLEX_INVERSE;
+    if (real && known->twiddles == NULL && (known->twiddles = make_twiddles(size)) == NULL) {
+        return NULL;
+    }
+    fftwf_complex *pairs = (fftwf_complex *)fft->samples;
+    tk_mutex_lock(&planner);
+    known->plans[kind] = fftwf_plan_dft_1d((int)(real ? size / 2 : size), kind == FORWARD ? pairs : fft->bins,
+                                           kind == INVERSE ? pairs : fft->bins,
+                                           kind == FORWARD ? FFTW_FORWARD : FFTW_BACKWARD, FFTW_ESTIMATE);
+    tk_mutex_unlock(&planner);
+    return known->plans[kind] != NULL ? known : NULL;
 }
 
 /* Turns the spectrum of the samples taken in pairs into that of the samples, or back. Each bin is worked out
  * together with its mirror image, four at a time. */
-TK_HOT static void untangle(tk_complex *bins, const known_plan *known, float gain)
+TK_HOT static void untangle(tk_complex *bins, const known_size *known, transform kind)
 {
+    const float gain = kind == FORWARD ? 0.5F : 1;
     const size_t quarter = known->size / 4;
     const tk_complex *twiddles = known->twiddles;
     const tk_vector conjugate = {1, -1, 1, -1, 1, -1, 1, -1};
+    const tk_vector turn = conjugate * (kind == FORWARD ? -1.0F : 1.0F);
     for (size_t k = 0; k < quarter; k += TK_LANES / 2) {
         tk_vector *upper = &TK_VECTOR_AT(bins + 2 * quarter + 1 - k - TK_LANES / 2);
         const tk_vector mirrored = SHUFFLE(*upper, 6, 7, 4, 5, 2, 3, 0, 1) * conjugate;
@@ -158,7 +168,7 @@ TK_HOT static void untangle(tk_complex *bins, const known_plan *known, float gai
         const tk_vector twiddle = TK_VECTOR_AT(twiddles + k);
         const tk_vector turned =
             odd * SHUFFLE(twiddle, 0, 0, 2, 2, 4, 4, 6, 6) -
-            SHUFFLE(odd, 1, 0, 3, 2, 5, 4, 7, 6) * SHUFFLE(twiddle, 1, 1, 3, 3, 5, 5, 7, 7) * conjugate;
+            SHUFFLE(odd, 1, 0, 3, 2, 5, 4, 7, 6) * SHUFFLE(twiddle, 1, 1, 3, 3, 5, 5, 7, 7) * turn;
         const tk_vector image = gain * (even - turned) * conjugate;
         TK_VECTOR_AT(bins + k) = gain * (even + turned);
         *upper = SHUFFLE(image, 6, 7, 4, 5, 2, 3, 0, 1);
@@ -168,33 +178,33 @@ TK_HOT static void untangle(tk_complex *bins, const known_plan *known, float gai
 
 bool tk_fft_forward(tk_fft *fft, size_t size)
 {
-    const known_plan *known = plan_for(fft, size, FORWARD);
+    const known_size *known = plan_for(fft, size, FORWARD);
     if (known != NULL) {
         tk_complex *bins = tk_fft_bins(fft);
-        fftwf_execute_dft(known->plan, (fftwf_complex *)fft->samples, fft->bins);
+        fftwf_execute_dft(known->plans[FORWARD], (fftwf_complex *)fft->samples, fft->bins);
         bins[size / 2] = bins[0];
-        untangle(bins, known, 0.5F);
+        untangle(bins, known, FORWARD);
     }
     return known != NULL;
 }
 
 bool tk_fft_inverse(tk_fft *fft, size_t size)
 {
-    const known_plan *known = plan_for(fft, size, INVERSE);
+    const known_size *known = plan_for(fft, size, INVERSE);
     if (known != NULL) {
         tk_complex *bins = tk_fft_bins(fft);
         bins[0].im = bins[size / 2].im = 0;
-        untangle(bins, known, 1);
-        fftwf_execute_dft(known->plan, fft->bins, (fftwf_complex *)fft->samples);
+        untangle(bins, known, INVERSE);
+        fftwf_execute_dft(known->plans[INVERSE], fft->bins, (fftwf_complex *)fft->samples);
     }
     return known != NULL;
 }
 
 bool tk_fft_complex_inverse(tk_fft *fft, size_t size)
 {
-    const known_plan *known = plan_for(fft, size, COMPLEX_INVERSE);
+    const known_size *known = plan_for(fft, size, COMPLEX_INVERSE);
     if (known != NULL) {
-        fftwf_execute_dft(known->plan, fft->bins, fft->bins);
+        fftwf_execute_dft(known->plans[COMPLEX_INVERSE], fft->bins, fft->bins);
     }
     return known != NULL;
 }

@@ -5,27 +5,24 @@
 
 #include <math.h>
 #include <stdlib.h>
-#include <string.h>
 
 /* Steps before and after each row: more than the longest branch. */
 #define PAD ((size_t)12 * TK_UNIT_STEPS)
 
 #define IMPOSSIBLE (-1e30F)
 
-/* Rows of one value per step: the metrics of edges inside symbols and of nodes, each by direction; zeros; the
- * scores of each state, which is a node of the grammar and a direction; and last, for each symbol with
- * several inner edges, their summed metrics by the direction in which it ends. */
+/* Rows of one value per step: the metrics of edges, by direction; the scores of each state, which is a node
+ * of the grammar and a direction; and last, for each symbol with several inner edges, their summed metrics by
+ * the direction in which it ends. These rows are most of a thread's memory. */
 enum {
-    MIDDLE_ROW = 0,
-    NODE_ROW = 2,
-    ZERO_ROW = 4,
-    STATE_ROW = 5
+    METRIC_ROW = 0,
+    STATE_ROW = 2
 };
 
 /* One arc at one length. Offsets count from the step in question of the first row. */
 struct tk_branch {
     int32_t score_offset;
-    int32_t middle_offset;
+    int32_t middle_offset; /* of what its inner edges earn, or 0 if it has none */
     float cost;
     uint8_t arc;
     uint8_t other_state;
@@ -65,7 +62,7 @@ static size_t inner_row(const tk_line_code *code, size_t symbol, bool ends_risin
     if (has_summed_rows(&code->symbols[symbol])) {
         return summed_row(code, symbol) + (size_t)ends_rising;
     }
-    return code->symbols[symbol].intervals == 2 ? MIDDLE_ROW + (size_t)!ends_rising : ZERO_ROW;
+    return METRIC_ROW + (size_t)!ends_rising;
 }
 
 /* A matched filter for the inner edges at their nominal spacing, so that every branch costs the sweep the
@@ -80,7 +77,7 @@ static void sum_inner_edges(tk_trellis *trellis, const tk_signal_model *model, s
     fill(sums, trellis->steps, 0);
     for (int32_t edge = 1; edge < intervals; edge++) {
         const bool rising = ends_rising == ((intervals - edge) % 2 == 0);
-        const float *metrics = row(trellis, MIDDLE_ROW + (size_t)rising) +
+        const float *metrics = row(trellis, METRIC_ROW + (size_t)rising) +
                                lroundf(length * ((float)edge / (float)intervals - 0.5F));
         for (size_t step = 0; step < trellis->steps; step++) {
             sums[step] += metrics[step];
@@ -104,13 +101,12 @@ bool tk_trellis_prepare(tk_trellis *trellis, const tk_line_code *code, size_t st
         fill(row(trellis, i) - PAD, PAD, is_state ? IMPOSSIBLE : 0);
         fill(row(trellis, i) + steps, PAD, is_state ? IMPOSSIBLE : 0);
     }
-    fill(row(trellis, ZERO_ROW), steps, 0);
     return true;
 }
 
 float *tk_trellis_metrics(tk_trellis *trellis, bool rising)
 {
-    return row(trellis, MIDDLE_ROW + (size_t)rising);
+    return row(trellis, METRIC_ROW + (size_t)rising);
 }
 
 void tk_trellis_clear(tk_trellis *trellis)
@@ -145,10 +141,10 @@ static bool add_branches(tk_trellis *trellis, size_t *count, const tk_signal_mod
             return false;
         }
         const float off = (float)steps - length;
+        const int32_t to_middle = backward ? steps - steps / 2 : -(steps / 2);
         trellis->branches[(*count)++] = (tk_branch){
             .score_offset = (int32_t)((STATE_ROW + other) * trellis->stride) + (backward ? steps : -steps),
-            .middle_offset =
-                (int32_t)(middle_row * trellis->stride) + (backward ? steps - steps / 2 : -(steps / 2)),
+            .middle_offset = symbol->intervals == 1 ? 0 : (int32_t)(middle_row * trellis->stride) + to_middle,
             .cost = off * off / (2 * variance) + (arc->rare ? RARE_COST_NATS : 0),
             .arc = (uint8_t)arc_index,
             .other_state = (uint8_t)other,
@@ -158,14 +154,17 @@ static bool add_branches(tk_trellis *trellis, size_t *count, const tk_signal_mod
     return true;
 }
 
+/* A state's branches with inner edges come before those without. */
 static bool list_branches(tk_trellis *trellis, const tk_signal_model *model, float rate_error, bool backward)
 {
     size_t count = 0;
-    for (size_t state = 0; state < trellis->state_count; state++) {
-        trellis->first_branch[state] = count;
+    for (size_t group = 0; group < 2 * trellis->state_count; group++) {
+        const size_t state = group / 2;
+        trellis->first_branch[group] = count;
         for (size_t i = 0; i < model->code->arc_count; i++) {
             const tk_arc *arc = &model->code->arcs[i];
             if ((backward ? arc->from : arc->to) == state / 2 &&
+                (tk_arc_symbol(model->code, i)->intervals == 1) == (group % 2 == 1) &&
                 !add_branches(trellis, &count, model, rate_error, i, state % 2 == 1, backward)) {
                 return false;
             }
@@ -176,32 +175,64 @@ static bool list_branches(tk_trellis *trellis, const tk_signal_model *model, flo
             count++;
         }
     }
-    trellis->first_branch[trellis->state_count] = count;
+    trellis->first_branch[2 * trellis->state_count] = count;
     return true;
 }
 
-/* Scores all states at the register of steps from `origin`, and stores in `stops` the best for a jump to
+_Static_assert(ANCHOR_REACH_STEPS == 3, "the table below has the anchor's steps");
+static const float anchor_bonus_by_step[2 * TK_LANES + 2 * ANCHOR_REACH_STEPS + 1] = {[TK_LANES] =
+                                                                                          ANCHOR_BONUS_NATS,
+                                                                                      ANCHOR_BONUS_NATS,
+                                                                                      ANCHOR_BONUS_NATS,
+                                                                                      ANCHOR_BONUS_NATS,
+                                                                                      ANCHOR_BONUS_NATS,
+                                                                                      ANCHOR_BONUS_NATS,
+                                                                                      ANCHOR_BONUS_NATS};
+
+/* What a node earns for being the anchor, from `step` on for a vector of steps. */
+static inline const float *anchor_bonuses(const tk_trellis *trellis, size_t step)
+{
+    const size_t index = step + TK_LANES + ANCHOR_REACH_STEPS - (size_t)trellis->anchor;
+    return anchor_bonus_by_step + (index < TK_LANES + 2 * ANCHOR_REACH_STEPS + 1 ? index : 0);
+}
+
+/* Where the backward pass leaves the score of the best whole path through each step: in the row of a state,
+ * so far behind that no branch reads it any more. */
+static float *whole_scores(const tk_trellis *trellis, bool rising)
+{
+    return row(trellis, STATE_ROW + (size_t)rising) + PAD;
+}
+
+/* Scores all states at the register of steps from `step`, and stores in `stops` the best for a jump to
  * leave from. It must be inlined to be compiled for the processor of its caller. */
-__attribute__((always_inline)) static inline void score_states(const tk_trellis *trellis, float *origin,
+__attribute__((always_inline)) static inline void score_states(const tk_trellis *trellis, size_t step,
                                                                float jump, bool backward, float *stops)
 {
+    float *origin = row(trellis, 0) + step;
+    const tk_register bonuses = TK_REGISTER_AT(anchor_bonuses(trellis, step));
     const size_t stride = trellis->stride;
     const tk_register impossible = (tk_register){0} + IMPOSSIBLE;
     tk_register stop[2];
     for (size_t direction = 0; direction < 2; direction++) {
-        const tk_register metrics = TK_REGISTER_AT(origin + (NODE_ROW + direction) * stride);
+        const tk_register metrics = TK_REGISTER_AT(origin + (METRIC_ROW + direction) * stride) + bonuses;
         const tk_register edge_loss = metrics * JUMP_EDGE_LOSS;
         tk_register top = impossible;
         tk_register through = impossible;
         for (size_t state = direction; state < trellis->state_count; state += 2) {
             tk_register best = jump - edge_loss;
-            const tk_branch *end = trellis->branches + trellis->first_branch[state + 1];
-            for (const tk_branch *branch = trellis->branches + trellis->first_branch[state]; branch < end;
-                 branch += 2) {
+            const size_t *groups = trellis->first_branch + 2 * state;
+            const tk_branch *branch = trellis->branches + groups[0];
+            for (const tk_branch *end = trellis->branches + groups[1]; branch < end; branch += 2) {
                 const tk_register one = TK_REGISTER_AT(origin + branch[0].score_offset) +
                                         (TK_REGISTER_AT(origin + branch[0].middle_offset) - branch[0].cost);
                 const tk_register other = TK_REGISTER_AT(origin + branch[1].score_offset) +
                                           (TK_REGISTER_AT(origin + branch[1].middle_offset) - branch[1].cost);
+                const tk_register score = TK_REGISTER_MAX(one, other);
+                best = TK_REGISTER_MAX(score, best);
+            }
+            for (const tk_branch *end = trellis->branches + groups[2]; branch < end; branch += 2) {
+                const tk_register one = TK_REGISTER_AT(origin + branch[0].score_offset) - branch[0].cost;
+                const tk_register other = TK_REGISTER_AT(origin + branch[1].score_offset) - branch[1].cost;
                 const tk_register score = TK_REGISTER_MAX(one, other);
                 best = TK_REGISTER_MAX(score, best);
             }
@@ -216,25 +247,24 @@ __attribute__((always_inline)) static inline void score_states(const tk_trellis 
         }
         stop[direction] = top - edge_loss;
         if (backward) {
-            TK_REGISTER_AT(origin + (NODE_ROW + direction) * stride) = through;
+            TK_REGISTER_AT(whole_scores(trellis, direction == 1) + step) = through;
         }
     }
     TK_REGISTER_AT(stops) = TK_REGISTER_MAX(stop[0], stop[1]);
 }
 
 /* Scores all states, a vector of steps at a time. A jump comes from the best score that is far enough
- * away; the first one is free. The backward pass overwrites the forward scores as it goes, and leaves in the
- * node rows the score of the best whole path through each step. */
+ * away; the first one is free. The backward pass overwrites the forward scores as it goes. */
 TK_HOT static void sweep(tk_trellis *trellis, bool backward)
 {
     const size_t vectors = trellis->steps / TK_LANES;
     float *jumps = trellis->jump_scores.at;
     fill(jumps, JUMP_VECTORS, 0);
     for (size_t done = 0; done < vectors; done++) {
-        float *origin = row(trellis, 0) + (backward ? vectors - 1 - done : done) * TK_LANES;
+        const size_t step = (backward ? vectors - 1 - done : done) * TK_LANES;
         float stop[TK_LANES];
         for (size_t lane = 0; lane < TK_LANES; lane += TK_REGISTER_LANES) {
-            score_states(trellis, origin + lane, jumps[done], backward, stop + lane);
+            score_states(trellis, step + lane, jumps[done], backward, stop + lane);
         }
         const float highest = tk_max(tk_max(tk_max(stop[0], stop[1]), tk_max(stop[2], stop[3])),
                                      tk_max(tk_max(stop[4], stop[5]), tk_max(stop[6], stop[7])));
@@ -244,7 +274,7 @@ TK_HOT static void sweep(tk_trellis *trellis, bool backward)
 
 static float edge_loss_at(const tk_trellis *trellis, size_t step, size_t state)
 {
-    return row(trellis, NODE_ROW + state % 2)[step] * JUMP_EDGE_LOSS;
+    return (row(trellis, METRIC_ROW + state % 2)[step] + *anchor_bonuses(trellis, step)) * JUMP_EDGE_LOSS;
 }
 
 typedef struct place {
@@ -297,9 +327,11 @@ static void trace_back(tk_trellis *trellis)
         const float jump = trellis->jump_scores.at[at.step / TK_LANES];
         float best = jump - edge_loss_at(trellis, at.step, at.state);
         size_t chosen = SIZE_MAX;
-        for (size_t i = trellis->first_branch[at.state]; i < trellis->first_branch[at.state + 1]; i++) {
+        for (size_t i = trellis->first_branch[2 * at.state]; i < trellis->first_branch[2 * at.state + 2];
+             i++) {
             const tk_branch *branch = &trellis->branches[i];
-            const float score = origin[branch->score_offset] + (origin[branch->middle_offset] - branch->cost);
+            const float inner = branch->middle_offset != 0 ? origin[branch->middle_offset] : 0;
+            const float score = origin[branch->score_offset] + (inner - branch->cost);
             chosen = score > best ? i : chosen;
             best = tk_max(score, best);
         }
@@ -328,15 +360,7 @@ bool tk_viterbi_search(tk_trellis *trellis, const tk_signal_model *model, float 
     if (!list_branches(trellis, model, rate_error, false)) {
         return false;
     }
-    for (size_t direction = 0; direction < 2; direction++) {
-        float *metrics = row(trellis, NODE_ROW + direction);
-        memcpy(metrics, row(trellis, MIDDLE_ROW + direction), trellis->steps * sizeof *metrics);
-        if (anchor >= 0 && (size_t)anchor < trellis->steps) {
-            for (int32_t step = anchor - ANCHOR_REACH_STEPS; step <= anchor + ANCHOR_REACH_STEPS; step++) {
-                metrics[step] += ANCHOR_BONUS_NATS;
-            }
-        }
-    }
+    trellis->anchor = anchor >= 0 && (size_t)anchor < trellis->steps ? anchor : INT32_MAX;
     for (size_t symbol = 0; symbol < model->code->symbol_count; symbol++) {
         if (has_summed_rows(&model->code->symbols[symbol])) {
             sum_inner_edges(trellis, model, symbol, false);
@@ -357,8 +381,8 @@ static float best_competitor(const tk_trellis *trellis, size_t index, int32_t re
         index + 1 < trellis->path_count ? (node->step + node[1].step) / 2 : (int32_t)trellis->steps - 1;
     const int32_t first = before > node->step - reach ? before : node->step - reach;
     const int32_t last = after < node->step + reach ? after : node->step + reach;
-    const float *same = row(trellis, NODE_ROW + (size_t)node->rising);
-    const float *opposite = row(trellis, NODE_ROW + (size_t)!node->rising);
+    const float *same = whole_scores(trellis, node->rising);
+    const float *opposite = whole_scores(trellis, !node->rising);
     const float shorter = 2 * tk_min((float)(node->step - before), (float)(after - node->step));
     const int32_t tolerance =
         (int32_t)tk_clamp(SAME_NODE_SHARE * shorter, LEAST_SAME_NODE_STEPS, MOST_SAME_NODE_STEPS);
@@ -380,7 +404,7 @@ bool tk_viterbi_margins(tk_trellis *trellis, const tk_signal_model *model, float
     for (size_t i = 0; i < trellis->path_count; i++) {
         tk_node *node = &trellis->path[i];
         /* The path's own score is taken at the node, so that both sums have the same rounding behind them. */
-        const float own = row(trellis, NODE_ROW + (size_t)node->rising)[node->step];
+        const float own = whole_scores(trellis, node->rising)[node->step];
         node->margin = tk_max(own - best_competitor(trellis, i, reach), 0);
     }
     return true;
