@@ -144,9 +144,6 @@ static int count_links(const tk_track *track, int64_t begin, int64_t end, float 
 static void keep_fragment(tk_framer *framer, tk_fragment *fragment)
 {
     const tk_track *track = &framer->track;
-    if (!tk_fragment_has_rate(fragment, AC1_RATE)) {
-        return;
-    }
     int most = LEAST_LINKS - 1;
     int64_t end = fragment->end;
     float polarity = tk_track_at(track, end - 8).llr > 0 ? -1.0F : 1.0F;
@@ -211,6 +208,7 @@ static const tk_framer_rules rules = {
     .patterns = {{AC1_STEADY_MASK, 0}, TK_ANY_DATA_TRIGGER},
     .shortest_cell = AC1_SHORTEST_CELL,
     .longest_cell = AC1_LONGEST_CELL,
+    .fragment_rates = {AC1_RATE},
     .step = step,
     .finish = tk_collect_finish,
 };

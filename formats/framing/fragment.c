@@ -11,7 +11,8 @@
 #define SILENCE_CELLS 1024 /* without signal, after which a fragment has ended */
 #define LEAST_CELLS 2560   /* more than a block of any format that has several */
 #define MOST_CELLS (8 * (int64_t)TK_ADDRESS_SPACE)
-#define SPEED_RANGE 0.12
+#define SPEED_RANGE 0.12 /* share by which its mean rate may be off */
+#define WOW_RANGE 0.06   /* and that of a span, beyond this */
 #define CLEAR_SHARE 0.94 /* of its cells; the lead-ins between a Z1013's blocks leave fewer */
 
 /* In biphase data, half the runs of long intervals have one, a quarter two, and a quarter more. Computers
@@ -40,6 +41,19 @@ static bool is_biphase_data(const tk_track *track, int64_t begin, int64_t end)
     return varied && (double)tk_track_clear_count(track, begin, end) >= CLEAR_SHARE * (double)(end - begin);
 }
 
+static bool has_rate(const tk_framer *framer, double cell, double range)
+{
+    const uint32_t *rates = framer->rules->fragment_rates;
+    return fabs(cell * rates[0] - 1) <= range || fabs(cell * rates[1] - 1) <= range;
+}
+
+/* Data at other rates is not followed, since the track would have to hold all of it. */
+static bool is_signal(const tk_framer *framer, int64_t begin)
+{
+    return has_rate(framer, tk_track_cell(&framer->track, begin, begin + SPAN), SPEED_RANGE + WOW_RANGE) &&
+           4 * tk_track_clear_count(&framer->track, begin, begin + SPAN) >= 3 * (int64_t)SPAN;
+}
+
 static bool is_lead_in(const tk_track *track, int64_t begin)
 {
     int strays = 0;
@@ -64,7 +78,8 @@ bool tk_fragment_finish(tk_fragment_search *search, tk_framer *framer, int64_t e
     }
     found->lead_in = found->begin - first;
     found->cell = tk_track_cell(track, found->begin, found->end);
-    return found->end - found->begin >= LEAST_CELLS && is_biphase_data(track, found->begin, found->end);
+    return found->end - found->begin >= LEAST_CELLS && has_rate(framer, found->cell, SPEED_RANGE) &&
+           is_biphase_data(track, found->begin, found->end);
 }
 
 bool tk_fragment_follow(tk_fragment_search *search, tk_framer *framer, tk_fragment *found)
@@ -73,7 +88,7 @@ bool tk_fragment_follow(tk_fragment_search *search, tk_framer *framer, tk_fragme
         framer->origin > framer->block_end_cell ? framer->origin : framer->block_end_cell;
     search->at = search->at > earliest ? search->at : earliest;
     for (; search->at + SPAN <= framer->at; search->at += SPAN) {
-        if (4 * tk_track_clear_count(&framer->track, search->at, search->at + SPAN) >= 3 * (int64_t)SPAN) {
+        if (is_signal(framer, search->at)) {
             framer->held = framer->held != 0 ? framer->held : search->at;
             search->signal_end = search->at + SPAN;
             tk_framer_keep_active(framer, search->at);
@@ -88,11 +103,6 @@ bool tk_fragment_follow(tk_fragment_search *search, tk_framer *framer, tk_fragme
 double tk_fragment_begin(const tk_framer *framer)
 {
     return framer->held != 0 ? tk_track_time(&framer->track, framer->held) : INFINITY;
-}
-
-bool tk_fragment_has_rate(const tk_fragment *fragment, double rate)
-{
-    return fabs(fragment->cell * rate - 1) <= SPEED_RANGE;
 }
 
 void tk_fragment_deliver(tk_framer *framer, const tk_fragment *fragment, size_t lost, float polarity,

@@ -34,9 +34,6 @@ bool tk_fragment_finish(tk_fragment_search *search, tk_framer *framer, int64_t e
 /* When the fragment began that is being followed, or INFINITY. */
 double tk_fragment_begin(const tk_framer *framer);
 
-/* Whether the fragment's bit rate is near enough to `rate` for a cassette. */
-bool tk_fragment_has_rate(const tk_fragment *fragment, double rate);
-
 /* Hands over a damaged file of one block in `slot`: `lost` erased bytes, and then the whole bytes of the
  * fragment, counted back from its end. */
 void tk_fragment_deliver(tk_framer *framer, const tk_fragment *fragment, size_t lost, float polarity,

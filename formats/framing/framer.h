@@ -41,6 +41,7 @@ typedef struct tk_framer_rules {
     tk_trigger_pattern patterns[2];
     double shortest_cell; /* seconds */
     double longest_cell;
+    uint32_t fragment_rates[2]; /* bit/s at which fragment.h looks for data; 0 for none */
 
     /* Moves `at` on or changes the reader's state; false if it has to wait for tk_framer_has. */
     bool (*step)(tk_framer *framer);

@@ -309,8 +309,7 @@ static void keep_fragment(supertape_reader *reader, tk_fragment *fragment)
 {
     tk_framer *framer = &reader->framer;
     const tk_track *track = &framer->track;
-    if (!(tk_fragment_has_rate(fragment, SUPERTAPE_SLOW) || tk_fragment_has_rate(fragment, SUPERTAPE_FAST)) ||
-        has_vtape_sync(track, (fragment->begin + fragment->end - VTAPE_FRAME_CELLS) / 2)) {
+    if (has_vtape_sync(track, (fragment->begin + fragment->end - VTAPE_FRAME_CELLS) / 2)) {
         return;
     }
     int64_t ones = 0;
@@ -428,6 +427,7 @@ static const tk_framer_rules rules = {
     .patterns = {{0xFFFFFF, (SYNC_PATTERN ^ SYNC_PATTERN >> 1) & 0xFFFFFF}, TK_ANY_DATA_TRIGGER},
     .shortest_cell = 1 / 13000.0,
     .longest_cell = 1 / 1900.0,
+    .fragment_rates = {SUPERTAPE_SLOW, SUPERTAPE_FAST},
     .step = step,
     .finish = finish,
 };

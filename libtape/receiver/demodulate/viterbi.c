@@ -6,7 +6,7 @@
 #include <math.h>
 #include <stdlib.h>
 
-/* Steps before and after each row: more than the longest branch. */
+/* Steps before and after each row: more than the longest branch and a vector. */
 #define PAD ((size_t)12 * TK_UNIT_STEPS)
 
 #define IMPOSSIBLE (-1e30F)
