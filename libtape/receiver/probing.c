@@ -2,6 +2,7 @@
 
 #include "core/base.h"
 #include "receiver/detect/keying.h"
+#include "receiver/detect/melody.h"
 #include "receiver/detect/modulation.h"
 #include "receiver/tuning.h"
 
@@ -39,7 +40,7 @@ static void measure(const tk_span *part, tk_probe *probe)
 }
 
 /* Whether the symbols are sure and varied. Two close tones can pass for a sure lead-in. */
-static bool has_data_symbols(const tk_symbols *symbols, double begin)
+static bool has_data_symbols(const tk_symbols *symbols, double begin, bool *steady)
 {
     const size_t first = tk_symbols_find(symbols, begin);
     const size_t end = tk_symbols_find(symbols, begin + TK_PROBE_SECONDS);
@@ -49,6 +50,7 @@ static bool has_data_symbols(const tk_symbols *symbols, double begin)
         changes += (symbols->at[i].llr > 0) != (symbols->at[i - 2].llr > 0);
         weak += fabsf(symbols->at[i].llr) < TK_SURE_LLR;
     }
+    *steady = end - first >= LEAST_PROBED_SYMBOLS && changes == 0;
     return end - first >= LEAST_PROBED_SYMBOLS && weak * PROBED_SYMBOLS_PER_WEAK <= end - first &&
            changes * PROBED_SYMBOLS_PER_CHANGE >= end - first;
 }
@@ -67,6 +69,18 @@ static bool has_several_tones(const tk_probe *probe)
         longest = tk_max(longest, (float)(probe->intervals[i] + probe->intervals[i + 1]));
     }
     return longest > SEVERAL_TONES_RATIO * shortest;
+}
+
+/* How often an interval is not that of a period before. */
+static size_t count_leaps(const tk_probe *probe)
+{
+    size_t leaps = 0;
+    for (size_t i = 2; i < TK_PROBE_INTERVALS && probe->intervals[i] > 0; i++) {
+        const float one = probe->intervals[i];
+        const float other = probe->intervals[i - 2];
+        leaps += tk_max(one, other) > LEAP_RATIO * tk_min(one, other);
+    }
+    return leaps;
 }
 
 /* Only what the full search has had can be too worn for symbols and yet have the spectrum of fast data. */
@@ -97,9 +111,18 @@ bool tk_take_probes(tk_window_reader *reader, const tk_span *span, const tk_rece
         if (part.count > 0) {
             measure(&part, &probes->at[i]);
         }
-        if (probes->at[i].power > 0 && !has_data_symbols(&reception->symbols, begin_of(probes, i))) {
+        tk_probe *probe = &probes->at[i];
+        if (probe->power <= 0) {
+            continue;
+        }
+        bool steady = false;
+        if (!has_data_symbols(&reception->symbols, begin_of(probes, i), &steady)) {
             open[open_count++] = i;
-            wavering += has_several_tones(&probes->at[i]);
+            wavering += has_several_tones(probe);
+        }
+        /* In a clean signal, lead-ins and most data are plain to see. */
+        if (!reader->fast_path.accepted || (!steady && count_leaps(probe) <= MOST_MELODY_LEAPS)) {
+            probe->melody = tk_is_melody(&part, probe->power);
         }
     }
     /* Silence and lead-ins need no spectra. In music and hiss, a few probes show that there is no data. */

@@ -63,6 +63,10 @@
 #define LEAST_WAVERING_PROBES 3
 #define SEVERAL_TONES_RATIO 1.12F
 
+/* A probe holds one change of note at most, which moves so many of its intervals by this ratio. */
+#define MOST_MELODY_LEAPS 4
+#define LEAP_RATIO 1.4F
+
 /* One in so many probes is listened to first: two of them meet the shortest data that is reported. */
 #define SCOUTING_STEP 4
 

@@ -98,6 +98,15 @@ class Unread(Case):
         samples = array.array("h", (round(LEVEL * sound(i / RATE)) for sound in sounds for i in range(2 * RATE)))
         self.assertEqual(self.report("list", self.side(samples))["unread"], [])
 
+    def test_arpeggios_are_no_data(self):
+        """Octaves and fifths fit a line code, and chords of four notes sound like two keyed tones."""
+        notes = [(root * 2 ** (step / 12), frames)
+                 for root, chord, frames in ((600, (0, 12), 50), (590, (0, 7), 50), (1100, (0, 7, 12), 60),
+                                             (440, (0, 4, 7, 12), 50), (880, (0, 12), 60))
+                 for step in chord * (2 * frames // len(chord))]
+        samples = square(0.5 / tone for tone, frames in notes for _ in range(round(2 * tone / frames)))
+        self.assertEqual(self.report("list", self.side(samples))["unread"], [])
+
     def test_a_faint_signal_is_only_remarked_on(self):
         stretches = self.report("list", self.side(biphase(1700, 2, LEVEL // 20)))["unread"]
         self.check_place(stretches)

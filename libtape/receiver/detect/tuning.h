@@ -83,6 +83,34 @@
 #define LEAST_BURSTS 10
 #define LEAST_BURST_RATIO 1.4F
 
+/* ---- Held notes (melody.c) ---- */
+
+/* Edges are taken between these corners, with this share of the level as hysteresis against hiss. */
+#define MELODY_BASS_HZ 100.0
+#define MELODY_TREBLE_HZ 4000.0
+#define MELODY_HYSTERESIS 0.4F
+
+/* A period belongs to a tone within this share, well below the step of a modem, and moves it by this share.
+ */
+#define NOTE_TOLERANCE 0.1F
+#define NOTE_AVERAGING 0.25F
+
+/* Hiss moves a period by less than this share, and a bit of any fast code by more. */
+#define LEAST_LEAP 0.22F
+
+/* So many other periods in a row are a new tone. The change itself spoils two. */
+#define NOTE_CHANGE_PERIODS 3
+
+/* Between three bits at 300 bit/s and the 16.7 ms of a video frame. */
+#define SHORTEST_NOTE_SECONDS 0.012F
+
+/* In a probe. Hiss causes this many, and two bytes of data more. */
+#define MOST_BRIEF_TONES 1
+#define MOST_STRAY_PERIODS 8
+
+/* A tone that lasts so long from the start is not followed further, which saves time in lead-ins. */
+#define STEADY_TONE_SECONDS 0.042F
+
 /* ---- Activity (activity.c) ---- */
 
 /* The shortest signal, a sync with a few bytes at the highest rate, covers three frames. */

@@ -29,6 +29,9 @@ enum {
 
 uint32_t tk_moment_weight(const tk_moment *moment)
 {
+    if (moment->probe.melody) {
+        return 0;
+    }
     return tk_moment_has_data_symbols(moment) ? SYMBOLS_WEIGHT
            : moment->probe.modulated          ? MODULATION_WEIGHT
                                               : 0;

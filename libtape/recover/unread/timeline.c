@@ -129,9 +129,10 @@ bool tk_timeline_add_probes(tk_timeline *timeline, const tk_probes *probes)
             return false;
         }
         if (moment != NULL) {
-            const bool modulated = moment->probe.modulated; /* windows overlap */
+            const tk_probe earlier = moment->probe; /* windows overlap */
             moment->probe = probes->at[i];
-            moment->probe.modulated |= modulated;
+            moment->probe.modulated |= earlier.modulated;
+            moment->probe.melody |= earlier.melody;
         }
     }
     return true;
