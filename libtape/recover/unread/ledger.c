@@ -147,16 +147,17 @@ bool tk_ledger_replace_crosstalk(tk_ledger *ledger, const tape_file *file)
         return false;
     }
     tk_stretches *stretches = &ledger->stretches;
-    bool faint = false;
+    bool replaced = false;
     for (size_t i = 0; i < stretches->count; i++) {
-        if (is_time_of(&stretches->at[i], file) && !(faint = stretches->at[i].info.faint)) {
+        const tk_stretch *stretch = &stretches->at[i];
+        if (is_time_of(stretch, file) && !(replaced = stretch->info.faint || stretch->melody)) {
             return false;
         }
     }
     for (size_t i = 0; i < stretches->count; i++) {
         stretches->at[i].replaces_file |= is_time_of(&stretches->at[i], file);
     }
-    return faint;
+    return replaced;
 }
 
 static bool add_known_time(tk_ledger *ledger, const tape_file *file, double begin, double end)
@@ -218,7 +219,7 @@ bool tk_ledger_finish(tk_ledger *ledger, bool found_files)
     size_t kept = 0;
     for (size_t i = 0; i < stretches->count; i++) {
         tape_unread_info *info = &stretches->at[i].info;
-        if (stretches->at[i].suspect != stretches->at[i].replaces_file ||
+        if (stretches->at[i].suspect != stretches->at[i].replaces_file || stretches->at[i].melody ||
             (found_files && !is_asked_for(ledger->options, &stretches->at[i])) || is_supplied(ledger, info)) {
             continue;
         }

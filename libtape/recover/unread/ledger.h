@@ -29,8 +29,8 @@ bool tk_ledger_add_probes(tk_ledger *ledger, uint32_t channel, const tk_probes *
 /* As tk_shed_crosstalk, for a file that has just been read. */
 tape_result tk_ledger_shed_crosstalk(tk_ledger *ledger, tape_file **file, tape_error *error);
 
-/* True if the file, which was added before, has turned out to be crosstalk. A faint stretch takes its place.
- */
+/* True if the file, which was added before, has turned out to be crosstalk, whose place a faint stretch
+ * takes, or a melody. */
 bool tk_ledger_replace_crosstalk(tk_ledger *ledger, const tape_file *file);
 
 /* A file, wanted or not, was read between these times, on any channel. */

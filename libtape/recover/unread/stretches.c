@@ -27,6 +27,9 @@ enum {
 #define FAINT_POWER_SHARE 0.016F
 #define BENEATH_POWER_SHARE 0.16F
 
+/* Of the moments of a file that nothing proves. Even data that is mostly zeros has far fewer. */
+#define MELODY_SHARE 0.75
+
 uint32_t tk_moment_weight(const tk_moment *moment)
 {
     if (moment->probe.melody) {
@@ -53,6 +56,7 @@ static bool keep_stretch(tk_stretches *stretches, const tk_stretch *stretch)
         last->info.end = stretch->info.end;
         last->power = fmaxf(last->power, stretch->power);
         last->suspect &= stretch->suspect;
+        last->melody &= stretch->melody;
         last->may_be_wanted |= stretch->may_be_wanted;
         return true;
     }
@@ -77,6 +81,7 @@ static bool end_run(tk_stretches *stretches)
                                            ? run->loudest
                                            : (float)(run->power_sum / run->traits.moments),
                               .suspect = run->suspect,
+                              .melody = run->melody_moments > MELODY_SHARE * run->traits.moments,
                               .may_be_wanted = wanted == NULL || tk_may_be_format(&run->traits, wanted),
                               .file_power = stretches->file_power,
                               .touches_file = stretches->file_power > 0 &&
@@ -100,6 +105,7 @@ static void extend_run(tk_data_run *run, int64_t number, const tk_moment *moment
     run->last = number;
     run->score += tk_moment_weight(moment);
     run->sustained |= run->suspect || run->score >= SUSTAINED_SCORE;
+    run->melody_moments += moment->probe.melody;
     run->power_sum += moment->probe.power;
     const float power = tk_moment_weight(moment) > 0 ? moment->probe.power : 0;
     run->loudest = fmaxf(run->loudest, fminf(power, fminf(run->latest_powers[0], run->latest_powers[1])));

@@ -13,6 +13,7 @@ typedef struct tk_stretch {
      */
     bool suspect;
     bool replaces_file;
+    bool melody; /* then neither is kept */
 
     /* Of the files on its two sides: the power of the weaker, or 0 if there are none. */
     float file_power;
@@ -26,6 +27,7 @@ typedef struct tk_data_run {
     uint32_t score;
     bool sustained;
     bool suspect;
+    uint32_t melody_moments;
     double power_sum;
     float latest_powers[2];
     float loudest; /* for three moments of data in a row */
