@@ -44,13 +44,21 @@ static size_t block_size(const tk_block *block)
     return (size_t)AC1_OVERHEAD + (length != 0 ? length : AC1_FULL);
 }
 
+/* Whether the gap behind a name could have been written at any length. A cut or a repeat in the name, which
+ * has no checksum, leaves a part of a byte, or zeros in the name, or some of the name in the gap. And a gap
+ * may run into the last zeros and the checksum of another block. */
+static bool is_writers_choice(const tk_block *header, const tk_gap *gap)
+{
+    return gap->stray == 0 && (gap->cells % 8 == 0 || gap->weak > 0) &&
+           header->info.bytes[header->info.size - 1] != 0;
+}
+
 /* Blocks follow each other without a gap, but a writer may put zeros before another area of memory. */
 static tk_pace pace(const tape_file *file, const tk_block *before, const tk_block *block)
 {
     (void)file;
     if (before->info.role == TAPE_BLOCK_HEADER) {
-        /* Of another length, it may end in the last zeros and the checksum of a block. */
-        const tk_pace_kind kind = block->gap.stray > 0 ? TK_PACE_COUNTED : TK_PACE_ONCE;
+        const tk_pace_kind kind = is_writers_choice(before, &block->gap) ? TK_PACE_ONCE : TK_PACE_COUNTED;
         return (tk_pace){kind, 8.0 * tk_ac1_gap_bytes(before->info.size - 1), JITTER_CELLS, 0};
     }
     const bool new_area = block->info.role == TAPE_BLOCK_DATA && block->gap.cells >= LEAST_GAP_CELLS &&

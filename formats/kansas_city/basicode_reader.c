@@ -236,6 +236,9 @@ static bool extract(basicode_reader *reader, int64_t end, bool end_seen, tk_bloc
         block->info.risk = 1;
     } else if (!reader->is_data && block->info.status <= TAPE_STATUS_DOUBTFUL && has_joint(reader, end)) {
         tk_block_doubt_seam(block);
+    } else if (!reader->is_data && block->info.cause != TAPE_CAUSE_DROPOUT &&
+               block->info.cause != TAPE_CAUSE_NOISE && has_joint(reader, end)) {
+        block->info.cause = TAPE_CAUSE_SEAM; /* so that merging does not take its length for the right one */
     }
     return true;
 }

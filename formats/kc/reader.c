@@ -110,15 +110,30 @@ static void consider(const tk_framer *framer, const tk_block *block, int32_t num
     }
 }
 
-/* A save that broke off in its lead-in leaves that, and the erase head's gap, before a block of an older
- * file. Block 01 would then pass for a header of CAOS, which may hold anything. */
+/* Whether the block begins with text, as a header does. */
+static bool has_name(const tk_block *block)
+{
+    const uint8_t *name = block->info.bytes + KC_DATA;
+    bool text = true;
+    for (const uint8_t *c = name; c < block->info.bytes + KC_TYPE; c++) {
+        text = text && (*c == 0 || (*c >= ' ' && *c <= '~'));
+    }
+    return text;
+}
+
+/* A cut, or a save that broke off in its lead-in, leaves that before a later block. Block 01 would then pass
+ * for a header of CAOS. A real one may lack addresses, or a name, or a stretch of its lead-in, but hardly
+ * two. */
 static bool has_foreign_lead_in(const tk_track *track, const tk_block *block)
 {
     const uint8_t addresses = block->info.bytes[KC_ADDRESS_COUNT];
-    const int64_t clear = tk_track_clear_count(track, block->first_cell - LONG_LEAD_IN, block->first_cell);
-    return block->slot == KC_CAOS_HEADER && clear < LONG_LEAD_IN - ERASED_CELLS &&
-           tk_kc_basic_type(block) == TAPE_NONE &&
-           (addresses < KC_WITHOUT_START || addresses > KC_MOST_ADDRESSES);
+    int64_t ones = 0;
+    for (int64_t i = block->first_cell - LONG_LEAD_IN; i < block->first_cell; i++) {
+        ones += tk_track_at(track, i).kind == TK_SYMBOL_PERIOD && tk_track_at(track, i).llr >= TK_CLEAR_LLR;
+    }
+    const int signs = (addresses < KC_WITHOUT_START || addresses > KC_MOST_ADDRESSES) + !has_name(block) +
+                      (ones < LONG_LEAD_IN - ERASED_CELLS);
+    return block->slot == KC_CAOS_HEADER && tk_kc_basic_type(block) == TAPE_NONE && signs >= 2;
 }
 
 static void begin_file(kc_reader *reader, tk_block *block, int64_t lead_in)

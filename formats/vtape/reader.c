@@ -13,6 +13,7 @@
 #define LEAD_IN_HOLE 1500          /* cells; a full frame is longer */
 #define LEAD_IN_SLACK 128          /* cells that the receiver may miss at its start */
 #define OVERRUN_CELLS 16           /* clear ones behind the last frame, which has no trailer */
+#define CLICK_STRAYS 2             /* cells out of rhythm from one wrong bit; a jump gives more */
 #define LONG_LEAD_BYTES 700        /* more than option D's sync */
 #define PART_TIMEOUT_SECONDS 600.0 /* the user types the next save command meanwhile */
 #define DISK_TIMEOUT_SECONDS 5.0
@@ -250,11 +251,16 @@ static void after_frame(vtape_reader *reader, bool valid, size_t size)
 }
 
 /* A user may number a file from elsewhere than 0. But a save that broke off in its lead-in also leaves that
- * before a later frame of an older file, and then at any length. */
+ * before a later frame of an older file, and then at any length, or with a jump in its last sync bytes. */
 static bool has_exact_lead_in(const vtape_reader *reader, const tk_vtape_place *place, const tk_block *block)
 {
     const int64_t cells = tk_run_length(&reader->run, &reader->framer, place->header);
-    return llabs(cells - 8 * (int64_t)block->lead_in) <= LEAD_IN_SLACK;
+    const int64_t end = place->header - VTAPE_SYNC_CELLS;
+    int strays = 0;
+    for (int64_t i = end - 8 * (int64_t)VTAPE_LONG_SYNC - LEAD_IN_SLACK; i < end; i++) {
+        strays += tk_track_breaks_rhythm(&reader->framer.track, i);
+    }
+    return llabs(cells - 8 * (int64_t)block->lead_in) <= LEAD_IN_SLACK && strays <= CLICK_STRAYS;
 }
 
 static void add_frame(vtape_reader *reader, const tk_vtape_place *place, tk_block *block, bool valid,

@@ -6,7 +6,8 @@
  *     headersave.c, ac1_turbo.c   those with one
  *     block                       what they share: describing and building
  *     write.c                     blocks to edges
- *     reader.c                    groups the blocks into files; locate finds their exact place
+ *     reader.c                    finds the blocks, and locate their exact place
+ *     grouping                    decides which file each belongs to
  *
  * A block has 36 bytes:
  *

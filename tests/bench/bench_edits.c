@@ -33,6 +33,11 @@ int main(int argc, char **argv)
     for (uint64_t seed = first; seed - first < sides; seed++) {
         const edited_outcome before = sum;
         edited_side_try(seed, as_audio, argc == 3, &sum);
+        for (size_t kind = 0; kind < HIDDEN_KINDS; kind++) {
+            if (sum.concealed_by[kind] > before.concealed_by[kind]) {
+                printf("seed %" PRIu64 " on %s: concealed by %s\n", seed, argv[1], hidden_edit_names[kind]);
+            }
+        }
         if (sum.wrong + sum.unreported + sum.missed > before.wrong + before.unreported + before.missed) {
             printf("seed %" PRIu64 " on %s: %zu wrong, %zu s unreported, %zu missed\n", seed, argv[1],
                    sum.wrong - before.wrong, sum.unreported - before.unreported, sum.missed - before.missed);
@@ -40,5 +45,8 @@ int main(int argc, char **argv)
     }
     printf("whole %zu\nwrong %zu\nconcealed %zu\nunreported %zu\nmissed %zu\n", sum.whole, sum.wrong,
            sum.concealed, sum.unreported, sum.missed);
+    for (size_t kind = HIDDEN_NONE + 1; kind < HIDDEN_KINDS; kind++) {
+        printf("concealed by %s: %zu\n", hidden_edit_names[kind], sum.concealed_by[kind]);
+    }
     return sum.wrong + sum.unreported == 0 ? EXIT_SUCCESS : EXIT_FAILURE;
 }

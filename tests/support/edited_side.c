@@ -119,7 +119,9 @@ static void judge_files(const edit_list *side, const tape_file_list *files, bool
         const tape_file_info *info = &file->info;
         const bool right = is_right(file, side);
         if (tape_status_is_whole(info->status)) {
-            ++*(right ? &sum->whole : edits_conceal(side, file) ? &sum->concealed : &sum->wrong);
+            const hidden_edit hidden = right ? HIDDEN_NONE : hidden_edit_in(side, file);
+            ++*(right ? &sum->whole : hidden != HIDDEN_NONE ? &sum->concealed : &sum->wrong);
+            sum->concealed_by[hidden] += hidden != HIDDEN_NONE;
         }
         if (verbose) {
             printf("%8.4f to %.4f s: %s, %zu bytes, %u copies, %s%s\n", info->begin, info->end,

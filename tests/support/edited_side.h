@@ -3,14 +3,17 @@
 #ifndef TEST_SUPPORT_EDITED_SIDE_H
 #define TEST_SUPPORT_EDITED_SIDE_H
 
+#include "support/hidden_edits.h"
+
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
 
 typedef struct edited_outcome {
-    size_t whole;      /* files that were called whole and equal one that was saved */
-    size_t wrong;      /* that were called whole and equal none */
-    size_t concealed;  /* likewise, but made by an edit that no signal can reveal: see docs/verdicts.md */
+    size_t whole;     /* files that were called whole and equal one that was saved */
+    size_t wrong;     /* that were called whole and equal none */
+    size_t concealed; /* likewise, but made by an edit that no signal can reveal: see docs/verdicts.md */
+    size_t concealed_by[HIDDEN_KINDS];
     size_t unreported; /* seconds of data in no file, on a side on which all seemed well */
     size_t missed;     /* saves that no edit touched and that were not called whole */
 } edited_outcome;

@@ -35,7 +35,4 @@ void edits_make(dice *d, edit_list *side);
 void edits_clear(edit_list *side);
 void edits_print(const edit_list *side);
 
-/* Whether an edit within a file that was read from the side is one that no signal can reveal. */
-bool edits_conceal(const edit_list *side, const tape_file *file);
-
 #endif

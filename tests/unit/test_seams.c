@@ -136,6 +136,95 @@ START_TEST(a_lost_or_repeated_buffer_shows_in_the_time_between_blocks)
     clear_save(&save);
 }
 
+/* Appends the stretch without a BREAK, as a sound card does that loses or repeats samples. */
+static void splice(stream *side, const stream *from, double begin, double end)
+{
+    const double shift = side->count > 0 ? stream_end(side) - begin : 0;
+    for (const tk_symbol *symbol = from->symbols; symbol < from->symbols + from->count; symbol++) {
+        if (symbol->time > begin && symbol->time <= end) {
+            stream_add(side, (tk_symbol){symbol->time + shift, symbol->llr, symbol->kind});
+        }
+    }
+}
+
+static tape_status first_status(stream *side)
+{
+    tk_recovery *recovery = stream_recover(side, 1, NULL);
+    ck_assert_uint_gt(tape_file_list_count(tk_recovery_files(recovery)), 0);
+    const tape_status status = tape_file_list_at(tk_recovery_files(recovery), 0)->info.status;
+    tk_recovery_destroy(recovery);
+    stream_free(side);
+    return status;
+}
+
+/* In bits behind the fifth block: within its last ones, and after two edges of the next lead-in. */
+START_TEST(a_plain_file_that_stops_beside_the_end_of_a_block_is_not_whole)
+{
+    saved save = save_version("z1013", 320, 1);
+    const double stop = save.file->blocks[4].info.end + (_i == 0 ? -1.5 : 6.0) / save.file->info.rate;
+    stream side = {0};
+    splice(&side, &save.symbols, -INFINITY, stop);
+    stream_add(&side, (tk_symbol){stop + 0.001, 0, TK_SYMBOL_BREAK});
+    stream_add(&side, (tk_symbol){stop + 1, 0, TK_SYMBOL_BREAK});
+    ck_assert(!tape_status_is_whole(first_status(&side)));
+    clear_save(&save);
+}
+
+/* Exports that were put together have a whole lead-in there; a cut leaves a part of one. */
+START_TEST(a_plain_file_may_run_into_a_whole_lead_in_only)
+{
+    saved first = save_version("z1013", 320, 1);
+    saved second = save_version("z1013", 320, 2);
+    const double bit = 1.0 / first.file->info.rate;
+    stream side = {0};
+    splice(&side, &first.symbols, -INFINITY, first.file->info.end + 1.5 * bit);
+    splice(&side, &second.symbols, second.file->info.begin + (_i == 0 ? 0 : 0.2), INFINITY);
+    ck_assert_int_eq(first_status(&side), _i == 0 ? TAPE_STATUS_OK : TAPE_STATUS_DAMAGED);
+    clear_save(&first);
+    clear_save(&second);
+}
+
+/* The gap is a dropout if the data are as long as the header says, and the erase head's if they go on. */
+START_TEST(data_that_outlast_their_header_behind_a_gap_are_of_another_save)
+{
+    const char *format = _i % 2 == 0 ? "headersave" : "ac1-turbo";
+    saved new = save_version(format, 320, 1);
+    saved old = save_version(format, _i < 2 ? 320 : 480, 2);
+    const double stop = new.file->blocks[1].info.begin - 0.6;
+    stream side = {0};
+    stream_append(&side, &new.symbols, 0, stop, 0);
+    stream_append(&side, &old.symbols, stop + 0.4, INFINITY, 0.4);
+    ck_assert_int_eq(first_status(&side), _i < 2 ? TAPE_STATUS_OK : TAPE_STATUS_DOUBTFUL);
+    clear_save(&new);
+    clear_save(&old);
+}
+
+/* The name has no checksum. So many bits of it are lost, or come twice. */
+START_TEST(a_jump_in_an_ac1_name_shows_in_the_gap_behind_it)
+{
+    static const double jumps[] = {11, 16, 50, -16, -35};
+    saved save = save_version("ac1", 320, 1);
+    const tape_block_info *header = &save.file->blocks[0].info;
+    const double bit = (header->end - header->begin) / (8.0 * (double)header->size - 1);
+    const double stop = header->begin + (_i < 3 ? 20.5 : 60.5) * bit;
+    stream side = {0};
+    splice(&side, &save.symbols, -INFINITY, stop);
+    splice(&side, &save.symbols, stop + jumps[_i] * bit, INFINITY);
+    ck_assert(!tape_status_is_whole(first_status(&side)));
+    clear_save(&save);
+}
+
+START_TEST(data_in_the_place_of_an_ac1_start_address_is_doubted)
+{
+    saved save = save_version("ac1", 320, 1);
+    const double bit = 1.0 / save.file->info.rate;
+    stream side = {0};
+    splice(&side, &save.symbols, -INFINITY, save.file->info.end - 6 * bit);
+    splice(&side, &save.symbols, time_at(&save, 0.3), time_at(&save, 0.5));
+    ck_assert_int_eq(first_status(&side), TAPE_STATUS_DOUBTFUL);
+    clear_save(&save);
+}
+
 /* Eight zeros come twice, so that the sum holds in the place of a later one. Other signals behind the file
  * are no sign of that. */
 START_TEST(a_signal_behind_the_last_frame_counts_if_the_frame_repeats_itself)
@@ -315,9 +404,10 @@ START_TEST(no_edit_makes_a_wrong_file_whole)
 /* Sides that once gave a wrong file. A change to the formats or to support/edits.c deals other sides. */
 START_TEST(rare_edits_make_no_wrong_file_whole)
 {
-    static const uint64_t seeds[] = {875,    1588,   2419,   2848,   4016,   8596,   11074,
-                                     13174,  13476,  14803,  16150,  16502,  18517,  300668,
-                                     300819, 310600, 310771, 313353, 318890, 322703, 329806};
+    static const uint64_t seeds[] = {875,    1588,   2419,   2848,   4016,   8596,   11074,  13174,
+                                     13476,  14803,  16150,  16502,  18517,  300668, 300819, 310600,
+                                     310771, 313353, 318890, 322703, 329806, 7000,   7379,   8077,
+                                     12395,  14125,  321066, 323696, 326674, 328295, 339045};
     edited_outcome sum = {0};
     for (size_t i = 0; i < TK_COUNT_OF(seeds); i++) {
         edited_side_try(seeds[i], false, false, &sum);
@@ -345,6 +435,11 @@ Suite *test_suite(void)
     tcase_add_loop_test(cases, the_tail_of_an_older_program_is_a_file_of_its_own, 0, formats + 1);
     tcase_add_loop_test(cases, a_signal_behind_the_last_frame_counts_if_the_frame_repeats_itself, 0, 2);
     tcase_add_loop_test(cases, a_tail_behind_a_plain_file_is_kept_apart_and_neither_is_whole, 0, 2);
+    tcase_add_loop_test(cases, a_plain_file_that_stops_beside_the_end_of_a_block_is_not_whole, 0, 2);
+    tcase_add_loop_test(cases, a_plain_file_may_run_into_a_whole_lead_in_only, 0, 2);
+    tcase_add_loop_test(cases, data_that_outlast_their_header_behind_a_gap_are_of_another_save, 0, 4);
+    tcase_add_loop_test(cases, a_jump_in_an_ac1_name_shows_in_the_gap_behind_it, 0, 5);
+    tcase_add_test(cases, data_in_the_place_of_an_ac1_start_address_is_doubted);
     tcase_add_test(cases, a_tail_that_keeps_the_pace_is_no_second_part);
     tcase_add_loop_test(cases, an_ac1_file_without_its_start_is_kept_once, 0, 2);
     tcase_add_loop_test(cases, foreign_signals_give_no_file, 0, 2);

@@ -29,7 +29,7 @@ typedef struct piece {
     double shared;  /* with the joined pieces */
     bool parallel;  /* another channel of a joined piece */
     bool elsewhere; /* it shares blocks with a joined piece of another recording */
-    bool differs;   /* from a joined piece of its own copy; other copies have been compared before */
+    bool differs;   /* from a joined piece */
     bool joined;
 } piece;
 
@@ -135,25 +135,33 @@ static tk_block_at place_of(const reading *r)
     return (tk_block_at){r->piece->copy, (size_t)(r->block - r->piece->copy->file->blocks)};
 }
 
-/* Lowers `shared` to what two readings have in common. Within one copy, one that differs in a few bytes is of
- * another version. One that differs in many may have run into another signal, and overlaps only up to there.
- * False if out of memory. */
+/* Copies were compared before they were merged, but only by the best reading that each has of a block. */
+static bool was_compared(const reading *r)
+{
+    const tape_file *file = r->piece->copy->file;
+    size_t best = 0;
+    return !tk_find_slot(file, r->block->slot, &best) || tk_block_equals(&file->blocks[best], r->block);
+}
+
+/* Lowers `shared` to what two readings have in common. Unless they were compared before, one that differs in
+ * a few bytes is of another version. One that differs in many may have run into another signal, and overlaps
+ * only up to there. False if out of memory. */
 static bool compare(const reading *r, const reading *joined, double *shared)
 {
-    const bool one_copy = r->piece->copy == joined->piece->copy;
     if (tk_block_equals(r->block, joined->block)) {
         return true;
     }
+    const bool anew = r->piece->copy == joined->piece->copy || !was_compared(r) || !was_compared(joined);
     if (tk_block_passes(r->block) && tk_block_passes(joined->block)) {
-        r->piece->differs = r->piece->differs || one_copy;
-        *shared = one_copy ? 0 : *shared;
+        r->piece->differs = r->piece->differs || anew;
+        *shared = anew ? 0 : *shared;
         return true;
     }
     const reading *model = tk_block_is_better(r->block, joined->block) ? r : joined;
     tk_difference difference;
     const bool ok = tk_find_difference(place_of(model), place_of(model == r ? joined : r), &difference);
     const bool many = difference.bytes >= TK_OTHER_SIGNAL_BYTES;
-    if (one_copy && difference.kind == TK_DIFFERENCE_MATTERS) {
+    if (anew && difference.kind == TK_DIFFERENCE_MATTERS) {
         r->piece->differs = r->piece->differs || !many;
         *shared = 0;
     } else if (many) {

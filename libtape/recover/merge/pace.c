@@ -122,8 +122,9 @@ static bool follows(const step *s, habit usual)
     if (s->pace.kind == TK_PACE_FREE) {
         return s->block->slot > s->before->slot;
     }
-    /* A damaged block that the file can do without is what a jump leaves of one. */
-    if (s->block->info.role == TAPE_BLOCK_FILLER && !tk_block_passes(s->block)) {
+    /* A damaged block that the file can do without, or that comes again, is what a jump leaves of one. */
+    if ((s->block->info.role == TAPE_BLOCK_FILLER && !tk_block_passes(s->block)) ||
+        (s->block->info.number == s->before->info.number && !tk_block_passes(s->before))) {
         return false;
     }
     return is_exact(s) ? follows_exactly(s, usual, cell) : follows_roughly(s, usual, cell);

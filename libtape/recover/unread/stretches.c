@@ -13,6 +13,10 @@ enum {
     SUSTAINED_SCORE = 8
 };
 
+/* Runs of one byte look like a lead-in. So a little varied data is enough among so many moments of sure
+ * symbols, which no music gives. */
+#define SURE_MOMENTS 8
+
 enum {
     LONGEST_HOLE_MOMENTS = 10, /* in a run */
     TOUCHING_MOMENTS = 4       /* from a file: an erase head leaves a longer gap */
@@ -102,6 +106,9 @@ static void extend_run(tk_data_run *run, int64_t number, const tk_moment *moment
         run->channel = channel;
         run->suspect = moment->in_suspect;
     }
+    const bool has_symbols = tk_moment_has_data_symbols(moment);
+    run->varied |= has_symbols && run->had_symbols && run->last == number - 1;
+    run->had_symbols = has_symbols;
     run->last = number;
     run->score += tk_moment_weight(moment);
     run->sustained |= run->suspect || run->score >= SUSTAINED_SCORE;
@@ -162,6 +169,8 @@ bool tk_stretches_add(tk_stretches *stretches, int64_t number, const tk_moment *
     if (run->suspect != moment->in_suspect && !end_run(stretches)) {
         return false;
     }
+    const bool sure = !moment->in_file && moment->words > 0 && moment->sure_words == moment->words;
+    stretches->sure_moments = sure ? stretches->sure_moments + 1 : 0;
     if (moment->in_file) {
         stretches->file_last = number;
         stretches->file_moments += moment->words > 0;
@@ -169,11 +178,12 @@ bool tk_stretches_add(tk_stretches *stretches, int64_t number, const tk_moment *
     } else if (moment->in_suspect || tk_moment_weight(moment) > 0) {
         extend_run(run, number, moment, channel);
     } else {
-        run->score -= run->score > 0;
+        run->score -= run->score > 0 && !(sure && run->varied);
         if (run->sustained ? number - run->last >= LONGEST_HOLE_MOMENTS : run->score == 0) {
             return end_run(stretches);
         }
     }
+    run->sustained |= run->varied && stretches->sure_moments >= SURE_MOMENTS;
     return true;
 }
 
@@ -185,6 +195,7 @@ bool tk_stretches_end_recording(tk_stretches *stretches)
     const bool ended = end_run(stretches);
     judge_levels(stretches, 0);
     stretches->recording++;
+    stretches->sure_moments = 0;
     stretches->file_power = 0;
     stretches->in_file = false;
     return ended;

@@ -25,6 +25,8 @@ typedef struct tk_data_run {
     int64_t first;
     int64_t last;
     uint32_t score;
+    bool had_symbols; /* in its last moment */
+    bool varied;      /* it has data symbols in two moments in a row */
     bool sustained;
     bool suspect;
     uint32_t melody_moments;
@@ -47,8 +49,9 @@ typedef struct tk_stretches {
     /* Private: the state within the current recording. */
     uint32_t recording;
     tk_data_run run;
-    size_t since_file; /* the first stretch behind the last file */
-    int64_t file_last; /* that file's last moment, if it has `file_power` */
+    uint32_t sure_moments; /* in a row, outside files, with nothing but sure symbols */
+    size_t since_file;     /* the first stretch behind the last file */
+    int64_t file_last;     /* that file's last moment, if it has `file_power` */
     float file_power;
     double file_power_sum; /* of the file that is passing */
     uint32_t file_moments;
