@@ -16,6 +16,7 @@ START_TEST(an_unproven_file_in_a_melody_is_neither_file_nor_data)
     }
     tape_file *file = tk_file_new(tape_format_find("headersave"), 2600);
     file->info.status = TAPE_STATUS_DAMAGED;
+    file->start_seen = false;
     file->info.begin = 0.2;
     file->info.end = 2.2;
     ck_assert(tk_ledger_add_probes(ledger, 0, &probes));
