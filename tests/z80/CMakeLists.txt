@@ -1,6 +1,6 @@
 find_library(Z80EX_LIBRARY z80ex REQUIRED)
 
-add_library(z80_rig STATIC rig.c console.c)
+add_library(z80_rig STATIC rig.c console.c rom_folder.c)
 target_link_libraries(z80_rig PUBLIC test_support)
 
 foreach(name differential cpu chips built_in built_in_ac1_kc originals basic)

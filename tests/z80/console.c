@@ -2,15 +2,14 @@
 
 #include "core/base.h"
 #include "rig.h"
+#include "rom_folder.h"
 #include "z80/registry.h"
 
 #include <check.h>
-#include <fts.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
-#define LARGEST_ROM 16384
 #define SAMPLE_RATE 96000
 #define PATIENCE_SECONDS 600U
 #define INTERPRETER 0xC000U /* where the machines have it whose ROM table does not name it */
@@ -42,38 +41,7 @@ static const basic *running;
 static tape_rom_set *roms;
 static tape_file *model;
 static tk_job job;
-static uint8_t interpreter[LARGEST_ROM];
-
-static bool ends_with(const char *text, const char *end)
-{
-    return strlen(text) >= strlen(end) && strcmp(text + strlen(text) - strlen(end), end) == 0;
-}
-
-/* Returns the size of the interpreter, or 0. */
-static size_t find_roms(void)
-{
-    static uint8_t bytes[LARGEST_ROM];
-    size_t found = 0;
-    char *roots[] = {getenv("TAPEKIT_ROMS"), NULL};
-    FTS *walk = fts_open(roots, FTS_LOGICAL, NULL);
-    ck_assert_ptr_nonnull(walk);
-    ck_assert_int_eq(tape_rom_set_create(&roms, NULL), TAPE_OK);
-    for (const FTSENT *entry = NULL; (entry = fts_read(walk)) != NULL;) {
-        if (entry->fts_info != FTS_F) {
-            continue;
-        }
-        FILE *stream = fopen(entry->fts_path, "rb");
-        ck_assert_ptr_nonnull(stream);
-        const size_t size = fread(bytes, 1, sizeof bytes, stream);
-        ck_assert_int_eq(fclose(stream), 0);
-        tape_rom_set_add(roms, bytes, size, entry->fts_path, NULL);
-        if (running->interpreter != NULL && ends_with(entry->fts_path, running->interpreter)) {
-            memcpy(interpreter, bytes, found = size);
-        }
-    }
-    fts_close(walk);
-    return found;
-}
+static uint8_t interpreter[LARGEST_FILE];
 
 static bool is(const char *dialect)
 {
@@ -103,7 +71,8 @@ bool console_open(const char *dialect)
     for (running = basics; !is(dialect); running++) {
         ck_assert(running + 1 < basics + TK_COUNT_OF(basics));
     }
-    const size_t size = find_roms();
+    size_t size = 0;
+    roms = rom_folder_load(running->interpreter, interpreter, &size);
     if (running->interpreter != NULL && size == 0) {
         return false;
     }

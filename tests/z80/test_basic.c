@@ -2,6 +2,7 @@
 #include "basic/dialect.h"
 #include "console.h"
 #include "core/base.h"
+#include "rom_folder.h"
 #include "support/listings.h"
 #include "support/suite.h"
 
@@ -9,7 +10,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-#define EXIT_SKIPPED 77
 #define EDIT_OR_SOUND 0xD4 /* on the AC1; with one operand it says nothing about the dialect */
 #define Z1013_ROM_BASIC_CELLS 0x03C0
 
@@ -151,11 +151,7 @@ END_TEST
 
 Suite *test_suite(void)
 {
-    const char *folder = getenv("TAPEKIT_ROMS");
-    if (folder == NULL || folder[0] == '\0') {
-        puts("skipped: TAPEKIT_ROMS is not set");
-        exit(EXIT_SKIPPED);
-    }
+    rom_folder_require();
     Suite *suite = suite_create("original BASICs");
     TCase *tests = test_case(suite, "all");
     tcase_add_checked_fixture(tests, NULL, console_close);

@@ -2,16 +2,14 @@
 #include "core/base.h"
 #include "core/file.h"
 #include "rig.h"
+#include "rom_folder.h"
 #include "support/suite.h"
 #include "support/wear.h"
 
-#include <fts.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
-#define EXIT_SKIPPED 77
-#define LARGEST_FILE 16384
 #define MARGIN_TOLERANCE 3 /* points */
 #define TIMER_TOLERANCE 16 /* T-states: one step of the CTC's prescaler */
 #define PROBE_SIZE ((size_t)300)
@@ -20,28 +18,9 @@
 
 static tape_rom_set *roms;
 
-static size_t read_file(const char *path, uint8_t bytes[LARGEST_FILE])
-{
-    FILE *stream = fopen(path, "rb");
-    ck_assert_msg(stream != NULL, "cannot open %s", path);
-    const size_t size = fread(bytes, 1, LARGEST_FILE, stream);
-    ck_assert_int_eq(fclose(stream), 0);
-    return size;
-}
-
 static void find_roms(void)
 {
-    static uint8_t bytes[LARGEST_FILE];
-    char *roots[] = {getenv("TAPEKIT_ROMS"), NULL};
-    FTS *walk = fts_open(roots, FTS_LOGICAL, NULL);
-    ck_assert_ptr_nonnull(walk);
-    ck_assert_int_eq(tape_rom_set_create(&roms, NULL), TAPE_OK);
-    for (const FTSENT *entry = NULL; (entry = fts_read(walk)) != NULL;) {
-        if (entry->fts_info == FTS_F) {
-            tape_rom_set_add(roms, bytes, read_file(entry->fts_path, bytes), entry->fts_path, NULL);
-        }
-    }
-    fts_close(walk);
+    roms = rom_folder_load(NULL, NULL, NULL);
     for (size_t i = 0; tape_rom_at(i) != NULL; i++) {
         ck_assert_msg(tape_rom_set_origin(roms, tape_rom_at(i)) != NULL, "TAPEKIT_ROMS lacks %s",
                       tape_rom_get_info(tape_rom_at(i))->summary);
@@ -353,11 +332,7 @@ END_TEST
 
 Suite *test_suite(void)
 {
-    const char *folder = getenv("TAPEKIT_ROMS");
-    if (folder == NULL || folder[0] == '\0') {
-        puts("skipped: TAPEKIT_ROMS is not set");
-        exit(EXIT_SKIPPED);
-    }
+    rom_folder_require();
     int machines = 0;
     while (tape_machine_at((size_t)machines) != NULL) {
         machines++;
