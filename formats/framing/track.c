@@ -26,7 +26,7 @@
 /* Otherwise each reader would keep as much as its longest file has needed. */
 static void give_back_memory(tk_track *track)
 {
-    const size_t enough = (size_t)(track->end - track->first) * 3 + FORGET_AT_LEAST;
+    const size_t enough = (size_t)(track->end - track->first) * 2 + FORGET_AT_LEAST;
     tk_symbol *cells = track->capacity > 2 * enough ? realloc(track->cells, enough * sizeof *cells) : NULL;
     if (cells != NULL) {
         track->cells = cells;
@@ -38,7 +38,7 @@ void tk_track_forget(tk_track *track, int64_t index)
 {
     const int64_t dropped = index - track->first;
     const int64_t kept = track->end - index;
-    if (dropped >= FORGET_AT_LEAST && kept > 0 && dropped >= 2 * kept) {
+    if (dropped >= FORGET_AT_LEAST && kept > 0 && dropped >= kept) {
         memmove(track->cells, track->cells + dropped, (size_t)kept * sizeof *track->cells);
         track->first = index;
         give_back_memory(track);

@@ -23,20 +23,22 @@ typedef struct known_size {
     size_t size;
     fftwf_plan plans[TRANSFORM_COUNT]; /* NULL until they are needed, as are the twiddles */
     tk_complex *twiddles; /* of the inverse real transform, for the lowest quarter of its frequencies */
+    struct known_size *next;
 } known_size;
 
 struct tk_fft {
     float *samples;
     fftwf_complex *bins;
     size_t capacity;
-    known_size *sizes;
-    size_t size_count;
-    size_t size_capacity;
 };
 
 /* FFTW's own lock also keeps the host's plans apart from ours, but does nothing in a host that links
  * libfftw3f_omp. The global lock will not do either: it can be held while a pipe is waited for. */
 static tk_mutex planner;
+
+/* Under that lock. All threads share the plans, which last for as long as any has a tk_fft. */
+static known_size *known_sizes;
+static size_t user_count;
 
 static void prepare_planner(void)
 {
@@ -56,7 +58,11 @@ static void prepare_planner(void)
 tk_fft *tk_fft_create(void)
 {
     prepare_planner();
-    return calloc(1, sizeof(tk_fft));
+    tk_fft *fft = calloc(1, sizeof *fft);
+    tk_mutex_lock(&planner);
+    user_count += fft != NULL;
+    tk_mutex_unlock(&planner);
+    return fft;
 }
 
 void tk_fft_destroy(tk_fft *fft)
@@ -65,14 +71,17 @@ void tk_fft_destroy(tk_fft *fft)
         return;
     }
     tk_mutex_lock(&planner);
-    for (size_t i = 0; i < fft->size_count; i++) {
+    user_count--;
+    while (user_count == 0 && known_sizes != NULL) {
+        known_size *known = known_sizes;
+        known_sizes = known->next;
         for (size_t kind = 0; kind < TRANSFORM_COUNT; kind++) {
-            fftwf_destroy_plan(fft->sizes[i].plans[kind]);
+            fftwf_destroy_plan(known->plans[kind]);
         }
-        free(fft->sizes[i].twiddles);
+        free(known->twiddles);
+        free(known);
     }
     tk_mutex_unlock(&planner);
-    free(fft->sizes);
     fftwf_free(fft->samples);
     fftwf_free(fft->bins);
     free(fft);
@@ -117,38 +126,40 @@ static tk_complex *make_twiddles(size_t size)
     return twiddles;
 }
 
-static known_size *entry_for(tk_fft *fft, size_t size)
+static known_size *entry_for(size_t size)
 {
-    for (size_t i = 0; i < fft->size_count; i++) {
-        if (fft->sizes[i].size == size) {
-            return &fft->sizes[i];
-        }
+    known_size *known = known_sizes;
+    while (known != NULL && known->size != size) {
+        known = known->next;
     }
-    if (!tk_reserve(&fft->sizes, &fft->size_capacity, fft->size_count + 1, sizeof *fft->sizes)) {
-        return NULL;
+    if (known == NULL && (known = malloc(sizeof *known)) != NULL) {
+        *known = (known_size){.size = size, .next = known_sizes};
+        known_sizes = known;
     }
-    fft->sizes[fft->size_count] = (known_size){.size = size};
-    return &fft->sizes[fft->size_count++];
+    return known;
 }
 
 /* FFTW_ESTIMATE leaves the buffers alone and picks the same plan in every run. */
-static const known_size *plan_for(tk_fft *fft, size_t size, transform kind)
+static bool make_plan(tk_fft *fft, known_size *known, transform kind)
 {
-    known_size *known = entry_for(fft, size);
-    if (known == NULL || known->plans[kind] != NULL) {
-        return known;
-    }
     const bool real = kind != COMPLEX_INVERSE;
-    if (real && known->twiddles == NULL && (known->twiddles = make_twiddles(size)) == NULL) {
-        return NULL;
+    if (real && known->twiddles == NULL && (known->twiddles = make_twiddles(known->size)) == NULL) {
+        return false;
     }
     fftwf_complex *pairs = (fftwf_complex *)fft->samples;
+    known->plans[kind] = fftwf_plan_dft_1d(
+        (int)(real ? known->size / 2 : known->size), kind == FORWARD ? pairs : fft->bins,
+        kind == INVERSE ? pairs : fft->bins, kind == FORWARD ? FFTW_FORWARD : FFTW_BACKWARD, FFTW_ESTIMATE);
+    return known->plans[kind] != NULL;
+}
+
+static const known_size *plan_for(tk_fft *fft, size_t size, transform kind)
+{
     tk_mutex_lock(&planner);
-    known->plans[kind] = fftwf_plan_dft_1d((int)(real ? size / 2 : size), kind == FORWARD ? pairs : fft->bins,
-                                           kind == INVERSE ? pairs : fft->bins,
-                                           kind == FORWARD ? FFTW_FORWARD : FFTW_BACKWARD, FFTW_ESTIMATE);
+    known_size *known = entry_for(size);
+    const bool ready = known != NULL && (known->plans[kind] != NULL || make_plan(fft, known, kind));
     tk_mutex_unlock(&planner);
-    return known->plans[kind] != NULL ? known : NULL;
+    return ready ? known : NULL;
 }
 
 /* Turns the spectrum of the samples taken in pairs into that of the samples, or back. Each bin is worked out

@@ -12,7 +12,7 @@ typedef struct tk_complex {
     float im;
 } tk_complex;
 
-/* Buffers for transforms of any size, and the plans made so far. For one thread. */
+/* Buffers for transforms of any size. For one thread. */
 typedef struct tk_fft tk_fft;
 
 tk_fft *tk_fft_create(void);

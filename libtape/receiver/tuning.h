@@ -20,7 +20,7 @@
 #define LEAST_WINDOW_SECONDS 0.05
 
 /* Queued, so that one slow window does not leave the other threads idle. */
-#define WINDOWS_PER_THREAD 3
+#define WINDOWS_PER_THREAD 2
 
 /* ---- One window (window_reader.c) ---- */
 
