@@ -3,8 +3,6 @@
 #include "receiver/segment.h"
 #include "receiver/tuning.h"
 
-#include <math.h>
-
 /* How many symbols follow each other without a break, from `first` on in `direction`, up to those needed. */
 static size_t unbroken_symbols(const tk_symbols *list, size_t first, ptrdiff_t direction)
 {
@@ -20,7 +18,7 @@ static size_t unbroken_symbols(const tk_symbols *list, size_t first, ptrdiff_t d
 static bool is_sure_between(const tk_symbols *list, double begin, double end)
 {
     size_t i = tk_symbols_find(list, begin);
-    while (i < list->count && list->at[i].time <= end && fabsf(list->at[i].llr) >= AMPLE_SEARCH_LLR) {
+    while (i < list->count && list->at[i].time <= end && !tk_is_weak_data(&list->at[i], AMPLE_SEARCH_LLR)) {
         i++;
     }
     return i == list->count || list->at[i].time > end;

@@ -79,7 +79,7 @@ static bool find_doubts(const tk_first_channel *first, tk_thin_spans *doubts)
     const size_t end = tk_symbols_find(list, tk_span_end(&first->span) - STEREO_END_SECONDS);
     for (size_t i = tk_symbols_find(list, first->span.time + STEREO_END_SECONDS); few && i < end; i++) {
         const double time = list->at[i].time;
-        few = fabsf(list->at[i].llr) >= AMPLE_SEARCH_LLR ||
+        few = !tk_is_weak_data(&list->at[i], AMPLE_SEARCH_LLR) ||
               tk_thin_spans_add(doubts, (tk_thin_span){time, time, model->code, model->unit});
     }
     return few;

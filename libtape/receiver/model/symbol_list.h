@@ -18,6 +18,12 @@ static inline float tk_doubt_of(float llr)
     return fabsf(llr) < TK_AMPLE_LLR ? 1 - fabsf(llr) / TK_AMPLE_LLR : 0;
 }
 
+/* Whether the symbol may be data, and has less than this LLR. */
+static inline bool tk_is_weak_data(const tk_symbol *symbol, float llr)
+{
+    return fabsf(symbol->llr) < llr && symbol->kind != TK_SYMBOL_LEAD;
+}
+
 typedef struct tk_symbols {
     tk_symbol *at;
     size_t count;

@@ -171,7 +171,10 @@ static bool take_run(job *state, tk_symbol_run run, bool handed_over)
         last->llr = run.steps[run.count - 1].rising ? UNCLOSED_CELL_LLR : -UNCLOSED_CELL_LLR;
     }
     for (size_t i = 0; i < run.count; i++) {
-        if (symbols[i].llr == 0) {
+        if (symbols[i].llr == 0 && symbols[i].kind == TK_SYMBOL_LEAD) {
+            /* Such intervals are proven by their timing, and lose most of their swing with the bass. */
+            symbols[i].llr = run.steps[i].rising ? THIN_LLR : -THIN_LLR;
+        } else if (symbols[i].llr == 0) {
             mark_thin(state, symbols[i].time, symbols[i].time, &run);
         }
     }

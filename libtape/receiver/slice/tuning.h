@@ -110,8 +110,8 @@
 #define PATTERN_GAIN 0.05F
 #define PATTERN_SETTLING 0.1F
 
-/* Above this gain a pattern has come up fewer than eight times, so that a tall swing shows no click. */
-#define LEARNT_PATTERN_GAIN 0.2F
+/* Above this gain a pattern has come up fewer than some thirty times, so that a tall swing shows no click. */
+#define LEARNT_PATTERN_GAIN 0.07F
 
 /* Relative variance of the swings until it is measured: 17 dB. */
 #define FIRST_NOISE 0.02F
