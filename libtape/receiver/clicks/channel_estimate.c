@@ -3,24 +3,25 @@
 #include "core/base.h"
 #include "receiver/clicks/tuning.h"
 #include "receiver/demodulate/equaliser.h"
+#include "receiver/demodulate/training.h"
 
 #include <math.h>
 #include <string.h>
 
-static void fit_taps(tk_channel_estimate *channel, const tk_demodulator *demodulator)
+static void fit_taps(tk_channel_estimate *channel, const tk_demodulator *demodulator, const float *weights)
 {
     const size_t ticks = demodulator->clock.ticks;
     const size_t count = ticks * TK_TICK_SAMPLES;
     float *reference = channel->spare + TK_TAP_REACH;
     float weight = 0;
     for (size_t tick = 0; tick < ticks; tick++) {
-        const float counts = tk_demodulator_fits_well(demodulator, tick);
+        const float counts = weights[tick];
         const float gain = counts * demodulator->agc_gain.at[tick];
         for (size_t i = tick * TK_TICK_SAMPLES; i < (tick + 1) * TK_TICK_SAMPLES; i++) {
             reference[i] = counts * demodulator->reference.at[i];
             channel->expected[i] = gain * channel->residual[i];
         }
-        weight += counts * TK_TICK_SAMPLES;
+        weight += counts * counts * TK_TICK_SAMPLES;
     }
     memset(channel->spare, 0, TK_TAP_REACH * sizeof *reference);
     memset(reference + count, 0, 2 * (size_t)TK_TAP_REACH * sizeof *reference);
@@ -83,8 +84,10 @@ tk_channel_estimate tk_channel_estimate_make(tk_demodulator *demodulator, const 
                                    .residual = demodulator->scratch.at,
                                    .levels = demodulator->work[0].at,
                                    .spare = demodulator->resampled.at};
+    float *weights = demodulator->work[1].at;
+    tk_demodulator_weigh_ticks(demodulator, weights);
     tk_clock_resample(&demodulator->clock, signal, channel.residual);
-    fit_taps(&channel, demodulator);
+    fit_taps(&channel, demodulator, weights);
     subtract_expected(&channel, demodulator->clock.ticks, demodulator->work[1].at);
     measure_noise(&channel, demodulator);
     return channel;

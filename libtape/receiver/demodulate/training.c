@@ -37,8 +37,7 @@ static uint32_t next_pattern(const tk_demodulator *demodulator, uint32_t pattern
     return (pattern << TK_SYMBOL_INDEX_BITS | tk_symbol_index(demodulator->model.code, node)) % PATTERNS;
 }
 
-/* The weight of each tick in training the equaliser, as an amplitude. Common patterns count less. */
-static void weigh_ticks(tk_demodulator *demodulator, float *weights)
+void tk_demodulator_weigh_ticks(tk_demodulator *demodulator, float *weights)
 {
     const tk_trellis *trellis = &demodulator->trellis;
     float counts[PATTERNS] = {0};
@@ -81,7 +80,7 @@ static void train_equaliser(tk_demodulator *demodulator)
     const size_t ticks = demodulator->clock.ticks;
     const size_t count = ticks * TK_TICK_SAMPLES;
     float *weights = demodulator->work[0].at;
-    weigh_ticks(demodulator, weights);
+    tk_demodulator_weigh_ticks(demodulator, weights);
 
     /* The AGC follows the data a little; smoothing keeps that out of the training signal. */
     float *level = demodulator->work[1].at;

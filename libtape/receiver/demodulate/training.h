@@ -15,4 +15,8 @@ void tk_demodulator_train(tk_demodulator *demodulator, bool flutter);
  * next training of the rest. False if out of memory. */
 bool tk_demodulator_train_fades(tk_demodulator *demodulator);
 
+/* The weight of each tick in fitting a filter, as an amplitude. Common patterns count less, or a long lead-in
+ * would leave the filter unfit for data. It uses the scratch buffer. */
+void tk_demodulator_weigh_ticks(tk_demodulator *demodulator, float *weights);
+
 #endif
