@@ -5,22 +5,27 @@
 
 #include <string.h>
 
-static float power_of(const float *samples)
+/* A probe of one channel. */
+typedef struct probe {
+    const float *samples;
+    float sum;
+    float power; /* summed, without the offset */
+} probe;
+
+static probe probe_at(const float *samples)
 {
     const float sum = tk_sum(samples, STEREO_PROBE_SAMPLES);
-    return tk_dot(samples, samples, STEREO_PROBE_SAMPLES) - sum * sum / STEREO_PROBE_SAMPLES;
+    const float power = tk_dot(samples, samples, STEREO_PROBE_SAMPLES) - sum * sum / STEREO_PROBE_SAMPLES;
+    return (probe){samples, sum, tk_max(power, 0)};
 }
 
-/* At any small delay, and in either polarity. */
-static bool is_probe_coherent(const float *other, const float *first)
+/* At any small delay, the smallest first, and in either polarity. */
+static bool are_coherent(probe other, probe first)
 {
-    const float offset =
-        tk_sum(other, STEREO_PROBE_SAMPLES) * tk_sum(first, STEREO_PROBE_SAMPLES) / STEREO_PROBE_SAMPLES;
-    const float least =
-        sqrtf(STEREO_COHERENCE * tk_max(power_of(other), 0)) * sqrtf(tk_max(power_of(first), TK_TINY));
-    for (size_t lag = 0; lag <= STEREO_LAGS; lag++) {
-        if (fabsf(tk_dot(other, first + lag, STEREO_PROBE_SAMPLES) - offset) > least ||
-            fabsf(tk_dot(other, first - lag, STEREO_PROBE_SAMPLES) - offset) > least) {
+    const float offset = other.sum * first.sum / STEREO_PROBE_SAMPLES;
+    const float least = sqrtf(STEREO_COHERENCE * other.power) * sqrtf(first.power + TK_TINY);
+    for (ptrdiff_t lag = 0; lag <= (ptrdiff_t)STEREO_LAGS; lag = (lag <= 0) - lag) {
+        if (fabsf(tk_dot(other.samples, first.samples + lag, STEREO_PROBE_SAMPLES) - offset) > least) {
             return true;
         }
     }
@@ -42,9 +47,9 @@ static bool is_coherent(const tk_span *other, const tk_span *first)
     float loudest_shared = 0;
     float loudest_own = 0;
     for (size_t at = STEREO_LAGS; has_probe(first, at); at = next_probe(first, at)) {
-        float *loudest =
-            is_probe_coherent(other->samples + at, first->samples + at) ? &loudest_shared : &loudest_own;
-        *loudest = tk_max(power_of(other->samples + at), *loudest);
+        const probe own = probe_at(other->samples + at);
+        float *loudest = are_coherent(own, probe_at(first->samples + at)) ? &loudest_shared : &loudest_own;
+        *loudest = tk_max(own.power, *loudest);
     }
     return loudest_own < STEREO_PAUSE_POWER_SHARE * loudest_shared;
 }

@@ -64,8 +64,8 @@ bool tk_is_melody(const tk_span *part, float power)
     voice self = {0};
     for (size_t i = 0; i < part->count; i++) {
         const float before = value;
-        bass += bass_step * (part->samples[i] - bass);
-        value += treble_step * (part->samples[i] - bass - value);
+        bass = (1 - bass_step) * bass + bass_step * part->samples[i];
+        value = (1 - treble_step) * value + treble_step * (part->samples[i] - bass);
         if (threshold > 0 ? value <= threshold : value >= threshold) {
             continue;
         }

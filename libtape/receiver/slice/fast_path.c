@@ -277,8 +277,19 @@ bool tk_fast_path_read_plain(tk_fast_path *path, const tk_span *window, const tk
     if (distorted && handover != NULL) {
         return true;
     }
-    return slice(&(job){.path = path, .window = window, .reception = reception, .tones_only = distorted},
-                 handover);
+    const job start = {.path = path, .window = window, .reception = reception, .tones_only = distorted};
+    job state = start;
+    if (distorted) {
+        /* Most such windows have data from their start on, which saves finding their other edges. */
+        path->equaliser.output = tk_span_between(window, window->time, window->time + TONE_TRIAL_SECONDS);
+        const bool done = slice(&state, NULL);
+        if (!done || (!path->accepted && path->edges.count > 0)) {
+            return done;
+        }
+        path->equaliser.output = *window;
+        state = start;
+    }
+    return slice(&state, handover);
 }
 
 bool tk_fast_path_read_equalised(tk_fast_path *path, tk_fft *fft, const tk_block_spectra *window,

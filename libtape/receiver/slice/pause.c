@@ -10,7 +10,7 @@ static bool is_steep(const tk_crossings *edges, ptrdiff_t edge, float unit, floa
     const float at = edges->positions.at[edge];
     const float rise =
         tk_signal_at(&edges->signal, at + unit / 2) - tk_signal_at(&edges->signal, at - unit / 2);
-    return fabsf(rise) / 2 > STRONG_LEVEL_SHARE * level;
+    return fabsf(rise) / 2 > TK_STRONG_LEVEL_SHARE * level;
 }
 
 bool tk_signal_pauses(const tk_crossings *edges, ptrdiff_t edge, ptrdiff_t direction, float unit, float level)

@@ -68,12 +68,6 @@ bool tk_find_crossings(const tk_span *signal, tk_crossings *edges)
     return true;
 }
 
-bool tk_interval_is_strong(const tk_crossings *edges, ptrdiff_t interval, float level)
-{
-    const float *ends = edges->positions.at + interval;
-    return fabsf(edges->signal.samples[(int32_t)((ends[0] + ends[1] + 1) / 2)]) > STRONG_LEVEL_SHARE * level;
-}
-
 ptrdiff_t tk_end_of_tone(const tk_crossings *edges, ptrdiff_t edge, ptrdiff_t limit)
 {
     float usual = tk_interval(edges, edge);

@@ -6,6 +6,9 @@
 #include "dsp/span.h"
 #include "dsp/vector.h"
 
+/* An interval below this share of the signal's level is hiss or ringing. */
+#define TK_STRONG_LEVEL_SHARE 0.25F
+
 typedef struct tk_crossings {
     tk_span signal;
     tk_floats positions; /* directions alternate */
@@ -17,7 +20,12 @@ typedef struct tk_crossings {
 bool tk_find_crossings(const tk_span *signal, tk_crossings *edges);
 
 /* Whether an interval is a pulse of a signal with this level, and not hiss or ringing. */
-bool tk_interval_is_strong(const tk_crossings *edges, ptrdiff_t interval, float level);
+static inline bool tk_interval_is_strong(const tk_crossings *edges, ptrdiff_t interval, float level)
+{
+    const float *ends = edges->positions.at + interval;
+    return fabsf(edges->signal.samples[(int32_t)((ends[0] + ends[1] + 1) / 2)]) >
+           TK_STRONG_LEVEL_SHARE * level;
+}
 
 /* The first edge after `edge` at which the interval changes, or else `limit`. */
 ptrdiff_t tk_end_of_tone(const tk_crossings *edges, ptrdiff_t edge, ptrdiff_t limit);

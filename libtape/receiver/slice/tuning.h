@@ -58,9 +58,6 @@
 
 /* ---- Crossings (slicer.c) ---- */
 
-/* An interval below this share of the signal's level is hiss or ringing. */
-#define STRONG_LEVEL_SHARE 0.25F
-
 /* The intervals of a tone stay within this ratio of their running mean, which follows by this share. The
  * intervals of every line code lie further apart. */
 #define STEADY_RATIO 1.45F
@@ -164,6 +161,9 @@
 
 /* Places at which no code locks. More than any settling and dropout makes: the window is something else. */
 #define MOST_FAILED_LOCKS 400
+
+/* The slowest data breaks a tone more often in so many seconds than settling may. */
+#define TONE_TRIAL_SECONDS 0.1
 
 /* A shorter pause cannot hide a block. */
 #define LEAST_QUIET_SECONDS 0.1
