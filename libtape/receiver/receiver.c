@@ -7,8 +7,8 @@
 #include "dsp/decimator.h"
 #include "platform/thread_pool.h"
 #include "receiver/probing.h"
-#include "receiver/splicer.h"
 #include "receiver/stereo.h"
+#include "receiver/stream.h"
 #include "receiver/tuning.h"
 #include "receiver/window_reader.h"
 
@@ -22,14 +22,14 @@ typedef struct window {
     uint64_t first; /* of the recording's samples */
     tk_reception receptions[TAPE_MAX_CHANNELS];
     tk_probes probes[TAPE_MAX_CHANNELS];
+    bool follows_first[TAPE_MAX_CHANNELS];
     bool failed;
 } window;
 
 typedef struct channel_state {
     tk_decimator decimator;
-    tk_splicer splicer;
-    tk_floats dismissed_samples;
-    tk_span dismissed; /* a window that waits for the next, in case that has data */
+    tk_alignment alignment;
+    tk_stream stream;
 } channel_state;
 
 struct tk_receiver {
@@ -45,7 +45,6 @@ struct tk_receiver {
     size_t slots;
     size_t filling; /* the slot that takes samples */
     uint64_t frames;
-    tk_reception second_reception;
     tk_pool *pool;
 };
 
@@ -55,25 +54,25 @@ static tk_span span_of(const tk_receiver *receiver, const window *part, size_t c
                      receiver->setup.start_time + (double)part->first / receiver->rate};
 }
 
-static bool receive_channel(tk_window_reader *reader, const tk_span *span, const tk_first_channel *first,
-                            tk_reception *reception, tk_probes *probes)
+static bool receive_channel(const tk_receiver *receiver, tk_window_reader *reader, window *part,
+                            size_t channel)
 {
-    bool done = false;
-    probes->count = 0;
-    return (first == NULL || tk_stereo_follow(reader, span, first, reception, &done)) &&
-           (done || (tk_window_reader_read(reader, span, NULL, reception) &&
-                     tk_take_probes(reader, span, reception, probes)));
+    const tk_first_channel first = {span_of(receiver, part, 0), &part->receptions[0], &part->probes[0]};
+    const tk_span span = span_of(receiver, part, channel);
+    tk_reception *reception = &part->receptions[channel];
+    bool *follows = &part->follows_first[channel];
+    part->probes[channel].count = 0;
+    return (channel == 0 || tk_stereo_follow(reader, &span, &first, reception, follows)) &&
+           (*follows || (tk_window_reader_read(reader, &span, NULL, reception) &&
+                         tk_take_probes(reader, &span, reception, &part->probes[channel])));
 }
 
 static void receive_window(void *context, size_t slot, size_t worker_index)
 {
     tk_receiver *receiver = context;
     window *part = &receiver->windows[slot];
-    const tk_first_channel first = {span_of(receiver, part, 0), &part->receptions[0], &part->probes[0]};
     for (size_t channel = 0; channel < receiver->channel_count && !part->failed; channel++) {
-        const tk_span span = span_of(receiver, part, channel);
-        part->failed = !receive_channel(&receiver->workers[worker_index], &span, channel > 0 ? &first : NULL,
-                                        &part->receptions[channel], &part->probes[channel]);
+        part->failed = !receive_channel(receiver, &receiver->workers[worker_index], part, channel);
     }
 }
 
@@ -92,6 +91,9 @@ tape_result tk_receiver_create(const tk_receiver_setup *setup, tk_receiver **rec
     made->rate = setup->sample_rate / (double)made->channel_states[0].decimator.factor;
     made->window_size = tk_fft_size((size_t)(WINDOW_SECONDS * made->rate));
     made->hop = made->window_size - (size_t)(OVERLAP_SECONDS * made->rate);
+    for (size_t i = 0; i < made->channel_count; i++) {
+        made->channel_states[i].stream.hop = (double)made->hop / made->rate;
+    }
     made->slots = setup->threads > 1 ? (size_t)WINDOWS_PER_THREAD * setup->threads : 1;
     bool complete = true;
     for (size_t i = 0; i < made->slots; i++) {
@@ -123,10 +125,8 @@ void tk_receiver_destroy(tk_receiver *receiver)
         tk_window_reader_clear(&receiver->workers[i]);
     }
     for (size_t i = 0; i < receiver->channel_count; i++) {
-        tk_splicer_clear(&receiver->channel_states[i].splicer);
-        tk_floats_clear(&receiver->channel_states[i].dismissed_samples);
+        tk_stream_clear(&receiver->channel_states[i].stream);
     }
-    tk_symbols_clear(&receiver->second_reception.symbols);
     free(receiver);
 }
 
@@ -136,7 +136,7 @@ static tape_result deliver(tk_receiver *receiver, size_t channel, bool spliced, 
     if (!spliced) {
         return TK_OUT_OF_MEMORY(error);
     }
-    tk_symbols *ready = &receiver->channel_states[channel].splicer.ready;
+    tk_symbols *ready = &receiver->channel_states[channel].stream.splicer.ready;
     const size_t count = ready->count;
     ready->count = 0;
     return count == 0 ? TAPE_OK
@@ -145,62 +145,16 @@ static tape_result deliver(tk_receiver *receiver, size_t channel, bool spliced, 
                                                    count, error);
 }
 
-static bool add_window(const tk_receiver *receiver, channel_state *channel, const tk_span *span,
-                       tk_reception *reception)
-{
-    return tk_splicer_add(&channel->splicer, reception, span->time + (double)receiver->hop / receiver->rate,
-                          tk_span_end(span));
-}
-
-static bool hold_dismissed(channel_state *channel, const tk_span *span)
-{
-    if (!tk_floats_fit(&channel->dismissed_samples, span->count)) {
-        return false;
-    }
-    channel->dismissed = *span;
-    channel->dismissed.samples =
-        memcpy(channel->dismissed_samples.at, span->samples, span->count * sizeof(float));
-    return true;
-}
-
-static bool release_dismissed(tk_receiver *receiver, channel_state *channel, bool data_follows)
-{
-    const tk_span span = channel->dismissed;
-    tk_reception *reception = &receiver->second_reception;
-    channel->dismissed.count = 0;
-    tk_reception_reset(reception);
-    return span.count == 0 ||
-           ((!data_follows || tk_window_reader_search(&receiver->workers[0], &span, reception)) &&
-            add_window(receiver, channel, &span, reception));
-}
-
-/* A window that did not sound like data is searched after all if it has data or a lead-in beside it. One that
- * does not continue the signal before it is read again, knowing that signal. */
 static bool splice(tk_receiver *receiver, window *part, size_t index)
 {
     channel_state *channel = &receiver->channel_states[index];
-    const tk_span span = span_of(receiver, part, index);
-    tk_reception *reception = &part->receptions[index];
-    if (!release_dismissed(receiver, channel, reception->symbols.count > 0)) {
-        return false;
+    const tk_span first = span_of(receiver, part, 0);
+    tk_span span = span_of(receiver, part, index);
+    if (index > 0) {
+        tk_stereo_align(&channel->alignment, &first, part->follows_first[index], &span,
+                        &part->receptions[index]);
     }
-    if (reception->dismissed && !tk_splicer_expects_data(&channel->splicer)) {
-        return hold_dismissed(channel, &span);
-    }
-    if (reception->dismissed && !tk_window_reader_search(&receiver->workers[0], &span, reception)) {
-        return false;
-    }
-    tk_hint handover;
-    if (tk_splicer_loses_signal(&channel->splicer, reception, &handover)) {
-        if (!tk_window_reader_read(&receiver->workers[0], &span, &handover, &receiver->second_reception)) {
-            return false;
-        }
-        if (!tk_splicer_loses_signal(&channel->splicer, &receiver->second_reception, &handover) &&
-            !tk_reception_overrules(reception, &receiver->second_reception)) {
-            reception = &receiver->second_reception;
-        }
-    }
-    return add_window(receiver, channel, &span, reception);
+    return tk_stream_add(&channel->stream, &receiver->workers[0], &span, &part->receptions[index]);
 }
 
 static tape_result pass_on(tk_receiver *receiver, window *part, size_t channel, tape_error *error)
@@ -284,7 +238,7 @@ tape_result tk_receiver_finish(tk_receiver *receiver, tape_error *error)
     const double end = receiver->setup.start_time + (double)receiver->frames / receiver->setup.sample_rate;
     for (size_t channel = 0; channel < receiver->channel_count && result == TAPE_OK; channel++) {
         result = deliver(receiver, channel,
-                         tk_splicer_finish(&receiver->channel_states[channel].splicer, end), error);
+                         tk_splicer_finish(&receiver->channel_states[channel].stream.splicer, end), error);
     }
     return result;
 }

@@ -5,71 +5,134 @@
 
 #include <string.h>
 
-/* A probe of one channel. */
-typedef struct probe {
+/* A few milliseconds of one channel. */
+typedef struct excerpt {
     const float *samples;
     float sum;
-    float power; /* summed, without the offset */
-} probe;
+    float energy; /* without the offset */
+} excerpt;
 
-static probe probe_at(const float *samples)
+static excerpt excerpt_of(const float *samples, size_t count)
 {
-    const float sum = tk_sum(samples, STEREO_PROBE_SAMPLES);
-    const float power = tk_dot(samples, samples, STEREO_PROBE_SAMPLES) - sum * sum / STEREO_PROBE_SAMPLES;
-    return (probe){samples, sum, tk_max(power, 0)};
+    const float sum = tk_sum(samples, count);
+    return (excerpt){samples, sum, tk_max(tk_dot(samples, samples, count) - sum * sum / (float)count, 0)};
 }
 
 /* At any small delay, the smallest first, and in either polarity. */
-static bool are_coherent(probe other, probe first)
+static bool are_coherent(excerpt other, excerpt first)
 {
-    const float offset = other.sum * first.sum / STEREO_PROBE_SAMPLES;
-    const float least = sqrtf(STEREO_COHERENCE * other.power) * sqrtf(first.power + TK_TINY);
+    const float offset = other.sum * first.sum / STEREO_EXCERPT_SAMPLES;
+    const float least = sqrtf(STEREO_COHERENCE * other.energy) * sqrtf(first.energy + TK_TINY);
     for (ptrdiff_t lag = 0; lag <= (ptrdiff_t)STEREO_LAGS; lag = (lag <= 0) - lag) {
-        if (fabsf(tk_dot(other.samples, first.samples + lag, STEREO_PROBE_SAMPLES) - offset) > least) {
+        if (fabsf(tk_dot(other.samples, first.samples + lag, STEREO_EXCERPT_SAMPLES) - offset) > least) {
             return true;
         }
     }
     return false;
 }
 
-static size_t next_probe(const tk_span *span, size_t at)
+static size_t next_excerpt(const tk_span *span, size_t at)
 {
-    return at + (size_t)(STEREO_PROBE_SPACING_SECONDS * span->rate);
+    return at + (size_t)(STEREO_EXCERPT_SPACING_SECONDS * span->rate);
 }
 
-static bool has_probe(const tk_span *span, size_t at)
+static bool has_excerpt(const tk_span *span, size_t at)
 {
-    return at + STEREO_PROBE_SAMPLES + STEREO_LAGS <= span->count;
+    return at + STEREO_EXCERPT_SAMPLES + STEREO_LAGS <= span->count;
 }
 
-static bool is_coherent(const tk_span *other, const tk_span *first)
+typedef struct channel_pair {
+    const tk_span *first;
+    const tk_span *other;
+    float first_power; /* of the loudest excerpt that they share */
+    float other_power;
+} channel_pair;
+
+/* Sets the powers. */
+static bool is_coherent(channel_pair *pair)
 {
-    float loudest_shared = 0;
     float loudest_own = 0;
-    for (size_t at = STEREO_LAGS; has_probe(first, at); at = next_probe(first, at)) {
-        const probe own = probe_at(other->samples + at);
-        float *loudest = are_coherent(own, probe_at(first->samples + at)) ? &loudest_shared : &loudest_own;
-        *loudest = tk_max(own.power, *loudest);
+    for (size_t at = STEREO_LAGS; has_excerpt(pair->first, at); at = next_excerpt(pair->first, at)) {
+        const excerpt first = excerpt_of(pair->first->samples + at, STEREO_EXCERPT_SAMPLES);
+        const excerpt other = excerpt_of(pair->other->samples + at, STEREO_EXCERPT_SAMPLES);
+        const float power = other.energy / STEREO_EXCERPT_SAMPLES;
+        if (!are_coherent(other, first)) {
+            loudest_own = tk_max(power, loudest_own);
+        } else if (power > pair->other_power) {
+            pair->other_power = power;
+            pair->first_power = first.energy / STEREO_EXCERPT_SAMPLES;
+        }
     }
-    return loudest_own < STEREO_PAUSE_POWER_SHARE * loudest_shared;
+    return loudest_own < STEREO_PAUSE_POWER_SHARE * pair->other_power;
 }
 
-/* The other channel, timed as the first is. */
-static tk_span aligned(const tk_span *other, const tk_span *first)
+static float power_between(const tk_span *span, double begin, double end)
 {
-    tk_span best = *other;
-    float highest = 0;
-    for (ptrdiff_t lag = -(ptrdiff_t)STEREO_LAGS; lag <= (ptrdiff_t)STEREO_LAGS; lag++) {
-        float sum = 0;
-        for (size_t at = STEREO_LAGS; has_probe(first, at); at = next_probe(first, at)) {
-            sum += tk_dot(other->samples + at + lag, first->samples + at, STEREO_PROBE_SAMPLES);
+    const tk_span part = tk_span_between(span, begin, end);
+    return part.count > 0 ? excerpt_of(part.samples, part.count).energy / (float)part.count : 0;
+}
+
+static bool shares_pause(const channel_pair *pair, double begin, double end)
+{
+    const float first = power_between(pair->first, begin, end) / (pair->first_power + TK_TINY);
+    const float other = power_between(pair->other, begin, end) / pair->other_power;
+    return other < first + STEREO_DROPOUT_POWER_SHARE;
+}
+
+/* A dropout with sharp ends passes for a pause, and may lie between two excerpts. So the channels are also
+ * compared on each side of every run of symbols. */
+static bool shares_pauses(const channel_pair *pair, const tk_symbols *list)
+{
+    const double reach = STEREO_EXCERPT_SAMPLES / pair->first->rate;
+    bool shared = true;
+    for (size_t next = 0; shared && next < list->count;) {
+        const size_t first = next;
+        while (next < list->count && list->at[next++].kind != TK_SYMBOL_BREAK) {
         }
-        if (fabsf(sum) > highest) {
-            highest = fabsf(sum);
-            best.time = other->time - (double)lag / other->rate;
+        const double before = first > 0 ? list->at[first - 1].time : -INFINITY;
+        const double begin = list->at[first].time;
+        const double end = list->at[next - 1].time;
+        const double after = next < list->count ? list->at[next].time : INFINITY;
+        shared = shares_pause(pair, fmax(before, begin - reach), begin) &&
+                 shares_pause(pair, end, fmin(after, end + reach));
+    }
+    return shared;
+}
+
+/* Samples by which `other` is late. `known` stands unless another delay is clearly better. */
+static ptrdiff_t delay_between(const tk_span *other, const tk_span *first, ptrdiff_t known)
+{
+    const ptrdiff_t reach = STEREO_LAGS;
+    float sums[2 * STEREO_LAGS + 1] = {0};
+    float *covariances = sums + reach;
+    for (size_t at = STEREO_LAGS; has_excerpt(first, at); at = next_excerpt(first, at)) {
+        const float offset = tk_sum(other->samples + at, STEREO_EXCERPT_SAMPLES) *
+                             tk_sum(first->samples + at, STEREO_EXCERPT_SAMPLES) / STEREO_EXCERPT_SAMPLES;
+        for (ptrdiff_t delay = -reach; delay <= reach; delay++) {
+            covariances[delay] +=
+                tk_dot(other->samples + at + delay, first->samples + at, STEREO_EXCERPT_SAMPLES) - offset;
         }
     }
-    return best;
+    ptrdiff_t best = known;
+    for (ptrdiff_t delay = -reach; delay <= reach; delay++) {
+        best = fabsf(covariances[delay]) > fabsf(covariances[best]) ? delay : best;
+    }
+    return fabsf(covariances[best]) > STEREO_DELAY_GAIN * fabsf(covariances[known]) ? best : known;
+}
+
+void tk_stereo_align(tk_alignment *alignment, const tk_span *first, bool follows, tk_span *span,
+                     tk_reception *reception)
+{
+    if (alignment->followed) {
+        const tk_span overlap = tk_span_between(first, first->time, first->time + OVERLAP_SECONDS);
+        alignment->delay = delay_between(span, &overlap, alignment->delay);
+    }
+    alignment->followed = follows;
+    const double delay = (double)alignment->delay / span->rate;
+    span->time -= delay;
+    for (size_t i = 0; !follows && i < reception->symbols.count; i++) {
+        reception->symbols.at[i].time -= delay;
+    }
 }
 
 /* False if the doubts are more than a few moments. */
@@ -100,23 +163,25 @@ static bool copy_reception(tk_reception *copy, const tk_reception *reception)
 }
 
 bool tk_stereo_follow(tk_window_reader *reader, const tk_span *span, const tk_first_channel *first,
-                      tk_reception *reception, bool *done)
+                      tk_reception *reception, bool *follows)
 {
     const bool identical =
         memcmp((const void *)span->samples, first->span.samples, span->count * sizeof(float)) == 0;
     tk_thin_spans doubts = {0};
-    *done = identical ||
-            (is_coherent(span, &first->span) && (first->reception->sure || find_doubts(first, &doubts)));
-    if (*done && !copy_reception(reception, first->reception)) {
+    channel_pair pair = {.first = &first->span, .other = span};
+    *follows = identical || (is_coherent(&pair) && shares_pauses(&pair, &first->reception->symbols) &&
+                             (first->reception->sure || find_doubts(first, &doubts)));
+    if (*follows && !copy_reception(reception, first->reception)) {
         return false;
     }
-    const tk_span other = doubts.count > 0 ? aligned(span, &first->span) : *span;
-    for (size_t i = 0; *done && i < doubts.count; i++) {
+    tk_span other = *span;
+    other.time -= doubts.count > 0 ? (double)delay_between(span, &first->span, 0) / span->rate : 0;
+    for (size_t i = 0; *follows && i < doubts.count; i++) {
         if (!tk_patch_apply(&reader->patch, &reader->workspace, &other, &doubts.at[i], &reception->model,
                             &reception->symbols)) {
             return false;
         }
-        *done = reader->patch.outcome != TK_PATCH_MISMATCH;
+        *follows = reader->patch.outcome != TK_PATCH_MISMATCH;
     }
     return true;
 }

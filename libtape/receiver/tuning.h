@@ -73,8 +73,8 @@
 /* ---- A second channel (stereo.c) ---- */
 
 /* The channels are compared on so many samples at this spacing, which no file fits between. */
-#define STEREO_PROBE_SAMPLES ((size_t)256)
-#define STEREO_PROBE_SPACING_SECONDS 0.08
+#define STEREO_EXCERPT_SAMPLES ((size_t)256)
+#define STEREO_EXCERPT_SPACING_SECONDS 0.08
 
 /* Samples to each side: the 180 us by which a skewed head can delay one track. */
 #define STEREO_LAGS ((size_t)8)
@@ -82,8 +82,14 @@
 /* The share of its power that the first channel must explain. */
 #define STEREO_COHERENCE 0.7F
 
-/* A probe this far below the second channel's loudest is a pause, whose hiss is unrelated. */
+/* An excerpt this far below the second channel's loudest is a pause, whose hiss is unrelated. */
 #define STEREO_PAUSE_POWER_SHARE 0.01F
+
+/* If in a pause the second channel keeps this share of its power more than the first, that is a dropout. */
+#define STEREO_DROPOUT_POWER_SHARE 0.3F
+
+/* A delay is corrected if the correlation rises by this ratio. A tone fits several delays about equally. */
+#define STEREO_DELAY_GAIN 1.1F
 
 /* The first channel's doubts so near to a window's end are left to the neighbouring window. */
 #define STEREO_END_SECONDS 0.03

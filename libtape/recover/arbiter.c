@@ -124,6 +124,17 @@ tape_result tk_arbiter_add(tk_groups *candidates, tape_file *file, tape_error *e
     return tk_groups_insert(candidates, place, group) ? TAPE_OK : TK_OUT_OF_MEMORY(error);
 }
 
+void tk_arbiter_share(tk_groups *candidates, uint32_t channel, double begin, double end)
+{
+    for (size_t i = 0; i < candidates->count; i++) {
+        tk_group *group = candidates->at[i];
+        const double middle = (group->latest.begin + group->latest.end) / 2;
+        if (middle > begin && middle < end && (group->latest.channels & 1) != 0) {
+            tk_group_add_channel(group, channel);
+        }
+    }
+}
+
 /* Drops the rivals that the group beats, unless one beats it. */
 static bool prevails(tk_groups *candidates, const tk_group *group)
 {

@@ -15,4 +15,7 @@ tk_group *tk_arbiter_take(tk_groups *candidates, double horizon);
 /* Whether the file has so few good or clear bytes that it is probably noise or music. */
 bool tk_is_junk(const tape_file *file);
 
+/* The first channel's files between these times count as read on `channel` too. */
+void tk_arbiter_share(tk_groups *candidates, uint32_t channel, double begin, double end);
+
 #endif

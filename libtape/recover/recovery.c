@@ -10,7 +10,6 @@
 #include "recover/verdict/verdict.h"
 
 #include <math.h>
-#include <string.h>
 #include <tape/limits.h>
 
 /* Bytes of memory for the files that wait for later copies, unless further recordings follow. */
@@ -20,8 +19,7 @@ struct tk_recovery {
     tape_decoder_options options;
     bool begun;
     tk_channel *channels[TAPE_MAX_CHANNELS]; /* NULL for those that are not read */
-    tk_twin twins[TAPE_MAX_CHANNELS];
-    tk_symbols latest; /* of the first channel, if it has twins */
+    tk_twins twins;
     tk_shown_blocks history;
     tk_groups candidates;
     tk_pending pending;
@@ -52,9 +50,8 @@ static void destroy_channels(tk_recovery *recovery)
     for (size_t i = 0; i < TAPE_MAX_CHANNELS; i++) {
         tk_channel_destroy(recovery->channels[i]);
         recovery->channels[i] = NULL;
-        tk_twin_clear(&recovery->twins[i]);
     }
-    tk_symbols_clear(&recovery->latest);
+    tk_twins_clear(&recovery->twins);
 }
 
 void tk_recovery_destroy(tk_recovery *recovery)
@@ -204,45 +201,16 @@ static tape_result queue_winners(tk_recovery *recovery, double horizon, tape_err
     return result;
 }
 
-static void credit_twin(tk_recovery *recovery, uint32_t channel, tk_spared_time spared)
-{
-    for (size_t i = 0; i < recovery->candidates.count; i++) {
-        tk_group *group = recovery->candidates.at[i];
-        const double middle = (group->latest.begin + group->latest.end) / 2;
-        if (middle > spared.begin && middle < spared.end && (group->latest.channels & 1) != 0) {
-            tk_group_add_channel(group, channel);
-        }
-    }
-}
-
-static tape_result push_to_readers(tk_recovery *recovery, uint32_t channel, const tk_symbol *symbols,
-                                   size_t count, tape_error *error)
-{
-    tk_channel *const *channels = recovery->channels;
-    tk_symbols *latest = &recovery->latest;
-    if (channel == 0 || channels[0] == NULL || count == 0) {
-        latest->count = 0;
-        if (channel == 0 && channels[1] != NULL && !tk_symbols_append(latest, symbols, count)) {
-            return TK_OUT_OF_MEMORY(error);
-        }
-        return tk_channel_push(channels[channel], symbols, count, error);
-    }
-    const bool repeats =
-        count == latest->count && memcmp((const void *)symbols, latest->at, count * sizeof *symbols) == 0;
-    tk_spared_time spared = {0};
-    const tape_result result = tk_twin_push(&recovery->twins[channel], channels[channel], channels[0],
-                                            symbols, count, repeats, &spared, error);
-    credit_twin(recovery, channel, spared);
-    return result;
-}
-
 tape_result tk_recovery_push(tk_recovery *recovery, uint32_t channel, const tk_symbol *symbols, size_t count,
                              tape_error *error)
 {
     if (!tk_ledger_add_symbols(recovery->ledger, channel, symbols, count)) {
         return TK_OUT_OF_MEMORY(error);
     }
-    const tape_result result = push_to_readers(recovery, channel, symbols, count, error);
+    tk_spared_time spared = {0};
+    const tape_result result =
+        tk_twins_push(&recovery->twins, recovery->channels, channel, symbols, count, &spared, error);
+    tk_arbiter_share(&recovery->candidates, channel, spared.begin, spared.end);
     double horizon = INFINITY;
     for (size_t i = 0; i < TAPE_MAX_CHANNELS; i++) {
         if (recovery->channels[i] != NULL) {
@@ -264,8 +232,8 @@ static tape_result end_recording(tk_recovery *recovery, tape_error *error)
     for (uint32_t i = 0; result == TAPE_OK && i < TAPE_MAX_CHANNELS; i++) {
         if (recovery->channels[i] != NULL) {
             tk_spared_time spared = {0};
-            result = tk_twin_finish(&recovery->twins[i], recovery->channels[i], &spared, error);
-            credit_twin(recovery, i, spared);
+            result = tk_twins_finish(&recovery->twins, recovery->channels, i, &spared, error);
+            tk_arbiter_share(&recovery->candidates, i, spared.begin, spared.end);
             result = result == TAPE_OK ? tk_channel_finish(recovery->channels[i], error) : result;
         }
     }

@@ -37,9 +37,10 @@ static size_t last_pause(const tk_symbols *held, double horizon)
     return count;
 }
 
-tape_result tk_twin_push(tk_twin *twin, tk_channel *channel, const tk_channel *first,
-                         const tk_symbol *symbols, size_t count, bool repeats, tk_spared_time *spared,
-                         tape_error *error)
+/* `repeats` tells that these are the symbols that `first` has just had. */
+static tape_result push_to_twin(tk_twin *twin, tk_channel *channel, const tk_channel *first,
+                                const tk_symbol *symbols, size_t count, bool repeats, tk_spared_time *spared,
+                                tape_error *error)
 {
     tk_symbols *held = &twin->held;
     if (!tk_symbols_append(held, symbols, count)) {
@@ -63,13 +64,35 @@ tape_result tk_twin_push(tk_twin *twin, tk_channel *channel, const tk_channel *f
     return result;
 }
 
-tape_result tk_twin_finish(tk_twin *twin, tk_channel *channel, tk_spared_time *spared, tape_error *error)
+tape_result tk_twins_push(tk_twins *twins, tk_channel *const *channels, uint32_t number,
+                          const tk_symbol *symbols, size_t count, tk_spared_time *spared, tape_error *error)
 {
-    return release(twin, channel, twin->held.count, spared, error);
+    tk_symbols *latest = &twins->latest;
+    if (number == 0 || channels[0] == NULL || count == 0) {
+        latest->count = 0;
+        if (number == 0 && channels[1] != NULL && !tk_symbols_append(latest, symbols, count)) {
+            return TK_OUT_OF_MEMORY(error);
+        }
+        return tk_channel_push(channels[number], symbols, count, error);
+    }
+    const bool repeats =
+        count == latest->count && memcmp((const void *)symbols, latest->at, count * sizeof *symbols) == 0;
+    return push_to_twin(&twins->of_channel[number], channels[number], channels[0], symbols, count, repeats,
+                        spared, error);
 }
 
-void tk_twin_clear(tk_twin *twin)
+tape_result tk_twins_finish(tk_twins *twins, tk_channel *const *channels, uint32_t number,
+                            tk_spared_time *spared, tape_error *error)
 {
-    tk_symbols_clear(&twin->held);
-    *twin = (tk_twin){0};
+    tk_twin *twin = &twins->of_channel[number];
+    return release(twin, channels[number], twin->held.count, spared, error);
+}
+
+void tk_twins_clear(tk_twins *twins)
+{
+    tk_symbols_clear(&twins->latest);
+    for (size_t i = 0; i < TAPE_MAX_CHANNELS; i++) {
+        tk_symbols_clear(&twins->of_channel[i].held);
+    }
+    *twins = (tk_twins){0};
 }

@@ -161,6 +161,67 @@ START_TEST(channels_mend_each_other)
 }
 END_TEST
 
+/* Both tracks of one pass: the right one is late, inverted, and has hiss of its own. */
+static void capture_tracks(const tape_file *file, float hiss, wear_audio tracks[2])
+{
+    const size_t delay = 5;
+    dice d = {9};
+    tracks[0] = capture(file, 2, 1.0, 0);
+    tracks[1] = capture(file, 2, 1.0, 0);
+    for (size_t i = tracks[0].frames; i-- > delay;) {
+        tracks[1].samples[i] = -tracks[0].samples[i - delay] + hiss * (float)dice_normal(&d);
+        tracks[0].samples[i] += hiss * (float)dice_normal(&d);
+    }
+}
+
+static tape_status status_alone(wear_audio track)
+{
+    const size_t size = track.frames * sizeof *track.samples;
+    wear_audio copy = track;
+    copy.samples = malloc(size);
+    ck_assert_ptr_nonnull(copy.samples);
+    memcpy(copy.samples, track.samples, size);
+    tape_decoder *decoder = decode_stereo(copy, (wear_audio){0}, NULL);
+    const tape_file *file = tape_file_list_at(tape_decoder_files(decoder), 0);
+    const tape_status status = file != NULL ? file->info.status : TAPE_STATUS_DAMAGED;
+    tape_decoder_destroy(decoder);
+    return status;
+}
+
+/* The holes are so short that the channels stay coherent, and only those moments of the second are read. */
+START_TEST(coherent_channels_fill_each_others_short_holes)
+{
+    tape_file *truth = make_file(formats[_i], 8);
+    wear_audio tracks[2];
+    capture_tracks(truth, 0.002F, tracks);
+    const double end = (double)tracks[0].frames / RATE - WEAR_LEAD_SECONDS;
+    for (size_t i = 0; i < 2; i++) {
+        wear_cut_hole(&tracks[i], end - 0.41 - 0.3 * (double)i, 0.012);
+        ck_assert(!tape_status_is_whole(status_alone(tracks[i])));
+    }
+    tape_decoder *decoder = decode_stereo(tracks[0], tracks[1], NULL);
+    const tape_file *file = tape_file_list_at(tape_decoder_files(decoder), 0);
+    ck_assert(file != NULL && tape_status_is_whole(file->info.status) && tk_files_mean_the_same(file, truth));
+    tape_decoder_destroy(decoder);
+    tape_file_destroy(truth);
+}
+END_TEST
+
+START_TEST(two_hissing_channels_are_read_together)
+{
+    tape_file *truth = make_file("supertape", 8);
+    wear_audio tracks[2];
+    capture_tracks(truth, 0.32F, tracks);
+    ck_assert(!tape_status_is_whole(status_alone(tracks[0])) &&
+              !tape_status_is_whole(status_alone(tracks[1])));
+    tape_decoder *decoder = decode_stereo(tracks[0], tracks[1], NULL);
+    const tape_file *file = tape_file_list_at(tape_decoder_files(decoder), 0);
+    ck_assert(file != NULL && tape_status_is_whole(file->info.status) && tk_files_mean_the_same(file, truth));
+    tape_decoder_destroy(decoder);
+    tape_file_destroy(truth);
+}
+END_TEST
+
 /* The second channel is not read while it repeats the first, which here it does until the last moment. */
 START_TEST(a_twin_channel_is_read_from_the_start_of_the_file_in_which_it_is_needed)
 {
@@ -265,6 +326,8 @@ Suite *test_suite(void)
     tcase_add_loop_test(copies, a_twin_channel_is_read_from_the_start_of_the_file_in_which_it_is_needed, 0,
                         FORMAT_COUNT);
     tcase_add_test(copies, a_dead_channel_does_no_harm);
+    tcase_add_loop_test(copies, coherent_channels_fill_each_others_short_holes, 0, FORMAT_COUNT);
+    tcase_add_test(copies, two_hissing_channels_are_read_together);
     tcase_add_test(copies, dual_mono_shows_everything_once);
     tcase_add_loop_test(copies, each_channel_may_hold_its_own_program, 0, 2);
     tcase_add_test(copies, a_rewind_completes_a_file_that_had_ended);
