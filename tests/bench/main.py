@@ -200,7 +200,8 @@ def make_parser() -> tuple[ArgumentParser, list[str]]:
     add_scoring(add_table("unworn", run_unworn, "every reference signal from a good tape"), references(), [0], 100)
     for name, summary in (("gauntlet", "files recovered after one kind of wear"),
                           ("shoebox", "files recovered from an old cassette with one mishap"),
-                          ("replay", "files recovered from what a real cassette did")):
+                          ("replay", "files recovered from what a real cassette did"),
+                          ("stereo", "files recovered from two tracks with faults of their own")):
         table = add_table(name, run_suite, summary)
         add_scoring(table, SUITES[name].signals, MANUAL_SEEDS, 0)
         add_choice(table, "--traits", SUITES[name].ladders, SUITES[name].ladders)
