@@ -79,22 +79,26 @@ static bool shares_pause(const channel_pair *pair, double begin, double end)
     return other < first + STEREO_DROPOUT_POWER_SHARE;
 }
 
-/* A dropout with sharp ends passes for a pause, and may lie between two excerpts. So the channels are also
- * compared on each side of every run of symbols. */
+/* A dropout can pass for a pause, and lie between two excerpts. So the channels are also compared where the
+ * first one's sure symbols stop, and where they start again. */
 static bool shares_pauses(const channel_pair *pair, const tk_symbols *list)
 {
     const double reach = STEREO_EXCERPT_SAMPLES / pair->first->rate;
+    const double earliest = pair->first->time + STEREO_END_SECONDS;
+    const double latest = tk_span_end(pair->first) - STEREO_END_SECONDS;
     bool shared = true;
-    for (size_t next = 0; shared && next < list->count;) {
-        const size_t first = next;
-        while (next < list->count && list->at[next++].kind != TK_SYMBOL_BREAK) {
+    for (size_t i = 0; shared && i <= list->count; i++) {
+        const double begin = i > 0 ? list->at[i - 1].time : -INFINITY;
+        while (i < list->count && tk_is_weak_data(&list->at[i], AMPLE_SEARCH_LLR)) {
+            i++;
         }
-        const double before = first > 0 ? list->at[first - 1].time : -INFINITY;
-        const double begin = list->at[first].time;
-        const double end = list->at[next - 1].time;
-        const double after = next < list->count ? list->at[next].time : INFINITY;
-        shared = shares_pause(pair, fmax(before, begin - reach), begin) &&
-                 shares_pause(pair, end, fmin(after, end + reach));
+        const double end = i < list->count ? list->at[i].time : INFINITY;
+        shared =
+            (begin < earliest || begin > latest || shares_pause(pair, begin, fmin(begin + reach, end))) &&
+            (end < earliest || end > latest || shares_pause(pair, fmax(end - reach, begin), end));
+        while (i + 1 < list->count && !tk_is_weak_data(&list->at[i + 1], AMPLE_SEARCH_LLR)) {
+            i++;
+        }
     }
     return shared;
 }
@@ -169,8 +173,8 @@ bool tk_stereo_follow(tk_window_reader *reader, const tk_span *span, const tk_fi
         memcmp((const void *)span->samples, first->span.samples, span->count * sizeof(float)) == 0;
     tk_thin_spans doubts = {0};
     channel_pair pair = {.first = &first->span, .other = span};
-    *follows = identical || (is_coherent(&pair) && shares_pauses(&pair, &first->reception->symbols) &&
-                             (first->reception->sure || find_doubts(first, &doubts)));
+    *follows = identical || (is_coherent(&pair) && (first->reception->sure || find_doubts(first, &doubts)) &&
+                             shares_pauses(&pair, &first->reception->symbols));
     if (*follows && !copy_reception(reception, first->reception)) {
         return false;
     }

@@ -91,7 +91,7 @@
 /* A delay is corrected if the correlation rises by this ratio. A tone fits several delays about equally. */
 #define STEREO_DELAY_GAIN 1.1F
 
-/* The first channel's doubts so near to a window's end are left to the neighbouring window. */
+/* The first channel's doubts and pauses so near to a window's end are left to the neighbouring window. */
 #define STEREO_END_SECONDS 0.03
 
 /* ---- Handover between windows (splicer.c) ---- */
