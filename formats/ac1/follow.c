@@ -5,9 +5,6 @@
 #include "framing/collect.h"
 #include "framing/extract.h"
 
-#define RUN_ON_CELLS 48
-#define LEAD_IN_CHANGES 2 /* of sign, at a joint with a lead-in */
-
 void tk_ac1_add_block(tk_ac1_state *reader, tk_block *block, int64_t begin, int64_t end)
 {
     tk_framer *framer = &reader->framer;
@@ -16,19 +13,6 @@ void tk_ac1_add_block(tk_ac1_state *reader, tk_block *block, int64_t begin, int6
     reader->gap_bytes = 0;
     tk_collect_add(framer, block,
                    block->info.role != TAPE_BLOCK_TRAILER ? tk_track_cell(&framer->track, begin, end) : 0);
-}
-
-/* Whether data goes on behind the end mark without a pause. It may then have taken the place of the start
- * address, which has no checksum. A lead-in is not held against it, since files may follow each other at
- * once. */
-static bool runs_into_data(const tk_track *track, int64_t end)
-{
-    int changes = 0;
-    for (int64_t i = end + 1; i < end + RUN_ON_CELLS; i++) {
-        changes += (tk_track_at(track, i).llr > 0) != (tk_track_at(track, i - 1).llr > 0);
-    }
-    return changes > LEAD_IN_CHANGES &&
-           tk_track_clear_count(track, end, end + RUN_ON_CELLS) >= RUN_ON_CELLS - 1;
 }
 
 static void read_end(tk_ac1_state *reader, const tk_ac1_extent *after)
@@ -41,9 +25,7 @@ static void read_end(tk_ac1_state *reader, const tk_ac1_extent *after)
         return;
     }
     tk_extract_set_known(framer, &block, 0, AC1_MARKS_END, TK_LLR_MAX);
-    if (tk_extract_assess(framer, &block) && runs_into_data(&framer->track, framer->at)) {
-        tk_block_doubt_seam(&block);
-    }
+    tk_extract_assess(framer, &block);
     framer->file->end_seen = true;
     tk_ac1_add_block(reader, &block, after->end, framer->at);
     tk_framer_close_file(framer);
@@ -88,6 +70,9 @@ bool tk_ac1_follow(tk_ac1_state *reader)
     head.address = as_expected ? reader->next_address : head.address;
     const tk_ac1_extent extent = tk_ac1_measure(track, marker, head, reader->polarity);
     const bool successor_seen = extent.evidence > AC1_BYTE_SEEN;
+    /* Only a next block's address can outweigh a clear length. The sum does not cover it. */
+    const bool resized = extent.size != head.size && extent.at_end &&
+                         tk_track_clear_count(track, marker + 8, marker + 16) == 8;
     head.size = extent.size;
     /* A slip in a block that is clear up to its checksum lies in the head of the next one. */
     const bool clear = tk_track_clear_count(track, marker, extent.end - 16) == extent.end - 16 - marker;
@@ -105,6 +90,9 @@ bool tk_ac1_follow(tk_ac1_state *reader)
         (hollow || extent.evidence < 3 * AC1_BYTE_SEEN)) {
         tk_block_clear(&block);
         return true;
+    }
+    if (resized && tk_block_is_whole(&block)) {
+        tk_block_doubt_seam(&block);
     }
     reader->next_address = head.size == AC1_FULL ? (head.address + AC1_FULL) % TK_ADDRESS_SPACE : TAPE_NONE;
     framer->at =

@@ -1,6 +1,7 @@
 #include "framing/collect.h"
 
 #include "core/base.h"
+#include "core/line_code.h"
 #include "framing/assemble.h"
 #include "framing/gap.h"
 
@@ -8,7 +9,9 @@
 #include <string.h>
 #include <tape/limits.h>
 
-#define REREAD_SHARE 4 /* one in so many bytes of a damaged block must recur, zeros aside */
+#define RATE_CELLS ((int64_t)64) /* over which a rate is measured */
+#define WOW_RATIO 1.7            /* of two rates, which no wow reaches that leaves a block readable */
+#define REREAD_SHARE 4           /* one in so many bytes of a damaged block must recur, zeros aside */
 
 bool tk_collect_is_reread(const tk_framer *framer, const tk_block *block, int32_t slot)
 {
@@ -43,12 +46,28 @@ void tk_collect_open(tk_framer *framer, double begin, bool start_seen)
     framer->deadline = tk_track_time(&framer->track, framer->at) + TK_TIMEOUT_SECONDS;
 }
 
+/* Whether the block runs into a signal of another rate, whose cells may meet its checksum by chance. */
+static bool changes_rate(const tk_framer *framer, const tk_block *block)
+{
+    const int64_t begin = block->first_cell;
+    const int64_t end = begin + block->cell_count;
+    if ((tk_edge_coded_kinds() >> framer->rules->trigger_kind & 1) == 0 || end - begin < 2 * RATE_CELLS) {
+        return false;
+    }
+    const double ratio = tk_track_cell(&framer->track, begin, begin + RATE_CELLS) /
+                         tk_track_cell(&framer->track, end - 1 - RATE_CELLS, end - 1);
+    return ratio > WOW_RATIO || ratio < 1 / WOW_RATIO;
+}
+
 void tk_collect_add(tk_framer *framer, tk_block *block, double cell)
 {
     tape_file *file = framer->file;
     if (framer->failed || file == NULL) {
         tk_block_clear(block);
         return;
+    }
+    if (tk_block_is_whole(block) && changes_rate(framer, block)) {
+        tk_block_doubt_seam(block);
     }
     /* A damaged block may have been cut short or run into another signal. */
     const double weight = tk_block_is_whole(block) ? 1.0 : 0.01;

@@ -23,6 +23,9 @@
 #define LIKELY_MARK 2.5F
 #define POSSIBLE_MARK (-1.0F)
 
+/* Before a mark with a wrong bit. A shorter tone may be any other signal, and the mark a letter. */
+#define LEAST_LEADER_SECONDS 0.5
+
 /* Nats. Without an idle line behind it, an end mark might be a misread letter before a dropout. */
 #define LONE_MARK_LLR 12.0F
 
@@ -34,9 +37,6 @@
 #define BURST_FRAMES 4
 #define BURST_LLR 7.0F
 #define BURST_SHARE 0.5F
-
-/* A writer whose pace changes more often than this in a block has no steady one. */
-#define MOST_JOINTS 4
 
 /* Seconds from one block of a data file to the next, which has a leader and a trailer of 5 s each. */
 #define LONGEST_DATA_PAUSE 20.0
@@ -138,25 +138,11 @@ static bool is_end_mark(const basicode_reader *reader, int64_t index)
            count_frames(reader, index + BASICODE_CLOSING, LONGEST_DROPOUT).text < TEXT_SAMPLE / 2;
 }
 
-/* Whether the frame comes early or late by a bit or more, which is no slip of the clock. */
-static bool is_out_of_step(const basicode_reader *reader, int64_t index)
-{
-    const tk_frame *frame = frame_at(reader, index);
-    const tk_frame *before = frame_at(reader, index - 1);
-    const int64_t gap = frame->cell - before->cell - KANSAS_FRAME_CELLS;
-    return !frame->idle && !before->idle &&
-           llabs(gap - reader->serial.deframer.usual_gap) >= KANSAS_BIT_CELLS;
-}
-
 /* Where a steady writer falls out of step, a sound card may have lost or repeated whole bytes. No length
  * tells of that, and the XOR misses it once in 128 times, and always for two equal bytes. */
 static bool has_joint(const basicode_reader *reader, int64_t end)
 {
-    int joints = 0;
-    for (int64_t i = reader->begin + BASICODE_TEXT + 1; i <= end - BASICODE_CLOSING; i++) {
-        joints += is_out_of_step(reader, i);
-    }
-    return joints > 0 && joints <= MOST_JOINTS;
+    return tk_serial_has_joint(&reader->serial, reader->begin + BASICODE_TEXT, end - BASICODE_CLOSING + 1);
 }
 
 /* Makes up for the bytes that dropouts have added to a data block or taken from it, at its weakest place. */
@@ -282,10 +268,12 @@ static void end_block(basicode_reader *reader, int64_t end, bool end_seen)
 static void begin_block(basicode_reader *reader, int64_t index, uint8_t mark)
 {
     reader->in_block = true;
-    reader->marked = mark != 0;
     reader->is_data = mark == BASICODE_BEGINS_DATA;
     reader->begin = reader->last_clear = index;
     reader->lead_begin = tk_serial_lead_begin(&reader->serial, index);
+    const tk_frame *frame = frame_at(reader, index);
+    reader->marked = mark != 0 && (tk_frame_evidence(frame, mark) > LIKELY_MARK ||
+                                   frame->begin - reader->lead_begin > LEAST_LEADER_SECONDS);
 }
 
 static void step(tk_serial_reader *serial)

@@ -157,6 +157,13 @@ static bool continues_file(const nascom_reader *reader, int64_t begin, const uin
            fabs(passed - blocks) < PACE_PITCHES + PACE_SHARE * (blocks - 1);
 }
 
+/* Bytes that came twice push the sum out among the zeros behind the block. */
+static bool is_overrun(const nascom_reader *reader, int64_t end)
+{
+    return count_clear(reader, end, end + 1, false) > 0 &&
+           count_clear(reader, end + 1, end + 1 + NASCOM_TRAILER, true) == NASCOM_TRAILER;
+}
+
 /* Adds the block at `begin`. If `confirmed`, its neighbour vouches for the header's address and number. */
 static void add_block(nascom_reader *reader, int64_t begin, const uint8_t *header, bool confirmed)
 {
@@ -190,6 +197,10 @@ static void add_block(nascom_reader *reader, int64_t begin, const uint8_t *heade
     if (tk_block_is_whole(&block) && block_size(&block) != size) {
         block.info.status = TAPE_STATUS_DOUBTFUL;
         block.info.cause = TAPE_CAUSE_CLICK;
+    } else if (tk_block_is_whole(&block) &&
+               (tk_serial_has_joint(serial, begin + NASCOM_DATA, end) || is_overrun(reader, end))) {
+        tk_block_doubt_seam(
+            &block); /* the sum holds by chance once in 256 times, and more often among zeros */
     }
     block.slot = NASCOM_LAST_SLOT - header[NASCOM_NUMBER];
     reader->begin = begin;

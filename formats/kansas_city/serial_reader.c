@@ -7,6 +7,9 @@
 #include <stdlib.h>
 #include <string.h>
 
+/* A writer whose pace changes more often than this in a block has no steady one. */
+#define MOST_JOINTS 4
+
 #define FORGET_AT_LEAST 1024 /* frames, so that moving the rest costs little */
 #define IDLE_HOLE_CELLS 1200 /* that a dropout may take from an idle line */
 #define MOST_BIT_EVIDENCE 0.69F
@@ -71,6 +74,24 @@ bool tk_serial_extract(tk_serial_reader *reader, int64_t begin, int64_t end, siz
     }
     tk_extract_decide(&reader->framer, block);
     return true;
+}
+
+/* Whether the frame comes early or late by a bit or more, which is no slip of the clock. */
+static bool is_out_of_step(const tk_serial_reader *reader, int64_t index)
+{
+    const tk_frame *frame = tk_serial_frame(reader, index);
+    const tk_frame *before = tk_serial_frame(reader, index - 1);
+    const int64_t gap = frame->cell - before->cell - KANSAS_FRAME_CELLS;
+    return !frame->idle && !before->idle && llabs(gap - reader->deframer.usual_gap) >= KANSAS_BIT_CELLS;
+}
+
+bool tk_serial_has_joint(const tk_serial_reader *reader, int64_t begin, int64_t end)
+{
+    int joints = 0;
+    for (int64_t i = begin + 1; i < end; i++) {
+        joints += is_out_of_step(reader, i);
+    }
+    return joints > 0 && joints <= MOST_JOINTS;
 }
 
 double tk_serial_bit_seconds(const tk_serial_reader *reader, int64_t begin, int64_t end)

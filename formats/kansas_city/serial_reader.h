@@ -69,6 +69,9 @@ double tk_serial_lead_begin(const tk_serial_reader *reader, int64_t index);
  * Bytes beyond those are erased. */
 bool tk_serial_extract(tk_serial_reader *reader, int64_t begin, int64_t end, size_t size, tk_block *block);
 
+/* Whether the frames from `begin` to `end` keep a steady pace except in a few places. */
+bool tk_serial_has_joint(const tk_serial_reader *reader, int64_t begin, int64_t end);
+
 /* The mean length of a bit in those frames, in seconds. */
 double tk_serial_bit_seconds(const tk_serial_reader *reader, int64_t begin, int64_t end);
 

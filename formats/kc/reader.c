@@ -207,6 +207,10 @@ static int32_t slot_for_odd_number(kc_reader *reader, tk_block *block, int32_t d
     const int32_t jump = (block->info.bytes[0] - reader->number + INT8_MAX + 256) % 256 - INT8_MAX;
     const bool after_end = reader->number == KC_LAST_NUMBER;
     if (jump == 0 && !tk_block_is_whole(tk_block_in_slot(framer->file, framer->slot, 0))) {
+        /* A Z9001's block 01 has the number of a header of CAOS, but not its lead-in. */
+        if (framer->file->info.block_count == 1 && !tk_collect_is_reread(framer, block, framer->slot)) {
+            framer->file->start_seen = false;
+        }
         return framer->slot;
     }
     if ((jump < 0 || (jump == 0 && paused)) && !after_end) {
@@ -214,6 +218,10 @@ static int32_t slot_for_odd_number(kc_reader *reader, tk_block *block, int32_t d
         if (tk_collect_is_reread(framer, block, framer->slot + jump)) {
             return framer->slot + jump;
         }
+    }
+    /* The number of a damaged block may be a guess by time, which a rewind leaves too high. */
+    if (jump < 0 && !after_end && !tk_block_is_whole(tk_block_in_slot(framer->file, framer->slot, 0))) {
+        return TAPE_NONE;
     }
     if (paused) {
         return jump > 0 && jump <= distance + 1 + distance / 8 && !after_end ? framer->slot + jump

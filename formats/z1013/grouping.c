@@ -9,7 +9,6 @@
 
 #define LEAST_ON_TIME 2 /* short lead-ins at their places, for a file without a whole block or a header */
 #define NOTE_CHANGES 2  /* from byte to byte, where one note follows another */
-#define RATE_RANGE 1.4  /* a block whose rate is further from its file's is of another */
 #define WORN_LEAD_IN_EDGES 50 /* by which wow and noise put the count of a long lead-in off */
 #define EXPORT_SLACK_SECONDS 0.02
 #define ERASED_SECONDS 0.15 /* the least gap that the erase head leaves behind a new save */
@@ -208,8 +207,9 @@ static void heed_surplus(const tk_z1013_grouping *grouping, tk_framer *framer)
 {
     tk_block *first = &framer->file->blocks[1];
     const tk_gap *gap = &first->gap;
-    const bool flawless = gap->weak * tk_collect_cell(framer) < ERASED_SECONDS &&
-                          is_whole_lead_in(gap->cells - gap->pause, grouping->header.lead_in);
+    const bool flawless =
+        gap->weak * tk_collect_cell(framer) < ERASED_SECONDS &&
+        llabs((gap->cells - gap->pause) / 2 - (int64_t)grouping->header.lead_in) <= WORN_LEAD_IN_EDGES;
     if (!flawless && tk_block_is_whole(first)) {
         tk_block_doubt_seam(first);
         framer->failed =
@@ -244,7 +244,8 @@ tape_block_role tk_z1013_group(tk_z1013_grouping *grouping, tk_framer *framer, t
         framer->file->end_seen = is_whole_lead_in(seen->lead_cells, Z1013_LONG_LEAD_IN) ||
                                  is_whole_lead_in(seen->lead_cells, Z1013_HEADERSAVE_LEAD_IN);
     }
-    if (whole && framer->file != NULL && fabs(log(seen->cell / tk_collect_cell(framer))) > log(RATE_RANGE)) {
+    if (whole && framer->file != NULL &&
+        fabs(log(seen->cell / tk_collect_cell(framer))) > log(Z1013_RATE_RANGE)) {
         tk_framer_close_file(framer);
     }
     if (framer->file != NULL && grouping->header.size == 0 && seen->lead_cells < Z1013_LONG_LEAD_CELLS) {

@@ -8,6 +8,7 @@
 #define Z1013_LONG_LEAD_CELLS 120  /* from so many on, a lead-in is no short one */
 #define Z1013_STRAY_CELLS 16       /* that a click or the edge of a signal may add or take */
 #define Z1013_ADJACENT_SECONDS 1.0 /* for which a routine may rest between its header and its data */
+#define Z1013_RATE_RANGE 1.4       /* rates that are further apart are not of one save */
 #define Z1013_PRINTING_SECONDS 0.05
 
 /* What the signal does behind a block. */
@@ -15,7 +16,7 @@ typedef enum tk_z1013_sequel {
     TK_Z1013_UNCLEAR,
     TK_Z1013_ENDS,       /* silence, or a pause and another file */
     TK_Z1013_STOPS,      /* the recording stops with the block's last bit */
-    TK_Z1013_NEXT_BLOCK, /* a short lead-in, and more data */
+    TK_Z1013_NEXT_BLOCK, /* a short lead-in in its place, and more data */
     TK_Z1013_ABUTS       /* a long lead-in, at once */
 } tk_z1013_sequel;
 

@@ -11,6 +11,7 @@
 #define LOOK_AHEAD (2 * Z1013_BLOCK_CELLS + 2 * (int64_t)Z1013_SPACING)
 #define LAST_CELLS 4      /* of a block; if none is clear, the signal broke off in it */
 #define UNEVEN_CELLS 0.25 /* by which an interval of a lead-in may be off */
+#define CLICK_STRAYS 2    /* cells out of rhythm from one wrong decision */
 #define EXPORT_SLACK_CELLS 3
 #define RINGING_SHARE 0.5F /* of a block's LLRs, which what rings on behind it does not reach */
 
@@ -67,8 +68,19 @@ static int64_t count_data_cells(const tk_track *track, int64_t begin, int64_t en
     return tk_track_clear_count(track, begin, end) - count_lead_edges(track, begin, end);
 }
 
+/* Whether the next lead-in begins too early for a first block that has no weak place to slip in. A joint has
+ * then taken some of its first cells, and a sum of words hardly minds the shift. */
+static bool is_shifted(const tk_track *track, const tk_block *block)
+{
+    const int64_t end = block->first_cell + Z1013_BLOCK_CELLS;
+    const int64_t last = end - Z1013_LEAST_LEAD;
+    return block->info.status == TAPE_STATUS_REPAIRED && tk_z1013_find_lead_in(track, last, end + 1) <= end &&
+           tk_track_clear_count(track, block->first_cell, last) == last - block->first_cell;
+}
+
 /* Whether the long lead-in before a block is that block's own. Lost samples, or a save that broke off, can
- * join it to the short lead-in of a later block, but not without a flaw in its last cells. */
+ * join it to the short lead-in of a later block, but not without a flaw in its last cells or a change of
+ * rate. */
 static bool lead_in_is_own(const z1013_reader *reader, const tk_block *block, int64_t lead_cells)
 {
     const tk_track *track = &reader->framer.track;
@@ -76,15 +88,19 @@ static bool lead_in_is_own(const z1013_reader *reader, const tk_block *block, in
     const double cell = tk_track_cell(track, end - Z1013_LONG_LEAD_CELLS, end);
     const int64_t begin = end - 2 * (int64_t)Z1013_SPACING - Z1013_STRAY_CELLS;
     int64_t others = 0;
-    bool even = true;
+    bool even = !is_shifted(track, block);
     for (int64_t i = end; i > begin; i -= 2) {
         const double interval = tk_track_time(track, i) - tk_track_time(track, i - 2);
         others += !tk_z1013_is_lead(track, i);
         even = even && tk_z1013_is_lead(track, i) && fabs(interval / cell - 2) < UNEVEN_CELLS;
     }
     const int64_t off = llabs(lead_cells - 2 * (int64_t)Z1013_LONG_LEAD_IN);
-    return even || (off <= Z1013_STRAY_CELLS && count_data_cells(track, begin, end) <= Z1013_STRAY_CELLS) ||
-           (off < Z1013_BLOCK_CELLS / 2 && others <= Z1013_STRAY_CELLS / 4);
+    const double seconds = block->info.begin - reader->run.begin_time;
+    const double slowness =
+        seconds / (double)lead_cells / tk_track_cell(track, end + 2, end + 2 + Z1013_BLOCK_CELLS);
+    return fabs(log(slowness)) < log(Z1013_RATE_RANGE) &&
+           (even || (off <= Z1013_STRAY_CELLS && count_data_cells(track, begin, end) <= Z1013_STRAY_CELLS) ||
+            (off < Z1013_BLOCK_CELLS / 2 && others <= Z1013_STRAY_CELLS / 4));
 }
 
 /* Whether the signal lasts to the end of a block. Only its last edge may be absent, and in a worn block a
@@ -112,8 +128,9 @@ static bool leads_on_at_once(const tk_track *track, int64_t end)
     return edges > 1;
 }
 
-static tk_z1013_sequel find_sequel(const tk_framer *framer, int64_t end)
+static tk_z1013_sequel find_sequel(const z1013_reader *reader, int64_t end)
 {
+    const tk_framer *framer = &reader->framer;
     const tk_track *track = &framer->track;
     const int64_t until = end + Z1013_BLOCK_CELLS + Z1013_SPACING;
     const int64_t leads = count_lead_edges(track, end + 1, until);
@@ -126,20 +143,30 @@ static tk_z1013_sequel find_sequel(const tk_framer *framer, int64_t end)
     if (leads > Z1013_LONG_LEAD_CELLS / 2 && cells < LAST_CELLS / 2) {
         return at_once ? TK_Z1013_ABUTS : TK_Z1013_ENDS;
     }
-    const bool has_lead_in = at_once || leads >= Z1013_LEAST_LEAD / 2;
     if (cells >= Z1013_STRAY_CELLS) {
-        return has_lead_in ? TK_Z1013_NEXT_BLOCK : TK_Z1013_UNCLEAR;
+        const int64_t in_place =
+            count_lead_edges(track, end + 1, end + reader->grouping.spacing + PRINTING_CELLS);
+        return in_place >= Z1013_SHORT_LEAD_IN - 1 ? TK_Z1013_NEXT_BLOCK : TK_Z1013_UNCLEAR;
     }
-    return has_lead_in ? TK_Z1013_UNCLEAR : TK_Z1013_ENDS;
+    return at_once || leads >= Z1013_LEAST_LEAD / 2 ? TK_Z1013_UNCLEAR : TK_Z1013_ENDS;
 }
 
-/* Whether a block is only a stretch of a tone, which also fills the place of a lead-in beside it. */
+/* Whether the place of a short lead-in, from `begin` on, holds the same tone as the block beside it. */
+static bool holds_tone(const tk_track *track, int64_t begin)
+{
+    int strays = 0;
+    for (int64_t i = begin; i < begin + Z1013_SPACING; i++) {
+        strays += tk_track_breaks_rhythm(track, i);
+    }
+    return count_data_cells(track, begin, begin + Z1013_SPACING) > Z1013_STRAY_CELLS &&
+           strays <= CLICK_STRAYS;
+}
+
+/* Whether a block is only a stretch of a tone, such as another format's lead-in. */
 static bool is_part_of_tone(const tk_track *track, const tk_block *block, int64_t end)
 {
-    const int64_t begin = block->first_cell;
     return tk_z1013_is_blank(block) &&
-           (count_data_cells(track, begin - Z1013_SPACING, begin) > Z1013_STRAY_CELLS ||
-            count_data_cells(track, end + 1, end + Z1013_SPACING) > Z1013_STRAY_CELLS);
+           (holds_tone(track, block->first_cell - Z1013_SPACING) || holds_tone(track, end + 1));
 }
 
 static void add_block(z1013_reader *reader, tk_block *block, const tk_place *place, int64_t lead_cells)
@@ -152,7 +179,7 @@ static void add_block(z1013_reader *reader, tk_block *block, const tk_place *pla
         .lead_in_is_own = lead_cells >= Z1013_LONG_LEAD_CELLS && lead_in_is_own(reader, block, lead_cells),
         .on_time = lead_cells > 0 && llabs(place->begin - reader->predicted) < Z1013_LATE_CELLS,
         .cell = tk_track_cell(&framer->track, place->begin, end),
-        .sequel = reaches_end(&framer->track, block, end) ? find_sequel(framer, end) : TK_Z1013_UNCLEAR};
+        .sequel = reaches_end(&framer->track, block, end) ? find_sequel(reader, end) : TK_Z1013_UNCLEAR};
     const bool whole = tk_block_is_whole(block);
     if (whole && is_part_of_tone(&framer->track, block, end)) {
         tk_block_doubt_seam(block);
@@ -188,7 +215,7 @@ static int64_t read_block(z1013_reader *reader, int64_t begin, int64_t lead_cell
         (tk_block_is_whole(&block) && (lead_cells > 0 || !tk_z1013_is_blank(&block))) || lead_in < latest ||
         lead_cells >= Z1013_LONG_LEAD_CELLS ||
         (framer->file != NULL && (lead_cells > 0 || reader->grouping.header.size > 0 ||
-                                  find_sequel(framer, latest - Z1013_SPACING) == TK_Z1013_ENDS));
+                                  find_sequel(reader, latest - Z1013_SPACING) == TK_Z1013_ENDS));
     if (!confirmed) {
         tk_block_clear(&block);
         return 0;

@@ -142,8 +142,18 @@ static bool was_found(const tape_file_list *files, const save *source)
     return false;
 }
 
+/* Whether another block has all the bytes of `block` that lie in the stretch. */
+static bool has_same_bytes(const tape_block_info *other, const tape_block_info *block, const stretch *s)
+{
+    const double pace = (double)block->size / (block->end - block->begin);
+    const size_t first = (size_t)(fmax(0, s->from - block->begin) * pace);
+    const size_t end = tk_min_size(block->size, (size_t)((s->from + s->seconds - block->begin) * pace));
+    return end <= other->size &&
+           (first >= end || memcmp(other->bytes + first, block->bytes + first, end - first) == 0);
+}
+
 /* Whether the save's data at that time is in a file: in one that lies there, or in a whole copy of a save
- * that has the same block. */
+ * that has the same bytes in that block. */
 static bool is_accounted_for(const edit_list *side, const tape_file_list *files, const stretch *s,
                              double time, double offset)
 {
@@ -159,7 +169,7 @@ static bool is_accounted_for(const edit_list *side, const tape_file_list *files,
     }
     for (const save *other = side->saves; !found && other < side->saves + side->save_count; other++) {
         found = index < other->file->info.block_count && was_found(files, other) &&
-                tk_block_equals(&other->file->blocks[index], &saved->blocks[index]);
+                has_same_bytes(&other->file->blocks[index].info, &saved->blocks[index].info, s);
     }
     return found;
 }

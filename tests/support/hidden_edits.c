@@ -10,19 +10,23 @@
 
 /* A joint is in step if it is off the pace by no more than the writers' own jitter and a clock's slip. */
 #define IN_STEP_CELLS 8.0
+#define HEADER_IN_STEP_CELLS 38.0 /* a short lead-in more or less */
 #define KC_IN_STEP_CELLS 28.0
 #define VTAPE_LEAD_IN_SLACK_BITS 136.0 /* that a receiver may miss of a lead-in, and a byte */
 #define VTAPE_SHORTENED_BITS 320.0     /* by which the sync of a last frame is shorter */
 #define PLAIN_LEAD_IN_BITS 4055.0
 #define PLAIN_LEAD_IN_SLACK_BITS 144.0 /* half a block */
+#define CLICK_BITS 16.0
 #define UNCHECKED_END_BITS 32.0
 #define BASICODE_BYTE_BITS 11
-#define IN_PHASE_SHARE 0.2 /* of an interval */
+#define IN_PHASE_SHARE 0.2     /* of an interval */
+#define PAUSE_START_CELLS 18.0 /* behind a block, which may be a trailer or a click */
 #define DROPOUT_SECONDS 0.15
 
 /* A save may lack its last edge, and its fall into silence may pass for the first edge of a lead-in. */
 #define LAST_EDGE_BITS 1.0
 #define SECOND_LEAD_EDGE_BITS 4.2
+#define THIRD_LEAD_EDGE_BITS 6.3 /* a joint with another signal weakens the edge before it */
 #define WHOLE_LEAD_IN_SLACK_BITS 16.0
 
 const char *const hidden_edit_names[HIDDEN_KINDS] = {
@@ -77,6 +81,20 @@ static bool is_in_step(const stretch *a, double silence, const stretch *b)
     return in_step && !(a->source == b->source && fabs(stop + silence - b->from) < 1e-9);
 }
 
+/* Whether the silence stands between a block and a whole lead-in, where the format's writers may rest. */
+static bool rests_between_blocks(const stretch *a, double silence, const stretch *b)
+{
+    const tape_file *saved = a->source->file;
+    const double stop = a->from + a->seconds;
+    const size_t next = block_at(a->source, stop + in_step_seconds(a->source));
+    if (next == 0 || next == saved->info.block_count || !is_in_step(a, 0, b)) {
+        return false;
+    }
+    const tk_block *before = &saved->blocks[next - 1];
+    return stop < before->info.end + PAUSE_START_CELLS / saved->info.rate &&
+           silence <= saved->info.format->reader->pace(saved, before, before + 1).longest_pause;
+}
+
 /* Whether a BASICODE program, which has no length, goes on at the pace of its bytes. */
 static bool keeps_byte_pace(const stretch *a, double silence, const stretch *b)
 {
@@ -111,9 +129,18 @@ static bool is_behind_header(const save *source, double time)
            block_at(source, time) == 1 && time < block_begin(source, 1);
 }
 
-/* The header of one save goes on to the data of another, and the length of that lead-in is the writer's
- * choice. */
-static bool joins_header_to_data(const stretch *a, double silence, const stretch *b)
+/* Whether the lead-in behind the file's header is as long as the save's, but for a share of what is not
+ * heard. */
+static bool keeps_header_pace(const tape_file *saved, const tape_file *file, double silence)
+{
+    const double late = file->blocks[file->info.block_count > 1].info.begin - file->blocks[0].info.end -
+                        (saved->blocks[1].info.begin - saved->blocks[0].info.end);
+    return fabs(late) <= HEADER_IN_STEP_CELLS / file->info.rate + silence / 8;
+}
+
+/* The header of one save goes on to the data of another, at the pace or else by an unbroken lead-in, whose
+ * length is the writer's choice. */
+static bool joins_header_to_data(const stretch *a, double silence, const stretch *b, const tape_file *file)
 {
     const bool to_first_data =
         is_behind_header(b->source, b->from) ||
@@ -121,7 +148,7 @@ static bool joins_header_to_data(const stretch *a, double silence, const stretch
     return a->source != b->source &&
            a->source->file->info.format->reader == b->source->file->info.format->reader &&
            is_behind_header(a->source, a->from + a->seconds) && to_first_data &&
-           (silence < DROPOUT_SECONDS || is_in_step(a, silence, b));
+           (silence < DROPOUT_SECONDS || keeps_header_pace(a->source->file, file, silence));
 }
 
 /* How far the time is past the edge before it, as a share of that interval. */
@@ -134,20 +161,26 @@ static double phase_at(const save *source, double time)
     return (time - source->edges[next - 1]) / (source->edges[next] - source->edges[next - 1]);
 }
 
+/* Whether the file's lead-in is about as long as that of a plain save. */
+static bool has_plain_lead_in(const tape_file *file)
+{
+    const double bits = (file->blocks[0].info.begin - file->info.begin) * file->info.rate * file->info.speed *
+                        Z1013_RATE_FACTOR;
+    return fabs(bits - PLAIN_LEAD_IN_BITS) < PLAIN_LEAD_IN_SLACK_BITS;
+}
+
 /* A long lead-in goes on, in phase or at about its length, as the short one of a later block, which then
- * begins a file without a header. */
+ * begins a file without a header. The last bits of the block before may pass for a click. */
 static bool skips_first_blocks(const stretch *a, const stretch *b, const tape_file *file)
 {
     const double stop = a->from + a->seconds;
-    const size_t resumed = block_at(b->source, b->from);
-    const size_t next = block_at(a->source, stop);
-    const bool after_header = next == 1 && a->source->file->blocks[0].info.role == TAPE_BLOCK_HEADER;
-    return !file->info.format->info.has_name && (next == 0 || after_header) &&
-           stop < block_begin(a->source, next) && resumed < b->source->file->info.block_count &&
-           b->from < block_begin(b->source, resumed) &&
-           (fabs(remainder(phase_at(a->source, stop) - phase_at(b->source, b->from), 1)) < IN_PHASE_SHARE ||
-            fabs(stop - block_begin(a->source, next) - (b->from - block_begin(b->source, resumed))) <
-                PLAIN_LEAD_IN_SLACK_BITS / file->info.rate);
+    const size_t resumed = block_at(b->source, b->from + CLICK_BITS / file->info.rate);
+    const bool in_phase =
+        fabs(remainder(phase_at(a->source, stop) - phase_at(b->source, b->from), 1)) < IN_PHASE_SHARE;
+    return !file->info.format->info.has_name &&
+           (stop < block_begin(a->source, 0) || is_behind_header(a->source, stop)) &&
+           resumed < b->source->file->info.block_count && b->from < block_begin(b->source, resumed) &&
+           (in_phase || has_plain_lead_in(file));
 }
 
 /* A format without a length stops at the end of a block. Or it stops in the short lead-in behind it, and the
@@ -162,7 +195,7 @@ static bool stops_at_block(const stretch *s, const stretch *next)
         return false;
     }
     const double beyond = stop - s->source->file->blocks[lost - 1].info.end;
-    return beyond < SECOND_LEAD_EDGE_BITS * bit ||
+    return beyond < (next != NULL ? THIRD_LEAD_EDGE_BITS : SECOND_LEAD_EDGE_BITS) * bit ||
            (next != NULL && fabs(beyond - next->from) < WHOLE_LEAD_IN_SLACK_BITS * bit);
 }
 
@@ -178,13 +211,10 @@ static bool runs_on_from_unchecked_end(const stretch *s, const tape_file *file)
 /* The file has lost just its header, and what is left of the next lead-in is as long as a plain save's. */
 static bool looks_headerless(const stretch *s, const tape_file *file)
 {
-    const double lead_in = (file->blocks[0].info.begin - file->info.begin) * file->info.rate *
-                           file->info.speed * Z1013_RATE_FACTOR;
     const tape_file *saved = s->source->file;
     return saved->info.format != file->info.format && saved->info.block_count > 1 &&
            saved->blocks[0].info.role == TAPE_BLOCK_HEADER && block_at(s->source, s->from) <= 1 &&
-           tk_block_equals(&saved->blocks[1], &file->blocks[0]) &&
-           fabs(lead_in - PLAIN_LEAD_IN_BITS) < PLAIN_LEAD_IN_SLACK_BITS;
+           tk_block_equals(&saved->blocks[1], &file->blocks[0]) && has_plain_lead_in(file);
 }
 
 /* The number of a KC header, which its checksum does not cover, is all that tells two formats apart. */
@@ -213,9 +243,6 @@ static bool skips_kc_header(const stretch *a, double silence, const stretch *b, 
 
 static hidden_edit at_joint(const stretch *a, double silence, const stretch *b, const tape_file *file)
 {
-    if (joins_header_to_data(a, silence, b)) {
-        return HIDDEN_BEHIND_HEADER;
-    }
     if (skips_first_blocks(a, b, file) || skips_first_frames(a, b, file) ||
         skips_kc_header(a, silence, b, file)) {
         return HIDDEN_FIRST_BLOCKS;
@@ -223,7 +250,9 @@ static hidden_edit at_joint(const stretch *a, double silence, const stretch *b, 
     if (differs_in_first_number(a->source->file, file)) {
         return HIDDEN_UNGUARDED;
     }
-    return is_in_step(a, silence, b) || keeps_byte_pace(a, silence, b) ? HIDDEN_IN_STEP : HIDDEN_NONE;
+    return is_in_step(a, silence, b) || rests_between_blocks(a, silence, b) || keeps_byte_pace(a, silence, b)
+               ? HIDDEN_IN_STEP
+               : HIDDEN_NONE;
 }
 
 hidden_edit hidden_edit_in(const edit_list *side, const tape_file *file)
@@ -234,13 +263,16 @@ hidden_edit hidden_edit_in(const edit_list *side, const tape_file *file)
     hidden_edit at_a_joint = HIDDEN_NONE;
     double time = 0;
     double silence = 0;
+    double all_silence = 0; /* in the file so far */
     for (const stretch *s = side->stretches; s < side->stretches + side->count; time += s++->seconds) {
         if (s->source == NULL) {
             silence += s->seconds;
+            all_silence += time > begin ? s->seconds : 0;
             continue;
         }
         if (at_a_joint == HIDDEN_NONE && last != NULL && time >= begin && time - silence <= end) {
-            at_a_joint = at_joint(last, silence, s, file);
+            at_a_joint = joins_header_to_data(last, all_silence, s, file) ? HIDDEN_BEHIND_HEADER
+                                                                          : at_joint(last, silence, s, file);
         }
         const stretch *next = s + 1 < side->stretches + side->count && s[1].source != NULL ? s + 1 : NULL;
         const bool at_end = fabs(time + s->seconds - end) < 0.1;

@@ -214,15 +214,18 @@ START_TEST(a_jump_in_an_ac1_name_shows_in_the_gap_behind_it)
     clear_save(&save);
 }
 
-START_TEST(data_in_the_place_of_an_ac1_start_address_is_doubted)
+/* An older recording that was not quite erased is read as soon as the file ends. */
+START_TEST(data_right_behind_a_file_raises_no_doubt)
 {
-    saved save = save_version("ac1", 320, 1);
-    const double bit = 1.0 / save.file->info.rate;
+    saved save = save_version(numbered[_i], 320, 1);
+    saved old = save_version(numbered[_i], PROGRAM_BYTES, 2);
+    const tape_block_info *block = &old.file->blocks[3].info;
     stream side = {0};
-    splice(&side, &save.symbols, -INFINITY, save.file->info.end - 6 * bit);
-    splice(&side, &save.symbols, time_at(&save, 0.3), time_at(&save, 0.5));
-    ck_assert_int_eq(first_status(&side), TAPE_STATUS_DOUBTFUL);
+    splice(&side, &save.symbols, -INFINITY, save.symbols.symbols[save.symbols.count - 2].time);
+    splice(&side, &old.symbols, (block->begin + block->end) / 2, INFINITY);
+    ck_assert_int_eq(first_status(&side), TAPE_STATUS_OK);
     clear_save(&save);
+    clear_save(&old);
 }
 
 /* Eight zeros come twice, so that the sum holds in the place of a later one. Other signals behind the file
@@ -404,10 +407,11 @@ START_TEST(no_edit_makes_a_wrong_file_whole)
 /* Sides that once gave a wrong file. A change to the formats or to support/edits.c deals other sides. */
 START_TEST(rare_edits_make_no_wrong_file_whole)
 {
-    static const uint64_t seeds[] = {875,    1588,   2419,   2848,   4016,   8596,   11074,  13174,
-                                     13476,  14803,  16150,  16502,  18517,  300668, 300819, 310600,
-                                     310771, 313353, 318890, 322703, 329806, 7000,   7379,   8077,
-                                     12395,  14125,  321066, 323696, 326674, 328295, 339045};
+    static const uint64_t seeds[] = {875,    1588,   2419,   2848,   4016,   8596,   11074,  13174,  13476,
+                                     14803,  16150,  16502,  18517,  300668, 300819, 310600, 310771, 313353,
+                                     318890, 322703, 329806, 7000,   7379,   8077,   12395,  14125,  321066,
+                                     323696, 326674, 328295, 339045, 20330,  23037,  23069,  23868,  31602,
+                                     31733,  36909,  41841,  47912,  49877,  57129,  42338};
     edited_outcome sum = {0};
     for (size_t i = 0; i < TK_COUNT_OF(seeds); i++) {
         edited_side_try(seeds[i], false, false, &sum);
@@ -439,7 +443,7 @@ Suite *test_suite(void)
     tcase_add_loop_test(cases, a_plain_file_may_run_into_a_whole_lead_in_only, 0, 2);
     tcase_add_loop_test(cases, data_that_outlast_their_header_behind_a_gap_are_of_another_save, 0, 4);
     tcase_add_loop_test(cases, a_jump_in_an_ac1_name_shows_in_the_gap_behind_it, 0, 5);
-    tcase_add_test(cases, data_in_the_place_of_an_ac1_start_address_is_doubted);
+    tcase_add_loop_test(cases, data_right_behind_a_file_raises_no_doubt, 0, formats);
     tcase_add_test(cases, a_tail_that_keeps_the_pace_is_no_second_part);
     tcase_add_loop_test(cases, an_ac1_file_without_its_start_is_kept_once, 0, 2);
     tcase_add_loop_test(cases, foreign_signals_give_no_file, 0, 2);

@@ -14,7 +14,8 @@
 #define WOW_SHARE 0.125
 
 /* Where a damaged block begins and ends is only known to within this share of it, and a block that is lost
- * takes more or less time with its content. */
+ * takes more or less time with its content. Between good blocks that only their time counts, neither is
+ * allowed for. */
 #define DAMAGED_SHARE 0.25
 #define LOST_SHARE 0.35
 
@@ -65,7 +66,7 @@ static bool is_steady(const step *s)
 static double median(int32_t *values, size_t count)
 {
     qsort(values, count, sizeof *values, by_value);
-    const int32_t middle = values[count / 2];
+    const int32_t middle = values[(count - 1) / 2]; /* of two gaps, one with a pause is not the habit */
     return middle;
 }
 
@@ -110,7 +111,10 @@ static bool follows_roughly(const step *s, habit usual, double cell)
     const double lost = (double)s->block->slot - s->before->slot - 1;
     const double period = size + (is_steady(s) ? usual.cells : 0);
     const double late = s->block->gap.cells - usual.cells - lost * period;
-    const double room = slack(s, 0) + DAMAGED_SHARE * size + LOST_SHARE * lost * period;
+    const bool counted =
+        s->pace.kind == TK_PACE_COUNTED && tk_block_passes(s->before) && tk_block_passes(s->block);
+    const double room = slack(s, 0) + (counted ? MOST_SLIP + WOW_SHARE * (lost * period + usual.cells)
+                                               : DAMAGED_SHARE * size + LOST_SHARE * lost * period);
     const bool may_be_shorter = !usual.known && s->pace.kind != TK_PACE_COUNTED;
     return lost >= 0 && late >= -room - (may_be_shorter ? usual.cells : 0) &&
            late <= room + (lost + 1) * s->pace.longest_pause / cell;

@@ -16,6 +16,7 @@ enum {
 /* Runs of one byte look like a lead-in. So a little varied data is enough among so many moments of sure
  * symbols, which no music gives. */
 #define SURE_MOMENTS 8
+#define SLIP_WORDS 2
 
 enum {
     LONGEST_HOLE_MOMENTS = 10, /* in a run */
@@ -106,9 +107,10 @@ static void extend_run(tk_data_run *run, int64_t number, const tk_moment *moment
         run->channel = channel;
         run->suspect = moment->in_suspect;
     }
-    const bool has_symbols = tk_moment_has_data_symbols(moment);
-    run->varied |= has_symbols && run->had_symbols && run->last == number - 1;
-    run->had_symbols = has_symbols;
+    run->data_words = !tk_moment_has_data_symbols(moment)
+                          ? 0
+                          : moment->data_words + (run->last == number - 1 ? run->data_words : 0);
+    run->varied |= run->data_words > SLIP_WORDS;
     run->last = number;
     run->score += tk_moment_weight(moment);
     run->sustained |= run->suspect || run->score >= SUSTAINED_SCORE;
@@ -183,7 +185,12 @@ bool tk_stretches_add(tk_stretches *stretches, int64_t number, const tk_moment *
             return end_run(stretches);
         }
     }
-    run->sustained |= run->varied && stretches->sure_moments >= SURE_MOMENTS;
+    if (!run->sustained && run->varied && stretches->sure_moments >= SURE_MOMENTS) {
+        const int64_t first = number + 1 - stretches->sure_moments;
+        run->first = first < run->first ? first : run->first;
+        run->last = number;
+        run->sustained = true;
+    }
     return true;
 }
 

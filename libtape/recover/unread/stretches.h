@@ -25,8 +25,8 @@ typedef struct tk_data_run {
     int64_t first;
     int64_t last;
     uint32_t score;
-    bool had_symbols; /* in its last moment */
-    bool varied;      /* it has data symbols in two moments in a row */
+    uint32_t data_words; /* in its last moments in a row */
+    bool varied;         /* it has had more of them than a slip in a lead-in gives */
     bool sustained;
     bool suspect;
     uint32_t melody_moments;
