@@ -36,7 +36,8 @@ static bool measure_slip(const tk_track *track, int64_t begin, int64_t slack, in
     const int64_t latest = end + slack + Z1013_SPACING;
     int64_t last = tk_z1013_find_lead_in(track, end - slack, latest);
     last = (last < latest ? last : tk_track_signal_end(track, end - slack - 8, end + slack + 8)) - 1;
-    while (last >= end - slack && !tk_track_is_clear(track, last)) {
+    /* A cell that stands alone is the edge that ends a gap. */
+    while (last >= end - slack && tk_track_clear_count(track, last - 1, last + 1) < 2) {
         last--;
     }
     *slip = llabs(last - end) <= slack ? last - end : 0;

@@ -106,6 +106,24 @@ static bool stops_cleanly(const job *state, const tk_symbol_run *run, ptrdiff_t 
             tk_signal_pauses(state->edges, edge, direction, outermost->unit, level));
 }
 
+/* Whether the edges that a run leaves before itself hold all of a short lead-in, which its reader needs. */
+static bool has_lost_lead_in(const job *state, const tk_symbol_run *run)
+{
+    const tk_grammar *grammar = run->grammar;
+    const size_t lead = grammar->lead_symbol;
+    if (!grammar->code->edge_coded || tk_symbol_run_leads(run, 0, 1) >= grammar->code->shortest_lead) {
+        return false;
+    }
+    size_t leads = 0;
+    for (ptrdiff_t i = run->first_edge - 1;
+         i > state->previous.last_edge && i >= run->first_edge - SETTLING_EDGES; i--) {
+        const float share = tk_interval(state->edges, i) / (run->steps[0].unit * grammar->intervals[lead]);
+        leads += share > SHORTEST_SYMBOL_SHARE && share < LONGEST_SYMBOL_SHARE &&
+                 tk_interval_is_strong(state->edges, i, state->path->equaliser.level);
+    }
+    return leads >= grammar->code->shortest_lead;
+}
+
 /* A cell whose closing edge is missing still shows by whether it has an edge in its middle. */
 static tk_symbol unclosed_cell(const tk_crossings *edges, const tk_symbol_run *run)
 {
@@ -163,7 +181,8 @@ static bool take_run(job *state, tk_symbol_run run, bool handed_over)
         state->path->accepted =
             false; /* what clicks may have done elsewhere takes the whole window to judge */
     }
-    close_interlude(state, &run, !handed_over && !stops_cleanly(state, &run, -1));
+    close_interlude(state, &run,
+                    !handed_over && (!stops_cleanly(state, &run, -1) || has_lost_lead_in(state, &run)));
     state->broke_off = !stops_cleanly(state, &run, 1);
     tk_symbol *last = &symbols[run.count - 1];
     if (last->llr == 0 && !state->broke_off && run.grammar->code->edge_coded) {
