@@ -15,6 +15,7 @@ typedef struct gap {
     double end;
     float fit; /* this and the unit are those of the model that has read it, or 0 */
     double unit;
+    float power; /* at its middle, as a share of that signal's */
 } gap;
 
 typedef struct job {
@@ -23,7 +24,7 @@ typedef struct job {
     tk_reception *reception;
     gap gaps[MOST_GAPS];
     size_t gap_count;
-    size_t next_gap;
+    size_t searched_gaps; /* the first so many */
     size_t failures;
     tk_segment segment;
     tk_symbols part; /* the segment's symbols */
@@ -52,8 +53,9 @@ static void note_gaps(job *state, const gap *within)
                  within->begin),
             fmin(tk_segment_time(&state->segment, (float)(end < ticks ? end - GAP_INSET_TICKS : end)),
                  within->end),
-            tk_sum(demodulator->fit.at + first, end - first) / (float)(end - first), demodulator->model.unit};
-        const bool dropout = tk_demodulator_power(demodulator, (first + end) / 2) < DROPOUT_POWER_SHARE;
+            tk_sum(demodulator->fit.at + first, end - first) / (float)(end - first), demodulator->model.unit,
+            tk_demodulator_power(demodulator, (first + end) / 2)};
+        const bool dropout = found.power < DROPOUT_POWER_SHARE;
         if (found.end - found.begin >= (dropout ? LEAST_GAP_SECONDS : LEAST_LOUD_GAP_SECONDS) &&
             (found.begin > within->begin || found.end < within->end)) {
             state->gaps[state->gap_count++] = found;
@@ -157,10 +159,10 @@ static bool search_gap(job *state, tk_activity *activity, const gap *within, tk_
 /* Drops all that was read, and reads the whole span by a hint, or leaves it as one gap. */
 static bool begin_with(job *state, const tk_hint *hint)
 {
-    const gap whole = {state->span->time, tk_span_end(state->span), 0, 0};
+    const gap whole = {.begin = state->span->time, .end = tk_span_end(state->span)};
     bool taken = false;
     state->reception->symbols.count = 0;
-    state->gap_count = state->next_gap = 0;
+    state->gap_count = state->searched_gaps = 0;
     if (hint != NULL && !read_gap(state, &whole, hint, &taken)) {
         return false;
     }
@@ -170,12 +172,26 @@ static bool begin_with(job *state, const tk_hint *hint)
     return true;
 }
 
+/* In order of time, the hiss before a file would use up the acquisitions that its data needs. */
+static gap take_loudest_gap(job *state)
+{
+    gap *next = &state->gaps[state->searched_gaps++];
+    for (gap *other = next + 1; other < state->gaps + state->gap_count; other++) {
+        if (other->power > next->power) {
+            const gap quieter = *next;
+            *next = *other;
+            *other = quieter;
+        }
+    }
+    return *next;
+}
+
 /* A slow model also fits a faster signal's runs of equal bits. So where one signal follows the other
  * without a pause, the faster goes first. */
 static bool read_gaps(job *state, tk_activity *activity, bool may_begin_anew)
 {
-    while (state->next_gap < state->gap_count) {
-        const gap within = state->gaps[state->next_gap++];
+    while (state->searched_gaps < state->gap_count) {
+        const gap within = take_loudest_gap(state);
         tk_hint hint = {0};
         if (!search_gap(state, activity, &within, &hint)) {
             return false;
