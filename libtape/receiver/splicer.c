@@ -46,7 +46,7 @@ static double sure_row_from(const tk_symbols *symbols, double time)
 bool tk_splicer_loses_signal(const tk_splicer *splicer, const tk_reception *reception, tk_hint *handover)
 {
     const double middle = overlap_middle(splicer);
-    if (isnan(sure_row_from(&splicer->tail, middle)) ||
+    if (splicer->snr < LEAST_HANDOVER_SNR || isnan(sure_row_from(&splicer->tail, middle)) ||
         tk_symbols_seam(&splicer->tail, &reception->symbols, middle).matched) {
         return false;
     }
@@ -113,6 +113,7 @@ bool tk_splicer_add(tk_splicer *splicer, tk_reception *reception, double next_be
     if (tail < symbols->count) {
         splicer->in_tone = false;
         splicer->model = reception->model;
+        splicer->snr = reception->snr;
         if (!tk_symbols_append(&splicer->tail, symbols->at + tail, symbols->count - tail)) {
             return false;
         }

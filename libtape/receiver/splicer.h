@@ -13,6 +13,7 @@ typedef struct tk_splicer {
     /* Private. */
     tk_symbols tail; /* the last reception's symbols that the next window overlaps */
     tk_signal_model model;
+    float snr;
     double tail_begin;
     double window_end;
     bool in_tone; /* the last window ended in a tone without symbols */

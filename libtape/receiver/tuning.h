@@ -96,6 +96,9 @@
 
 /* ---- Handover between windows (splicer.c) ---- */
 
+/* No file can be read at a lower SNR, but a pulsing tone fits so well, and would be handed on and on. */
+#define LEAST_HANDOVER_SNR 3.0F
+
 /* The anchor lies this far inside the window, clear of its fade, and ends a row of so many sure symbols. */
 #define ANCHOR_DELAY_SECONDS 0.01
 #define ANCHOR_SYMBOLS 8
