@@ -4,6 +4,7 @@
 #include "receiver/detect/keying.h"
 #include "receiver/detect/melody.h"
 #include "receiver/detect/modulation.h"
+#include "receiver/detect/ringing.h"
 #include "receiver/tuning.h"
 
 #include <math.h>
@@ -83,6 +84,27 @@ static size_t count_leaps(const tk_probe *probe)
     return leaps;
 }
 
+static size_t block_of(const tk_block_spectra *spectra, const tk_span *span, double begin)
+{
+    const size_t middle = (size_t)(fmax(begin + TK_PROBE_SECONDS / 2 - span->time, 0) * span->rate);
+    return tk_min_size(middle / tk_block_hop(spectra->size), spectra->count - 1);
+}
+
+/* Only where it could pass for data: the fast path takes no signal with so many gaps. */
+static bool mark_ringing(tk_window_reader *reader, const tk_span *span, bool searched, tk_probes *probes)
+{
+    const tk_block_spectra *spectra = &reader->spectra;
+    for (size_t i = 0; spectra->count > 0 && i < probes->count; i++) {
+        tk_probe *probe = &probes->at[i];
+        if (!probe->melody && (searched || probe->modulated) &&
+            !tk_detect_ringing(spectra, reader->workspace.fft, block_of(spectra, span, begin_of(probes, i)),
+                               &probe->melody)) {
+            return false;
+        }
+    }
+    return true;
+}
+
 /* Only what the full search has had can be too worn for symbols and yet have the spectrum of fast data. */
 static bool listen(tk_window_reader *reader, const tk_span *span, double begin, bool searched,
                    bool *modulated)
@@ -91,8 +113,7 @@ static bool listen(tk_window_reader *reader, const tk_span *span, double begin, 
         return false;
     }
     const tk_block_spectra *spectra = &reader->spectra;
-    const size_t middle = (size_t)(fmax(begin + TK_PROBE_SECONDS / 2 - span->time, 0) * span->rate);
-    const size_t block = tk_min_size(middle / tk_block_hop(spectra->size), spectra->count - 1);
+    const size_t block = block_of(spectra, span, begin);
     return tk_detect_keying(spectra, reader->workspace.fft, block, modulated) &&
            (*modulated || !searched ||
             tk_detect_block_modulation(spectra, reader->workspace.fft, block, modulated));
@@ -138,5 +159,5 @@ bool tk_take_probes(tk_window_reader *reader, const tk_span *span, const tk_rece
             heard |= *modulated;
         }
     }
-    return true;
+    return mark_ringing(reader, span, searched, probes);
 }

@@ -107,6 +107,18 @@ class Unread(Case):
         samples = square(0.5 / tone for tone, frames in notes for _ in range(round(2 * tone / frames)))
         self.assertEqual(self.report("list", self.side(samples))["unread"], [])
 
+    def test_a_ringing_tone_is_no_data(self):
+        """Some paces fit a line code, and with others the sidebands pass for data."""
+        for rate in (RATE, 8000):
+            with self.subTest(rate):
+                samples = array.array("h", (
+                    round(LEVEL * math.sin(2 * math.pi * tone * i / rate) * (pace * i / rate % 1 < 0.5))
+                    for tone, pace in ((1633, 89), (1875, 123), (1583, 135), (2523, 148), (1687, 90), (1535, 121))
+                    for i in range(3 * rate)))
+                write_wav(self.folder / "ringing.wav", samples, rate)
+                report = self.report("list", "ringing.wav", status=1)
+                self.assertEqual((report["files"], report["unread"]), ([], []))
+
     def test_a_faint_signal_is_only_remarked_on(self):
         stretches = self.report("list", self.side(biphase(1700, 2, LEVEL // 20)))["unread"]
         self.check_place(stretches)

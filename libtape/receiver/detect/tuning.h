@@ -111,6 +111,26 @@
 /* A tone that lasts so long from the start is not followed further, which saves time in lead-ins. */
 #define STEADY_TONE_SECONDS 0.042F
 
+/* ---- A switched tone (ringing.c) ---- */
+
+/* Up to 6 kHz, so that the other tone of data fills the gaps of the first. */
+#define RINGING_BAND_BINS ((size_t)512)
+
+/* Of the band's power. A tone that is on for half the time keeps half in its carrier, less what hiss takes.
+ * The strongest line of a buzz, which may have data beneath it, has less. */
+#define LEAST_CARRIER_SHARE 0.27F
+
+/* A block's envelope is taken in steps of 0.7 ms. It may repeat after as much as 55 ms. */
+#define ENVELOPE_STEPS 128
+#define LONGEST_RINGING_STEPS 76
+
+/* Of the power, against its mean: 1 for a tone that is on for half the time, and about half of that in
+ * hiss. Zeros in a format of two tones have below 0.2 even without treble. */
+#define LEAST_RINGING_VARIANCE 0.3F
+
+/* Of the envelope with itself. Hiss that is half as strong as the tone leaves a little more. */
+#define LEAST_RINGING_CORRELATION 0.7F
+
 /* ---- Activity (activity.c) ---- */
 
 /* The shortest signal, a sync with a few bytes at the highest rate, covers three frames. */

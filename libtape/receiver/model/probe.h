@@ -14,7 +14,7 @@
 typedef struct tk_probe {
     float power;    /* in the band that data uses, at the recording's own scale */
     bool modulated; /* it sounds like data; not looked into where the symbols are sure */
-    bool melody;    /* its tones last too long for data, whatever else it sounds like or fits */
+    bool melody;    /* it holds its tones or rings, and so is no data, whatever else it sounds like */
 
     /* Between successive zero crossings, the first of which rises, in units of TK_PROBE_INTERVAL_SECONDS.
      * 0 for none, or for one too long. */
