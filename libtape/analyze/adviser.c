@@ -1,27 +1,22 @@
 #include <tape/adviser.h>
 
 #include "analyze/advice.h"
+#include "analyze/clip.h"
 #include "analyze/trials.h"
-#include "audio/excerpt.h"
 #include "core/base.h"
 #include "core/error.h"
-#include "dsp/vector.h"
 #include "recover/unread/crosstalk.h"
 #include "recover/unread/guess.h"
 
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
-#include <string.h>
 #include <tape/limits.h>
 
 /* Seconds. The second look takes in the start of a place, and the moment of its fault. */
 #define MARGIN 3.0 /* for the pause, and for the lead-in that unread data goes without */
 #define REACH 9.0
 
-/* Beyond these, the pauses of a format no longer fit its bits. */
-#define SLOWEST_SPEED 0.68
-#define FASTEST_SPEED 1.4
 #define SAME_SPEED_OCTAVES 0.25
 
 enum {
@@ -33,21 +28,18 @@ typedef struct place {
     double begin;
     double end;
     double fault;
-    double speed; /* of the file there, or 1 */
     int32_t channel;
 } place;
 
 struct tape_adviser {
     tape_adviser_options options;
-    bool proven[TAPE_MAX_CHANNELS]; /* a file shows that the channel was played right */
-    place failed;                   /* the first such file that is not whole */
-    place unread;                   /* the longest data that gave none */
-    bool foreign;                   /* that data has the tones of another computer */
-
-    tk_floats sound;
-    size_t sound_count;
-    uint32_t channel;
-    uint32_t channels;
+    size_t proven;     /* files that a checksum vouches for */
+    size_t off_speed;  /* those of them that ran at another speed */
+    double odd_speed;  /* the furthest from the right one */
+    bool speed_spoils; /* one of those is not whole */
+    place failed;      /* the first of the others that is not whole */
+    place unread;      /* the longest data that gave no such file */
+    bool foreign;      /* that data has the tones of another computer */
 
     size_t count;
     tape_advice_info list[MOST_ADVICE];
@@ -73,10 +65,7 @@ tape_result tape_adviser_create(const tape_adviser_options *options, tape_advise
 
 void tape_adviser_destroy(tape_adviser *adviser)
 {
-    if (adviser != NULL) {
-        tk_floats_clear(&adviser->sound);
-        free(adviser);
-    }
+    free(adviser);
 }
 
 static bool is_place(double begin, double end, int32_t channel)
@@ -87,7 +76,7 @@ static bool is_place(double begin, double end, int32_t channel)
 static void note_unread(tape_adviser *adviser, double begin, double end, int32_t channel, bool foreign)
 {
     if (end - begin > adviser->unread.end - adviser->unread.begin) {
-        adviser->unread = (place){begin, end, end, 1, channel};
+        adviser->unread = (place){begin, end, end, channel};
         adviser->foreign = foreign;
     }
 }
@@ -105,11 +94,6 @@ static double first_fault(const tape_file *file)
     return NAN;
 }
 
-static bool is_off_speed(double speed)
-{
-    return speed > 0 && (speed < SLOWEST_SPEED || speed > FASTEST_SPEED);
-}
-
 void tape_adviser_add_file(tape_adviser *adviser, const tape_file *file)
 {
     const tape_file_info *info = &file->info;
@@ -120,11 +104,17 @@ void tape_adviser_add_file(tape_adviser *adviser, const tape_file *file)
         note_unread(adviser, info->begin, info->end, info->channel, false);
         return;
     }
-    adviser->proven[info->channel] = true;
-    const double fault = is_off_speed(info->speed) ? info->end : first_fault(file);
-    if (!tape_status_is_whole(info->status) && adviser->failed.end == 0 && !isnan(fault)) {
-        adviser->failed = (place){info->begin, info->end, fault, info->speed, info->channel};
+    const bool whole = tape_status_is_whole(info->status);
+    if (tk_is_off_speed(info->speed)) {
+        /* A format with several rates is taken for the nearest, and so shows only a part of the error. */
+        if (adviser->off_speed++ == 0 || fabs(log(info->speed)) > fabs(log(adviser->odd_speed))) {
+            adviser->odd_speed = info->speed;
+        }
+        adviser->speed_spoils |= !whole;
+    } else if (!whole && adviser->failed.end == 0 && !isnan(first_fault(file))) {
+        adviser->failed = (place){info->begin, info->end, first_fault(file), info->channel};
     }
+    adviser->proven++;
 }
 
 void tape_adviser_add_unread(tape_adviser *adviser, const tape_unread_info *unread)
@@ -134,28 +124,9 @@ void tape_adviser_add_unread(tape_adviser *adviser, const tape_unread_info *unre
     }
 }
 
-static bool has_proof(const tape_adviser *adviser)
-{
-    return memchr(adviser->proven, true, sizeof adviser->proven) != NULL;
-}
-
-static bool may_be_played_wrong(const tape_adviser *adviser)
-{
-    return adviser->unread.end > 0 && !adviser->proven[adviser->unread.channel];
-}
-
-static const place *place_to_look(const tape_adviser *adviser)
-{
-    if (adviser->failed.end > 0) {
-        return is_off_speed(adviser->failed.speed) ? NULL : &adviser->failed;
-    }
-    return may_be_played_wrong(adviser) || (adviser->unread.end > 0 && !adviser->foreign) ? &adviser->unread
-                                                                                          : NULL;
-}
-
 bool tape_adviser_needs_source(const tape_adviser *adviser)
 {
-    return place_to_look(adviser) != NULL;
+    return adviser->unread.end > 0 || (adviser->failed.end > 0 && !adviser->speed_spoils);
 }
 
 static void say(tape_adviser *adviser, tape_trait trait, double severity, const char *text)
@@ -168,7 +139,7 @@ static void say(tape_adviser *adviser, tape_trait trait, double severity, const 
 }
 
 /* Decks differ by octaves. Numbers are written from integers, which no locale changes. */
-static void name_options(tape_adviser *adviser, tk_playing playing)
+static void name_options(tape_adviser *adviser, const char *subject, tk_playing playing)
 {
     const bool reversed = playing.reversed != adviser->options.reversed;
     const double octaves = log2(playing.speed * (adviser->options.speed > 0 ? adviser->options.speed : 1));
@@ -182,63 +153,37 @@ static void name_options(tape_adviser *adviser, tk_playing playing)
         snprintf(speed, sizeof speed, " --speed %ld", hundredths / 100);
     }
     char text[TK_ADVICE_SIZE];
-    snprintf(text, sizeof text, "the tape ran %s%s%s: read it with%s%s", reversed ? "backwards" : "",
+    snprintf(text, sizeof text, "%s ran %s%s%s: read it with%s%s", subject, reversed ? "backwards" : "",
              reversed && *speed != '\0' ? " and " : "", *speed != '\0' ? "at another speed" : "",
              reversed ? " --reverse" : "", speed);
-    say(adviser, playing.reversed ? TAPE_TRAIT_DIRECTION : TAPE_TRAIT_SPEED, 1,
-        reversed || *speed != '\0' ? text
-                                   : "the tape was played right: read it without --speed and --reverse");
+    if (!reversed && *speed == '\0') {
+        snprintf(text, sizeof text, "%s was played right: read it without --speed and --reverse", subject);
+    }
+    say(adviser, playing.reversed ? TAPE_TRAIT_DIRECTION : TAPE_TRAIT_SPEED, 1, text);
 }
 
-static tape_result keep_samples(void *taker, const float *samples, size_t frames, tape_error *error)
+/* Some formats are read at any speed. One such file among others may have been saved so. */
+static bool files_show_speed(const tape_adviser *adviser)
 {
-    tape_adviser *adviser = taker;
-    if (!tk_floats_fit(&adviser->sound, adviser->sound_count + frames)) {
-        return TK_OUT_OF_MEMORY(error);
-    }
-    for (size_t i = 0; i < frames; i++) {
-        adviser->sound.at[adviser->sound_count++] = samples[i * adviser->channels + adviser->channel];
-    }
-    return TAPE_OK;
+    return adviser->speed_spoils || (adviser->unread.end > 0 && 2 * adviser->off_speed > adviser->proven);
 }
 
-/* `*now` is the time that the source has reached. */
-static tape_result keep_stretch(tape_adviser *adviser, tape_source *source, double *now, double begin,
-                                double end, tape_error *error)
+static tk_clip clip_of(const place *where)
 {
-    begin = fmax(fmax(begin, adviser->options.from), *now);
-    end = adviser->options.to > 0 ? fmin(end, adviser->options.to) : end;
-    if (end <= begin) {
-        return TAPE_OK;
+    if (where->end == 0) {
+        return (tk_clip){0};
     }
-    const tk_excerpt excerpt = {begin - *now, end - *now, NULL, NULL};
-    *now = end;
-    const tape_result result = tk_excerpt_seek(&excerpt, source, error);
-    return result == TAPE_OK ? tk_excerpt_read(&excerpt, source, keep_samples, adviser, error) : result;
+    return (tk_clip){.parts = {{where->begin - MARGIN, fmin(where->begin + REACH, where->end + MARGIN)},
+                               {fmax(where->fault - REACH, where->begin - MARGIN), where->fault + MARGIN}},
+                     .channel = (uint32_t)where->channel};
 }
 
-static tape_result keep_place(tape_adviser *adviser, const place *where, tape_source *source,
-                              tape_error *error)
-{
-    adviser->channels = tape_source_get_info(source)->channels;
-    adviser->channel = (uint32_t)where->channel;
-    if (adviser->channel >= adviser->channels) {
-        return TK_FAIL(error, TAPE_ERROR_ARGUMENT, "the source is not the one that was decoded");
-    }
-    double now = 0;
-    const tape_result result = keep_stretch(adviser, source, &now, where->begin - MARGIN,
-                                            fmin(where->begin + REACH, where->end + MARGIN), error);
-    return result == TAPE_OK
-               ? keep_stretch(adviser, source, &now, where->fault - REACH, where->fault + MARGIN, error)
-               : result;
-}
-
-static tape_result measure(tape_adviser *adviser, uint32_t sample_rate, tape_error *error)
+static tape_result measure(tape_adviser *adviser, const tk_clip *clip, uint32_t sample_rate,
+                           tape_error *error)
 {
     tape_analyzer *analyzer = NULL;
     tape_result result = tape_analyzer_create(NULL, sample_rate, 1, &analyzer, error);
-    result = result == TAPE_OK ? tape_analyzer_feed(analyzer, adviser->sound.at, adviser->sound_count, error)
-                               : result;
+    result = result == TAPE_OK ? tape_analyzer_feed(analyzer, clip->sound.at, clip->count, error) : result;
     result = result == TAPE_OK ? tape_analyzer_finish(analyzer, error) : result;
     const tape_advice_info *advice;
     for (size_t i = 0; result == TAPE_OK && (advice = tape_analyzer_get_advice(analyzer, i)) != NULL; i++) {
@@ -250,42 +195,55 @@ static tape_result measure(tape_adviser *adviser, uint32_t sample_rate, tape_err
     return result;
 }
 
-static tape_result look(tape_adviser *adviser, const place *where, tape_source *source, tape_error *error)
+static tape_result try_unread(tape_adviser *adviser, const tk_clip *clip, uint32_t sample_rate,
+                              tape_error *error)
+{
+    const tk_trial_sound sound = {.span = {clip->sound.at, clip->count, sample_rate, 0},
+                                  .before = adviser->unread.begin - clip->begin,
+                                  .after = clip->end - adviser->unread.end,
+                                  .beside_files = adviser->proven > 0};
+    tk_playing playing = {false, 0};
+    const tape_result result = clip->count > 0 ? tk_find_playing(&sound, &playing, error) : TAPE_OK;
+    if (playing.speed > 0) {
+        name_options(adviser, adviser->proven > adviser->off_speed ? "what was not read" : "the tape",
+                     playing);
+    }
+    return result;
+}
+
+/* A tape that was played wrong also measures badly, so that is ruled out first. */
+static tape_result look(tape_adviser *adviser, tape_source *source, tape_error *error)
 {
     const uint32_t sample_rate = tape_source_get_info(source)->sample_rate;
-    tape_result result = keep_place(adviser, where, source, error);
-    const bool unread = where == &adviser->unread;
-    tk_playing playing = {false, 0};
-    if (result == TAPE_OK && unread && may_be_played_wrong(adviser)) {
-        const tk_span sound = {adviser->sound.at, adviser->sound_count, sample_rate, 0};
-        result = tk_find_playing(&sound, &playing, error);
+    const tk_clip_part within = {fmax(adviser->options.from, 0),
+                                 adviser->options.to > 0 ? adviser->options.to : INFINITY};
+    tk_clip clips[] = {clip_of(&adviser->unread), clip_of(&adviser->failed)};
+    tape_result result = tk_fetch_clips(source, within, clips, TK_COUNT_OF(clips), error);
+    result = result == TAPE_OK ? try_unread(adviser, &clips[0], sample_rate, error) : result;
+    const bool failed = adviser->failed.end > 0;
+    if (result == TAPE_OK && adviser->count == 0 && !files_show_speed(adviser) &&
+        (failed || !adviser->foreign)) {
+        result = measure(adviser, &clips[failed], sample_rate, error);
     }
-    if (result == TAPE_OK && playing.speed > 0) {
-        name_options(adviser, playing);
-    } else if (result == TAPE_OK && !(unread && adviser->foreign)) {
-        result = measure(adviser, sample_rate, error);
-    }
-    tk_floats_clear(&adviser->sound);
-    adviser->sound = (tk_floats){0};
-    adviser->sound_count = 0;
+    tk_floats_clear(&clips[0].sound);
+    tk_floats_clear(&clips[1].sound);
     return result;
 }
 
 tape_result tape_adviser_finish(tape_adviser *adviser, tape_source *source, tape_error *error)
 {
     adviser->count = 0;
-    const place *where = place_to_look(adviser);
-    tape_result result = TAPE_OK;
-    if (where != NULL && source != NULL) {
-        result = look(adviser, where, source, error);
-    } else if (where == NULL && adviser->failed.end > 0) {
-        name_options(adviser, (tk_playing){false, adviser->failed.speed});
-    } else if (where != NULL && has_proof(adviser)) {
+    const tape_result result =
+        source != NULL && tape_adviser_needs_source(adviser) ? look(adviser, source, error) : TAPE_OK;
+    const bool has_failure = adviser->failed.end > 0 || (adviser->unread.end > 0 && !adviser->foreign);
+    if (adviser->count == 0 && files_show_speed(adviser)) {
+        name_options(adviser, "the tape", (tk_playing){false, adviser->odd_speed});
+    } else if (source == NULL && has_failure && adviser->proven > 0) {
         say(adviser, TAPE_TRAIT_DAMAGE, 0,
             "a pipe cannot be measured afterwards: to learn the cause, read it from a file, or use 'tapekit "
             "analyze'");
     }
-    if (adviser->count == 0 && !has_proof(adviser) && !adviser->foreign && !adviser->options.partial) {
+    if (adviser->count == 0 && adviser->proven == 0 && !adviser->foreign && !adviser->options.partial) {
         say(adviser, TAPE_TRAIT_UNDECODED, 0,
             "if the tape may have run backwards or at another speed, give --reverse or --speed");
     }

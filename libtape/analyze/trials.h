@@ -11,8 +11,18 @@ typedef struct tk_playing {
     double speed; /* against the right one */
 } tk_playing;
 
-/* The way in which `sound` was played, or a speed of 0 if none gives a file. Files start within its first
- * seconds or, backwards, within its last. */
-tape_result tk_find_playing(const tk_span *sound, tk_playing *found, tape_error *error);
+/* Files start within its first seconds or, backwards, within its last. */
+typedef struct tk_trial_sound {
+    tk_span span;
+    double before; /* seconds in front of the data in question, which may hold the end of another file */
+    double after;
+    bool beside_files; /* the recording gave some */
+} tk_trial_sound;
+
+/* Whether the pauses of a format no longer fit its bits. */
+bool tk_is_off_speed(double speed);
+
+/* The wrong way in which `sound` was played, or a speed of 0 if none gives a file. */
+tape_result tk_find_playing(const tk_trial_sound *sound, tk_playing *found, tape_error *error);
 
 #endif

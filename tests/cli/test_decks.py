@@ -41,6 +41,33 @@ class Decks(Case):
         run = self.tapekit("list", "-", input=self.read(self.wav("odd.wav", reference_samples("ac1")[::-1])), status=1)
         self.assertIn("give --reverse or --speed", run.err)
 
+    def side(self, *formats):
+        return [self.samples(self.encode(f"{name}-{rate}.wav", payload(300, rate), "-r", str(rate), format=name))
+                for name, rate in formats]
+
+    def test_the_option_is_named_although_some_files_come_out(self):
+        """V-Tape passes for another of its rates, and Turbo-Tape is read at any speed."""
+        vtape, ac1, turbo = self.side(("vtape", 2400), ("ac1", 1500), ("ac1-turbo", 4000))
+        gap = silence(1)
+        for samples, rate, subject, option in ((vtape + gap + ac1, 2 * RATE, "what was not read", "--speed 2"),
+                                               (ac1 + gap + vtape, RATE // 2, "what was not read", "--speed 0.5"),
+                                               (turbo + gap + ac1, 2 * RATE, "the tape", "--speed 2"),
+                                               (vtape + gap + ac1[::-1], RATE, "what was not read", "--reverse")):
+            with self.subTest(subject=subject, option=option):
+                report = self.report("list", self.wav("odd.wav", samples, rate), status=1)
+                self.assertEqual([file["status"] for file in report["files"]], ["ok"])
+                self.assertEqual(len(report["advice"]), 1)
+                self.assertRegex(report["advice"][0]["text"], f"^{subject} ran .*: read it with {option}$")
+        run = self.tapekit("list", "-", input=self.read(self.wav("odd.wav", turbo + gap + ac1, 2 * RATE)), status=1)
+        self.assertIn("read it with --speed 2\n", run.err)
+
+    def test_no_option_is_named_for_the_files_beside_unread_data(self):
+        """A trial at another speed reads them too."""
+        vtape, ac1 = self.side(("vtape", 2400), ("ac1", 1500))
+        tail = ac1[-RATE * 3 // 2:]
+        report = self.report("list", self.wav("side.wav", vtape + silence(0.5) + tail + silence(0.5) + vtape), status=1)
+        self.assertEqual((len(report["unread"]), report["advice"]), (1, []))
+
     def test_every_command_takes_them(self):
         self.write("game.bin", data := payload(300))
         samples = with_hiss(self.samples(self.encode("game.wav", data)))[::-1]
