@@ -39,19 +39,29 @@ static inline void pick_every(const float *restrict samples, size_t stride, size
     }
 }
 
+/* Every second sample, four at a time, which not every compiler finds by itself. Returns how many. */
+static inline size_t pick_from_pairs(const float *restrict samples, size_t count, float *restrict out)
+{
+    typedef float floats __attribute__((vector_size(16), aligned(4), may_alias));
+    typedef int32_t bits __attribute__((vector_size(16)));
+    size_t i = 0;
+    for (; i + 4 < count; i += 4) { /* the last pair may be cut short */
+        const floats *pairs = (const floats *)(samples + 2 * i);
+        const floats picked = __builtin_shufflevector(pairs[0], pairs[1], 0, 2, 4, 6);
+        *(floats *)(out + i) = (floats)((bits)picked & ((floats)((bits)picked & INT32_MAX) <= LOUDEST));
+    }
+    return i;
+}
+
 /* A stride must be a constant for the loop to be vectorised. */
 TK_HOT static void pick(const float *restrict samples, size_t stride, size_t count, float *restrict out)
 {
-    switch (stride) {
-    case 1:
+    if (stride == 1) {
         pick_every(samples, 1, count, out);
-        break;
-    case 2:
-        pick_every(samples, 2, count, out);
-        break;
-    default:
-        pick_every(samples, stride, count, out);
+        return;
     }
+    const size_t done = stride == 2 ? pick_from_pairs(samples, count, out) : 0;
+    pick_every(samples + done * stride, stride, count - done, out + done);
 }
 
 /* One branch of the polyphase filter. */

@@ -126,14 +126,18 @@ static tk_complex *make_twiddles(size_t size)
     return twiddles;
 }
 
+/* Moves it to the front, since the next transform is likely to have the same size. */
 static known_size *entry_for(size_t size)
 {
-    known_size *known = known_sizes;
-    while (known != NULL && known->size != size) {
-        known = known->next;
+    known_size **link = &known_sizes;
+    while (*link != NULL && (*link)->size != size) {
+        link = &(*link)->next;
     }
-    if (known == NULL && (known = malloc(sizeof *known)) != NULL) {
-        *known = (known_size){.size = size, .next = known_sizes};
+    known_size *known = *link != NULL ? *link : calloc(1, sizeof *known);
+    if (known != NULL) {
+        *link = known->next;
+        known->size = size;
+        known->next = known_sizes;
         known_sizes = known;
     }
     return known;

@@ -6,7 +6,8 @@
 #include <stdlib.h>
 
 /* Four vectors at a time hide the latency of an addition. */
-#define STRIDE ((size_t)4 * TK_LANES)
+#define SUMS ((size_t)4)
+#define STRIDE (SUMS * TK_LANES)
 
 bool tk_floats_fit(tk_floats *floats, size_t count)
 {
@@ -19,23 +20,19 @@ void tk_floats_clear(tk_floats *floats)
     *floats = (tk_floats){0};
 }
 
-static inline float total(const float sums[STRIDE])
+static inline float total(const tk_vector sums[SUMS])
 {
-    float sum = 0;
-    for (size_t lane = 0; lane < TK_LANES; lane++) {
-        const float *column = sums + lane;
-        sum += (column[0] + column[STRIDE / 4]) + (column[STRIDE / 2] + column[3 * STRIDE / 4]);
-    }
-    return sum;
+    const tk_vector lanes = (sums[0] + sums[1]) + (sums[2] + sums[3]);
+    return ((lanes[0] + lanes[4]) + (lanes[1] + lanes[5])) + ((lanes[2] + lanes[6]) + (lanes[3] + lanes[7]));
 }
 
 TK_HOT static float dot(const float *a, const float *b, size_t count)
 {
-    float sums[STRIDE] = {0};
+    tk_vector sums[SUMS] = {{0}};
     size_t i = 0;
     for (; i + STRIDE <= count; i += STRIDE) {
-        for (size_t lane = 0; lane < STRIDE; lane++) {
-            sums[lane] += a[i + lane] * b[i + lane];
+        for (size_t k = 0; k < SUMS; k++) {
+            sums[k] += TK_VECTOR_AT(a + i + k * TK_LANES) * TK_VECTOR_AT(b + i + k * TK_LANES);
         }
     }
     float sum = total(sums);
@@ -52,11 +49,11 @@ float tk_dot(const float *a, const float *b, size_t count)
 
 TK_HOT static float sum_of(const float *values, size_t count)
 {
-    float sums[STRIDE] = {0};
+    tk_vector sums[SUMS] = {{0}};
     size_t i = 0;
     for (; i + STRIDE <= count; i += STRIDE) {
-        for (size_t lane = 0; lane < STRIDE; lane++) {
-            sums[lane] += values[i + lane];
+        for (size_t k = 0; k < SUMS; k++) {
+            sums[k] += TK_VECTOR_AT(values + i + k * TK_LANES);
         }
     }
     float sum = total(sums);
