@@ -91,9 +91,6 @@ tape_result tk_receiver_create(const tk_receiver_setup *setup, tk_receiver **rec
     made->rate = setup->sample_rate / (double)made->channel_states[0].decimator.factor;
     made->window_size = tk_fft_size((size_t)(WINDOW_SECONDS * made->rate));
     made->hop = made->window_size - (size_t)(OVERLAP_SECONDS * made->rate);
-    for (size_t i = 0; i < made->channel_count; i++) {
-        made->channel_states[i].stream.hop = (double)made->hop / made->rate;
-    }
     made->slots = setup->threads > 1 ? (size_t)WINDOWS_PER_THREAD * setup->threads : 1;
     bool complete = true;
     for (size_t i = 0; i < made->slots; i++) {
@@ -154,7 +151,8 @@ static bool splice(tk_receiver *receiver, window *part, size_t index)
         tk_stereo_align(&channel->alignment, &first, part->follows_first[index], &span,
                         &part->receptions[index]);
     }
-    return tk_stream_add(&channel->stream, &receiver->workers[0], &span, &part->receptions[index]);
+    return tk_stream_add(&channel->stream, &receiver->workers[0], &span,
+                         (double)receiver->hop / receiver->rate, &part->receptions[index]);
 }
 
 static tape_result pass_on(tk_receiver *receiver, window *part, size_t channel, tape_error *error)

@@ -30,8 +30,10 @@ static bool release_dismissed(tk_stream *stream, tk_window_reader *reader, bool 
 
 /* A window that did not sound like data is searched after all if it has data or a lead-in beside it. One that
  * does not continue the signal before it is read again, knowing that signal. */
-bool tk_stream_add(tk_stream *stream, tk_window_reader *reader, const tk_span *span, tk_reception *reception)
+bool tk_stream_add(tk_stream *stream, tk_window_reader *reader, const tk_span *span, double hop,
+                   tk_reception *reception)
 {
+    stream->hop = hop;
     if (!release_dismissed(stream, reader, reception->symbols.count > 0)) {
         return false;
     }

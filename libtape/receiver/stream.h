@@ -8,18 +8,19 @@
 #include "receiver/splicer.h"
 #include "receiver/window_reader.h"
 
-/* Starts as zeros, but for `hop`. */
+/* Starts as zeros. */
 typedef struct tk_stream {
-    double hop; /* seconds from one window's start to the next */
     tk_splicer splicer;
     /* Private. */
+    double hop;
     tk_floats dismissed_samples;
     tk_span dismissed; /* a window that waits for the next, in case that has data */
     tk_reception second_reception;
 } tk_stream;
 
-/* False if out of memory. */
-bool tk_stream_add(tk_stream *stream, tk_window_reader *reader, const tk_span *span, tk_reception *reception);
+/* The next window begins `hop` seconds after this one. False if out of memory. */
+bool tk_stream_add(tk_stream *stream, tk_window_reader *reader, const tk_span *span, double hop,
+                   tk_reception *reception);
 
 void tk_stream_clear(tk_stream *stream);
 

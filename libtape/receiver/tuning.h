@@ -70,7 +70,7 @@
 /* One in so many probes is listened to first: two of them meet the shortest data that is reported. */
 #define SCOUTING_STEP 4
 
-/* ---- A second channel (stereo.c) ---- */
+/* ---- A second channel (coherence.c, stereo.c) ---- */
 
 /* The channels are compared on so many samples at this spacing, which no file fits between. */
 #define STEREO_EXCERPT_SAMPLES ((size_t)256)

@@ -179,21 +179,20 @@ static bool list_branches(tk_trellis *trellis, const tk_signal_model *model, flo
     return true;
 }
 
-_Static_assert(ANCHOR_REACH_STEPS == 3, "the table below has the anchor's steps");
-static const float anchor_bonus_by_step[2 * TK_LANES + 2 * ANCHOR_REACH_STEPS + 1] = {[TK_LANES] =
-                                                                                          ANCHOR_BONUS_NATS,
-                                                                                      ANCHOR_BONUS_NATS,
-                                                                                      ANCHOR_BONUS_NATS,
-                                                                                      ANCHOR_BONUS_NATS,
-                                                                                      ANCHOR_BONUS_NATS,
-                                                                                      ANCHOR_BONUS_NATS,
-                                                                                      ANCHOR_BONUS_NATS};
+/* The bonuses are a vector of zeros, one that has the anchor's steps, and another of zeros. */
+static void set_anchor(tk_trellis *trellis, int32_t anchor)
+{
+    _Static_assert(2 * ANCHOR_REACH_STEPS < TK_LANES, "the anchor's steps must fit a vector");
+    const bool inside = anchor >= 0 && (size_t)anchor < trellis->steps;
+    trellis->first_bonus_step = anchor - ANCHOR_REACH_STEPS - TK_LANES;
+    fill(trellis->bonuses + TK_LANES, 2 * ANCHOR_REACH_STEPS + 1, inside ? ANCHOR_BONUS_NATS : 0);
+}
 
 /* What a node earns for being the anchor, from `step` on for a vector of steps. */
 static inline const float *anchor_bonuses(const tk_trellis *trellis, size_t step)
 {
-    const size_t index = step + TK_LANES + ANCHOR_REACH_STEPS - (size_t)trellis->anchor;
-    return anchor_bonus_by_step + (index < TK_LANES + 2 * ANCHOR_REACH_STEPS + 1 ? index : 0);
+    const size_t index = step - (size_t)trellis->first_bonus_step;
+    return trellis->bonuses + (index < 2 * (size_t)TK_LANES ? index : 0);
 }
 
 /* Where the backward pass leaves the score of the best whole path through each step: in the row of a state,
@@ -360,7 +359,7 @@ bool tk_viterbi_search(tk_trellis *trellis, const tk_signal_model *model, float 
     if (!list_branches(trellis, model, rate_error, false)) {
         return false;
     }
-    trellis->anchor = anchor >= 0 && (size_t)anchor < trellis->steps ? anchor : INT32_MAX;
+    set_anchor(trellis, anchor);
     for (size_t symbol = 0; symbol < model->code->symbol_count; symbol++) {
         if (has_summed_rows(&model->code->symbols[symbol])) {
             sum_inner_edges(trellis, model, symbol, false);

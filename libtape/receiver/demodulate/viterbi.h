@@ -54,7 +54,8 @@ typedef struct tk_trellis {
     tk_branch *branches;
     size_t branch_capacity;
     size_t first_branch[4 * TK_MAX_NODES + 1]; /* by state, and by whether they lack inner edges */
-    int32_t anchor;
+    float bonuses[3 * TK_LANES];               /* nats, around the anchor */
+    int32_t first_bonus_step;
 } tk_trellis;
 
 /* Prepares a search over `steps`, a multiple of TK_LANES. False if out of memory, as below. */

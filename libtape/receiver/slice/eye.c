@@ -36,8 +36,7 @@ bool tk_eye_rate(const tk_span *signal, const tk_line_code *code, const tk_step 
 {
     const tk_span samples = *signal;
     const double sample_time = 1 / signal->rate;
-    /* The trackers are gains that bring a swing to 1: a division in their loop would take most of the time.
-     */
+    /* The trackers are gains that bring a swing to 1, so that none waits for a division. */
     float agc = 1 / tk_max(tk_eye_swing(signal, steps, tk_min_size(count, LEVEL_SYMBOLS)), TK_TINY);
     float lowest_agc = agc;
     float noise = FIRST_NOISE;
@@ -46,7 +45,7 @@ bool tk_eye_rate(const tk_span *signal, const tk_line_code *code, const tk_step 
     pattern patterns[2][2];
     patterns[0][0] = patterns[0][1] = patterns[1][0] = patterns[1][1] = (pattern){1, FIRST_PATTERN_GAIN};
     float signs[TK_MAX_CODE_SYMBOLS][2];
-    for (size_t i = 0; i < 2 * code->symbol_count; i++) {
+    for (size_t i = 0; i < 2 * (size_t)code->symbol_count; i++) {
         signs[i / 2][i % 2] = (code->edge_coded ? i % 2 == 1 : code->symbols[i / 2].bit) ? 1 : -1;
     }
     for (size_t i = 0; i < count; i++) {
