@@ -1,5 +1,6 @@
-/* What the ledger makes of a file that no checksum proves, by the sound at its time. */
+/* What the ledger makes of symbols, and of a file that no checksum proves, by the sound at its time. */
 #include "recover/unread/ledger.h"
+#include "support/dice.h"
 #include "support/suite.h"
 
 #include <math.h>
@@ -29,10 +30,31 @@ START_TEST(an_unproven_file_in_a_melody_is_neither_file_nor_data)
     tk_ledger_destroy(ledger);
 }
 
+START_TEST(sure_symbols_of_one_sign_are_data_if_their_lengths_vary)
+{
+    const bool varies = _i == 1;
+    const tape_decoder_options options = TAPE_DECODER_OPTIONS_INIT;
+    tk_ledger *ledger = tk_ledger_new(&options);
+    static tk_symbol symbols[5000];
+    dice d = {1};
+    for (size_t i = 1; i < sizeof symbols / sizeof *symbols; i++) {
+        const double length = varies && dice_between(&d, 0, 1) < 0.5 ? 364e-6 : 524e-6;
+        symbols[i] = (tk_symbol){symbols[i - 1].time + length * dice_between(&d, 0.9, 1.1), TK_LLR_MAX,
+                                 TK_SYMBOL_CELL};
+    }
+    ck_assert(tk_ledger_add_symbols(ledger, 0, symbols, sizeof symbols / sizeof *symbols));
+    ck_assert(tk_ledger_settle(ledger, INFINITY));
+    ck_assert(tk_ledger_finish(ledger, false));
+    ck_assert_int_eq(tk_ledger_get(ledger, 0) != NULL, varies);
+    tk_ledger_destroy(ledger);
+}
+
 Suite *test_suite(void)
 {
     Suite *suite = suite_create("ledger");
     tcase_add_loop_test(test_case(suite, "melodies"), an_unproven_file_in_a_melody_is_neither_file_nor_data,
+                        0, 2);
+    tcase_add_loop_test(test_case(suite, "patterns"), sure_symbols_of_one_sign_are_data_if_their_lengths_vary,
                         0, 2);
     return suite;
 }

@@ -8,11 +8,15 @@
 #include <stdlib.h>
 #include <string.h>
 
+/* Of the sum of two lengths, which makes a ratio of 1.3: more than noise does to sure symbols. */
+#define OTHER_LENGTH_SHARE 0.13
+
 enum {
     WORD_SYMBOLS = 64,
-    MOST_WEAK_SYMBOLS = 6, /* in a word of data; music that happens to fit a line code has more */
-    LONGEST_PATTERN = 32,  /* symbols; a lead-in repeats one or two bytes */
-    MOST_MOMENTS = 1 << 17 /* hours: longer than any file */
+    MOST_WEAK_SYMBOLS = 6,   /* in a word of data; music that happens to fit a line code has more */
+    LONGEST_PATTERN = 32,    /* symbols; a lead-in repeats one or two bytes */
+    MOST_OTHER_LENGTHS = 10, /* in a word; a click causes a few */
+    MOST_MOMENTS = 1 << 17   /* hours: longer than any file */
 };
 
 void tk_timeline_clear(tk_timeline *timeline)
@@ -43,20 +47,35 @@ static bool reach(tk_timeline *timeline, int64_t number, tk_moment **moment)
     return true;
 }
 
-/* But for one wrong symbol, which differs from the one before it in the pattern and from the one after. */
-static bool repeats_a_pattern(uint64_t signs)
+/* After how many symbols the signs repeat, or 0. One may be wrong, and so differ from the one before it in
+ * the pattern and from the one after. */
+static uint32_t pattern_length(uint64_t signs)
 {
     for (uint32_t length = 1; length <= LONGEST_PATTERN; length++) {
         uint64_t differences = (signs ^ signs >> length) << length;
         differences &= differences - 1;
         if ((differences & (differences - 1)) == 0) {
-            return true;
+            return length;
         }
     }
-    return false;
+    return 0;
 }
 
-static bool judge_word(tk_timeline *timeline, const tk_symbol *last)
+/* Whether the symbols' lengths break the pattern of their signs. The data then lies in the lengths, as when
+ * the two close tones of a Commodore are taken for one. */
+static bool has_other_lengths(const tk_symbol *word, uint32_t pattern)
+{
+    uint32_t others = 0;
+    for (uint32_t i = pattern + 1; i < WORD_SYMBOLS; i++) {
+        const double one = word[i].time - word[i - 1].time;
+        const double other = word[i - pattern].time - word[i - pattern - 1].time;
+        others += fabs(one - other) > OTHER_LENGTH_SHARE * (one + other);
+    }
+    return others > MOST_OTHER_LENGTHS;
+}
+
+/* `at_hand` says that the rest of the word lies before `last`. */
+static bool judge_word(tk_timeline *timeline, const tk_symbol *last, bool at_hand)
 {
     tk_moment *moment = NULL;
     if (!reach(timeline, tk_probe_at(last->time), &moment)) {
@@ -70,7 +89,9 @@ static bool judge_word(tk_timeline *timeline, const tk_symbol *last)
         return true;
     }
     moment->sure_words++;
-    if (last->time > timeline->word_begin && !repeats_a_pattern(timeline->signs)) {
+    const uint32_t pattern = pattern_length(timeline->signs);
+    if (last->time > timeline->word_begin &&
+        (pattern == 0 || (at_hand && has_other_lengths(last + 1 - WORD_SYMBOLS, pattern)))) {
         moment->data_words++;
         moment->symbol_rate = (float)((WORD_SYMBOLS - 1) / (last->time - timeline->word_begin));
         moment->edge_coded = (tk_edge_coded_kinds() >> last->kind & 1) != 0;
@@ -110,7 +131,7 @@ bool tk_timeline_add_symbols(tk_timeline *timeline, const tk_symbol *symbols, si
         i += fill_word(timeline, symbols + i, count - i);
         if (timeline->length == WORD_SYMBOLS) {
             timeline->length = 0;
-            if (!judge_word(timeline, &symbols[i - 1])) {
+            if (!judge_word(timeline, &symbols[i - 1], i >= WORD_SYMBOLS)) {
                 return false;
             }
         } else if (i < count) {
