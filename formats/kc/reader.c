@@ -219,8 +219,10 @@ static int32_t slot_for_odd_number(kc_reader *reader, tk_block *block, int32_t d
             return framer->slot + jump;
         }
     }
-    /* The number of a damaged block may be a guess by time, which a rewind leaves too high. */
-    if (jump < 0 && !after_end && !tk_block_is_whole(tk_block_in_slot(framer->file, framer->slot, 0))) {
+    /* The number of a damaged block may be a guess by time, which a rewind leaves too high. But blocks
+     * that are played backwards have any numbers, and must stay together to show that they pass by chance. */
+    if (jump < 0 && !after_end && (framer->file->start_seen || tk_block_is_whole(block)) &&
+        !tk_block_is_whole(tk_block_in_slot(framer->file, framer->slot, 0))) {
         return TAPE_NONE;
     }
     if (paused) {

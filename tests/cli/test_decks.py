@@ -142,6 +142,13 @@ class Decks(Case):
                 self.assertEqual([(file["size"], file["status"]) for file in report["files"]], [(256, "ok")])
                 self.assertEqual({stretch["faint"] for stretch in report["unread"]}, {True})
 
+    def test_a_checksum_that_holds_by_chance_on_the_other_side_makes_no_file(self):
+        own, other = (self.samples(self.encode("one.wav", data, "--force", format="z9001"))
+                      for data in (payload(256), payload(2048, 6)))
+        report = self.report("list", self.wav("side.wav", own + array.array("h", (x // 20 for x in other[::-1]))))
+        self.assertEqual([file["status"] for file in report["files"]], ["ok"])
+        self.assertEqual([stretch["faint"] for stretch in report["unread"]], [True])
+
     def test_a_faint_file_of_this_side_is_kept(self):
         self.erase_block(self.encode("a.wav", payload(600), "--volume", "3"), "faint.wav", 2)
         report = self.report("list", self.join("side.wav", self.encode("b.wav", b"x", name="B"), "faint.wav"), status=1)

@@ -94,6 +94,9 @@ static bool end_run(tk_stretches *stretches)
         tk_guess_origin(&run->traits, wanted != NULL ? wanted : stretches->likely, &stretch.info);
         kept = keep_stretch(stretches, &stretch);
     }
+    if (run->sustained) {
+        stretches->sure_moments = 0; /* or the next run would reach back into this one */
+    }
     if (run->traits.moments > 0) {
         *run = (tk_data_run){0};
     }
