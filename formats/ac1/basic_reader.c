@@ -3,10 +3,12 @@
 #include "ac1/basic_reader.h"
 
 #include "core/base.h"
+#include "framing/bytes.h"
 #include "framing/collect.h"
 #include "framing/fragment.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 #define LEAST_LEAD_IN_CELLS 256
 #define SURE_LEAD_IN_CELLS 2400 /* more than the zeros that a block of another format can hold */
@@ -14,6 +16,7 @@
 #define SILENCE_CELLS 1024
 #define CLOSING_CELLS 2 /* that a last edge may add */
 
+#define LINE_HEAD 4   /* bytes: its link and its number */
 #define LEAST_LINKS 4 /* lines in a row; chance links one in hundreds */
 
 /* Evidence for the sync and the mark together, in nats. */
@@ -40,6 +43,25 @@ static size_t block_size(const tk_block *block)
                                                 : block->info.size;
 }
 
+/* Whether the lines of a program are linked one to the next up to its last two bytes, which are zeros. Then
+ * none of it is lost or doubled, whatever follows it. */
+static bool is_linked_to_its_end(const uint8_t *program, size_t size)
+{
+    size_t line = 0;
+    const int32_t base = size > LINE_HEAD ? tk_word_at(program) : 0; /* the address of the second line */
+    size_t second = 0;
+    while (line + LINE_HEAD < size) {
+        const uint8_t *zero = memchr(program + line + LINE_HEAD, 0, size - line - LINE_HEAD);
+        const size_t next = zero != NULL ? (size_t)(zero - program) + 1 : size;
+        second = second != 0 ? second : next;
+        if (tk_word_at(program + line) != base + (int32_t)(next - second)) {
+            return false;
+        }
+        line = next;
+    }
+    return line + 2 == size && tk_word_at(program + line) == 0;
+}
+
 /* With no checksum, the end of the signal is the only proof of the length and of the count of bits. */
 static void add_program(basic_reader *reader, int64_t signal_end)
 {
@@ -63,9 +85,8 @@ static void add_program(basic_reader *reader, int64_t signal_end)
         return;
     }
     tk_extract_set_known(framer, &block, AC1_BASIC_MARK, AC1_MARKS_BASIC, TK_LLR_MAX);
-    /* A program ends with three zeros. More are those of a lead-in that it has run into. */
-    const uint8_t *last = block.info.bytes + place.size - 4;
-    const bool closed = last[0] != 0 && last[1] == 0 && last[2] == 0 && last[3] == 0;
+    const bool closed =
+        is_linked_to_its_end(block.info.bytes + AC1_BASIC_PROGRAM, place.size - AC1_BASIC_PROGRAM);
     if (tk_extract_assess(framer, &block) && !fits && (!closed || excess < LOOK_AHEAD)) {
         block.info.status = TAPE_STATUS_DOUBTFUL;
         block.info.cause = TAPE_CAUSE_CLICK;

@@ -10,7 +10,7 @@
 #include <tape/limits.h>
 
 #define RATE_CELLS ((int64_t)64) /* over which a rate is measured */
-#define WOW_RATIO 1.7            /* of two rates, which no wow reaches that leaves a block readable */
+#define WOW_RATIO 1.5            /* of two rates, which no wow reaches that leaves a block readable */
 #define REREAD_SHARE 4           /* one in so many bytes of a damaged block must recur, zeros aside */
 
 bool tk_collect_is_reread(const tk_framer *framer, const tk_block *block, int32_t slot)

@@ -202,12 +202,14 @@ static void heed_silence(tk_z1013_grouping *grouping, tk_framer *framer, const t
 }
 
 /* A new save that broke off behind its header leaves that before the data of an old one. If the data go on
- * beyond the header's end, only a flawless lead-in between the two shows that they are of one save. */
+ * beyond the header's end, only a flawless lead-in between the two, and no block that comes twice, shows that
+ * they are of one save. */
 static void heed_surplus(const tk_z1013_grouping *grouping, tk_framer *framer)
 {
     tk_block *first = &framer->file->blocks[1];
     const tk_gap *gap = &first->gap;
     const bool flawless =
+        framer->file->info.block_count <= (size_t)framer->slot + 1 &&
         gap->weak * tk_collect_cell(framer) < ERASED_SECONDS &&
         llabs((gap->cells - gap->pause) / 2 - (int64_t)grouping->header.lead_in) <= WORN_LEAD_IN_EDGES;
     if (!flawless && tk_block_is_whole(first)) {

@@ -1,5 +1,6 @@
 #include "support/hidden_edits.h"
 
+#include "core/base.h"
 #include "core/format.h"
 #include "recover/verdict/block_quality.h"
 #include "support/edits.h"
@@ -35,6 +36,7 @@ const char *const hidden_edit_names[HIDDEN_KINDS] = {
     [HIDDEN_FIRST_BLOCKS] = "a joint between the first lead-in and a later block",
     [HIDDEN_LAST_BLOCKS] = "a stop just behind a block",
     [HIDDEN_HEADER_LOST] = "the loss of exactly the header",
+    [HIDDEN_OVERLAP] = "two versions that overlap enough",
     [HIDDEN_UNGUARDED] = "an edit where no checksum guards the bytes"};
 
 static double in_step_seconds(const save *source)
@@ -241,11 +243,53 @@ static bool skips_kc_header(const stretch *a, double silence, const stretch *b, 
            tk_block_equals(&saved->blocks[1], &file->blocks[0]);
 }
 
+/* A Nascom's blocks count down, so any may be the first, and its lead-in may go on as the zeros before one.
+ */
+static bool skips_nascom_blocks(const stretch *a, double silence, const stretch *b, const tape_file *file)
+{
+    const tape_file *saved = b->source->file;
+    const size_t first = saved->info.block_count - file->info.block_count;
+    if (file->info.format != tape_format_find("nascom") || saved->info.format != file->info.format ||
+        first == 0 || saved->info.block_count < file->info.block_count || silence > 0 ||
+        a->from + a->seconds > block_begin(a->source, 0)) {
+        return false;
+    }
+    const tape_block_info *before = &saved->blocks[first - 1].info;
+    const double lost = (b->from - before->begin) / (before->end - before->begin) * (double)before->size;
+    bool zeros = b->from < block_begin(b->source, first);
+    for (size_t i = (size_t)fmax(0, ceil(lost)); i < before->size; i++) {
+        zeros = zeros && before->bytes[i] == 0;
+    }
+    return zeros && tk_block_equals(&saved->blocks[first], &file->blocks[0]);
+}
+
+/* Another version goes on from further back, as after a rewind, and is alike in half of the file's blocks. */
+static bool overlaps_enough(const stretch *a, const stretch *b, const tape_file *file)
+{
+    const size_t end =
+        tk_min_size(block_at(a->source, a->from + a->seconds), b->source->file->info.block_count);
+    size_t alike = 0;
+    for (size_t i = block_at(b->source, b->from) + 1; i < end; i++) {
+        if (!tk_block_equals(&a->source->file->blocks[i], &b->source->file->blocks[i])) {
+            return false;
+        }
+        alike += tk_block_variety(&a->source->file->blocks[i]);
+    }
+    size_t all = 0;
+    for (size_t i = 0; i < file->info.block_count; i++) {
+        all += tk_block_counts(&file->blocks[i]) ? tk_block_variety(&file->blocks[i]) : 0;
+    }
+    return a->source != b->source && 2 * alike >= all;
+}
+
 static hidden_edit at_joint(const stretch *a, double silence, const stretch *b, const tape_file *file)
 {
     if (skips_first_blocks(a, b, file) || skips_first_frames(a, b, file) ||
-        skips_kc_header(a, silence, b, file)) {
+        skips_kc_header(a, silence, b, file) || skips_nascom_blocks(a, silence, b, file)) {
         return HIDDEN_FIRST_BLOCKS;
+    }
+    if (overlaps_enough(a, b, file)) {
+        return HIDDEN_OVERLAP;
     }
     if (differs_in_first_number(a->source->file, file)) {
         return HIDDEN_UNGUARDED;

@@ -14,6 +14,7 @@ typedef enum hidden_edit {
     HIDDEN_FIRST_BLOCKS,
     HIDDEN_LAST_BLOCKS,
     HIDDEN_HEADER_LOST,
+    HIDDEN_OVERLAP,
     HIDDEN_UNGUARDED,
     HIDDEN_KINDS
 } hidden_edit;

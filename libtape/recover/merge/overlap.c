@@ -76,6 +76,19 @@ static double heard_share(const tk_copy *copy, size_t index, const tk_block *mer
     return fmin(1.0, (double)heard / (8.0 * (double)merged->info.size));
 }
 
+/* Like tk_find_slot, but also finds a filler, which may come to count once a seam is marked. */
+static bool find_place(const tape_file *merged, int32_t slot, size_t *place)
+{
+    for (size_t step = 0; step < merged->info.block_count; step++) {
+        const size_t i = (*place + step) % merged->info.block_count;
+        if (merged->blocks[i].slot == slot && merged->blocks[i].info.bytes != NULL) {
+            *place = i;
+            return true;
+        }
+    }
+    return false;
+}
+
 static void add_copy(survey *s, const tk_copy *copy)
 {
     piece *pieces = s->pieces + s->piece_count;
@@ -91,11 +104,15 @@ static void add_copy(survey *s, const tk_copy *copy)
     size_t place = 0;
     for (size_t i = 0; i < copy->file->info.block_count; i++) {
         const tk_block *block = &copy->file->blocks[i];
-        if (block->info.bytes == NULL || !tk_find_slot(s->file, block->slot, &place)) {
+        if (block->info.bytes == NULL || !find_place(s->file, block->slot, &place)) {
             continue;
         }
         const tk_block *merged = &s->file->blocks[place];
         piece *own = &pieces[block->piece];
+        if (!tk_block_counts(merged)) {
+            s->readings[s->reading_count++] = (reading){block, own, place, 0};
+            continue;
+        }
         const double worth = worth_of(merged) * heard_share(copy, i, merged);
         s->readings[s->reading_count++] = (reading){block, own, place, worth};
         own->worth += worth;
@@ -178,7 +195,7 @@ static bool measure_overlaps(survey *s)
     }
     for (const reading *r = s->readings; r < s->readings + s->reading_count; r++) {
         const reading *joined = s->supports[r->place].joined;
-        if (joined != NULL && !r->piece->joined) {
+        if (joined != NULL && !r->piece->joined && tk_block_counts(&s->file->blocks[r->place])) {
             const tape_block_info *a = &r->block->info;
             const tape_block_info *b = &joined->block->info;
             const bool elsewhere = r->piece->recording != joined->piece->recording;
