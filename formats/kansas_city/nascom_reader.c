@@ -157,11 +157,14 @@ static bool continues_file(const nascom_reader *reader, int64_t begin, const uin
            fabs(passed - blocks) < PACE_PITCHES + PACE_SHARE * (blocks - 1);
 }
 
-/* Bytes that came twice push the sum out among the zeros behind the block. */
+/* Bytes that came twice push the sum out among the zeros behind the block. And if a block runs into a
+ * lead-in, its sum is one of more zeros than follow any block. */
 static bool is_overrun(const nascom_reader *reader, int64_t end)
 {
-    return count_clear(reader, end, end + 1, false) > 0 &&
-           count_clear(reader, end + 1, end + 1 + NASCOM_TRAILER, true) == NASCOM_TRAILER;
+    const int64_t zeros = NASCOM_TRAILER + LEAST_LEAD_IN;
+    return (count_clear(reader, end, end + 1, false) > 0 &&
+            count_clear(reader, end + 1, end + 1 + NASCOM_TRAILER, true) == NASCOM_TRAILER) ||
+           count_clear(reader, end - 2, end - 2 + zeros, true) == (size_t)zeros;
 }
 
 /* Adds the block at `begin`. If `confirmed`, its neighbour vouches for the header's address and number. */

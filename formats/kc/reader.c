@@ -232,6 +232,12 @@ static int32_t slot_for_odd_number(kc_reader *reader, tk_block *block, int32_t d
     reader->last_slot += jump == 0 && reader->last_slot != TAPE_NONE;
     const bool skips = jump > 1 && !after_end &&
                        (reader->last_slot == TAPE_NONE || framer->slot + jump <= reader->last_slot);
+    /* A number beyond the file's end is a slip of the writer's, unless the erase head's gap lies before it.
+     */
+    if (jump > 1 && !skips && !after_end && framer->file->start_seen &&
+        tk_gap_before(framer, block).weak >= ERASED_CELLS) {
+        return TAPE_NONE;
+    }
     return framer->slot + (skips ? jump : 1);
 }
 

@@ -12,6 +12,7 @@
 #define EVIDENCE_STEPS (8 * TK_STEPS_PER_NAT)
 #define EXPECTED_EVIDENCE_MARGIN 3.0
 #define CLICK_BYTES 2
+#define AGAIN_BYTES 8 /* varied ones in a row, which no other signal meets by chance */
 
 typedef struct survey {
     bool differs;
@@ -139,6 +140,19 @@ static tk_difference_kind classify(const tk_reader *reader, const tk_block *mode
     return in_data || !aside || unexplained ? TK_DIFFERENCE_MATTERS : TK_DIFFERENCE_ASIDE;
 }
 
+/* Whether the block goes on as the model does behind its first difference, as only another version would. */
+static bool agrees_again(const tk_block *model, const tk_block *block, const tk_block *hybrid)
+{
+    const uint8_t *bytes = model->info.bytes;
+    bool differed = false;
+    size_t alike = 0;
+    for (size_t i = 1; i < tk_min_size(model->info.size, block->info.size) && alike < AGAIN_BYTES; i++) {
+        differed = differed || bytes[i] != hybrid->info.bytes[i];
+        alike = differed && bytes[i] == block->info.bytes[i] ? alike + (bytes[i] != bytes[i - 1]) : 0;
+    }
+    return alike >= AGAIN_BYTES;
+}
+
 /* If a copy stops inside a block, whatever was played next may have filled the rest of it. That is passed
  * over for the sake of mending only: beside a whole file it would vanish, and it may be another version. */
 static bool runs_into_other_signal(tk_block_at model, tk_block_at other, size_t different)
@@ -181,7 +195,8 @@ bool tk_find_difference(tk_block_at model, tk_block_at other, tk_difference *dif
     for (size_t byte = 0; byte < first->info.size; byte++) {
         difference->bytes += first->info.bytes[byte] != difference->hybrid.info.bytes[byte] ? 1 : 0;
     }
-    if (found.differs && runs_into_other_signal(model, other, difference->bytes)) {
+    if (found.differs && runs_into_other_signal(model, other, difference->bytes) &&
+        !agrees_again(first, second, &difference->hybrid)) {
         /* Half the bits of any other signal agree by chance. */
         size_t alike = 0;
         while (first->info.bytes[alike] == difference->hybrid.info.bytes[alike]) {
