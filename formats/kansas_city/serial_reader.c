@@ -152,6 +152,9 @@ bool tk_serial_step(tk_framer *framer)
     }
     if (last) {
         reader->first = reader->end = reader->at;
+        free(reader->frames);
+        reader->frames = NULL;
+        reader->capacity = 0;
     }
     forget_frames(reader);
     return true;

@@ -11,6 +11,9 @@
 /* No block lasts longer, so a reader that has been silent for this many seconds has given its file up. */
 #define LONGEST_BLOCK_SECONDS 600.0
 
+/* The readers take turns with so many, which bounds the buffer and keeps it in the cache. */
+#define BATCH_SYMBOLS ((size_t)16384)
+
 /* One reader at work. */
 typedef struct active_reader {
     tk_channel *channel;
@@ -146,11 +149,8 @@ static tape_result run_readers(tk_channel *channel, bool last, tape_error *error
     return TAPE_OK;
 }
 
-tape_result tk_channel_push(tk_channel *channel, const tk_symbol *symbols, size_t count, tape_error *error)
+static tape_result push_batch(tk_channel *channel, const tk_symbol *symbols, size_t count, tape_error *error)
 {
-    if (count == 0) {
-        return TAPE_OK;
-    }
     if (!tk_reserve(&channel->symbols, &channel->capacity, channel->count + count, sizeof *symbols)) {
         return TK_OUT_OF_MEMORY(error);
     }
@@ -158,6 +158,15 @@ tape_result tk_channel_push(tk_channel *channel, const tk_symbol *symbols, size_
     channel->count += count;
     channel->now = symbols[count - 1].time;
     return run_readers(channel, false, error);
+}
+
+tape_result tk_channel_push(tk_channel *channel, const tk_symbol *symbols, size_t count, tape_error *error)
+{
+    tape_result result = TAPE_OK;
+    for (size_t done = 0; result == TAPE_OK && done < count; done += BATCH_SYMBOLS) {
+        result = push_batch(channel, symbols + done, tk_min_size(count - done, BATCH_SYMBOLS), error);
+    }
+    return result;
 }
 
 tape_result tk_channel_finish(tk_channel *channel, tape_error *error)
