@@ -62,6 +62,21 @@ static bool is_linked_to_its_end(const uint8_t *program, size_t size)
     return line + 2 == size && tk_word_at(program + line) == 0;
 }
 
+/* Behind a dropout, zeros that go on past the program's end may be the lead-in of the next save. They must
+ * not mend another copy. */
+static void erase_lead_in(tk_block *block)
+{
+    const uint8_t *bytes = block->info.bytes;
+    const uint8_t last = bytes[block->info.size - 1];
+    size_t first = block->info.size;
+    while ((last == 0 || last == UINT8_MAX) && first > AC1_BASIC_PROGRAM && bytes[first - 1] == last) {
+        first--;
+    }
+    for (size_t i = 8 * first; i < block->llr_count; i++) {
+        block->llr[i] = 0;
+    }
+}
+
 /* With no checksum, the end of the signal is the only proof of the length and of the count of bits. */
 static void add_program(basic_reader *reader, int64_t signal_end)
 {
@@ -90,6 +105,9 @@ static void add_program(basic_reader *reader, int64_t signal_end)
     if (tk_extract_assess(framer, &block) && !fits && (!closed || excess < LOOK_AHEAD)) {
         block.info.status = TAPE_STATUS_DOUBTFUL;
         block.info.cause = TAPE_CAUSE_CLICK;
+    } else if (block.info.cause == TAPE_CAUSE_DROPOUT && !closed && excess > slack + CLOSING_CELLS) {
+        erase_lead_in(&block);
+        tk_extract_assess(framer, &block);
     }
     tk_collect_open(framer, reader->zeros.run.begin_time, true);
     if (framer->file != NULL) {

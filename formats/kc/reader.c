@@ -213,6 +213,8 @@ static int32_t slot_for_odd_number(kc_reader *reader, tk_block *block, int32_t d
         }
         return framer->slot;
     }
+    /* A writer that gives a number twice leaves no hole between the two blocks. */
+    paused = paused || (jump == 0 && !after_end && tk_gap_before(framer, block).weak >= ERASED_CELLS);
     if ((jump < 0 || (jump == 0 && paused)) && !after_end) {
         tk_extract_assess(framer, block);
         if (tk_collect_is_reread(framer, block, framer->slot + jump)) {

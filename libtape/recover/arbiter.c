@@ -15,6 +15,8 @@
 /* A file without a good block may be a misreading of a lead-in, whose first block is still to come. */
 #define UNPROVEN_WAIT_SECONDS 15.0
 #define FALSE_START_SECONDS 1.0
+#define OWN_START_SECONDS 0.25 /* of data: some dozen bytes in any format */
+#define OWN_START_VARIETY 6    /* a misread lead-in has hardly any */
 
 /* A fragment with this share of its time in a file's blocks is a misreading of that file. */
 #define EXPLAINED_SHARE 0.1
@@ -75,6 +77,20 @@ static bool is_false_start(const tape_file *rival, const tape_file *file)
            distance < FALSE_START_SECONDS;
 }
 
+/* A file that broke off behind its own lead-in is no misreading of a piece that was spliced onto it. */
+static bool began_by_itself(const tape_file *rival, const tape_file *piece)
+{
+    if (!rival->start_seen || piece->start_seen || tk_is_junk(rival)) {
+        return false;
+    }
+    const tk_block *first = rival->blocks;
+    while (first->info.bytes == NULL && first + 1 < rival->blocks + rival->info.block_count) {
+        first++;
+    }
+    return tk_block_variety(first) >= OWN_START_VARIETY &&
+           seconds_in_blocks(piece, first->info.begin, first->info.begin + OWN_START_SECONDS) == 0;
+}
+
 /* A file with good blocks of its own may lie between the parts of another. A fragment is only a guess, and
  * gives way to any file. */
 static bool beats(const tk_group *winner, const tk_group *loser)
@@ -89,7 +105,8 @@ static bool beats(const tk_group *winner, const tk_group *loser)
     }
     const bool same_reader = file->info.format->reader == rival->info.format->reader;
     if ((winner->latest.channels & loser->latest.channels) == 0 ||
-        !(same_reader ? is_false_start(rival, file) : tk_groups_overlap(winner, loser))) {
+        !(same_reader ? is_false_start(rival, file)
+                      : tk_groups_overlap(winner, loser) && !began_by_itself(rival, file))) {
         return false;
     }
     const evidence ours = evidence_of(file);

@@ -14,6 +14,8 @@
 #define AGREEMENT_TOGETHER 1
 #define AGREEMENT_DESPITE_DAMAGE 64
 
+#define OTHER_DATA_BYTES 64 /* clear and varied: more than noise behind a file gives */
+
 const tape_file *tk_group_file(const tk_group *group)
 {
     return group->merged != NULL ? group->merged : group->copies[0].file;
@@ -140,6 +142,37 @@ static bool are_parallel(const tk_group *a, const tk_group *b)
     return tk_groups_overlap(a, b) && (a->latest.channels & b->latest.channels) == 0;
 }
 
+/* The clear and varied bytes of `other` for which the file has no room. */
+static size_t surplus_bytes(const tape_file *other, int32_t shift, const tape_file *file)
+{
+    size_t surplus = 0;
+    size_t found = 0;
+    for (const tk_block *block = other->blocks; block < other->blocks + other->info.block_count; block++) {
+        const int64_t slot = (int64_t)block->slot + shift;
+        const bool lost_header = slot < file->blocks[0].slot && block->info.role == TAPE_BLOCK_HEADER;
+        const bool placed = tk_find_slot(file, slot, &found);
+        if (block->info.bytes != NULL && (placed || (tk_block_counts(block) && !lost_header))) {
+            const size_t clear = tk_min_size(tk_block_clear_bytes(block), tk_block_variety(block));
+            surplus += clear - tk_min_size(clear, placed ? file->blocks[found].info.size : 0);
+        }
+    }
+    return surplus;
+}
+
+/* Whether a piece from elsewhere in the recording has other data, which would vanish in a whole file. */
+static bool has_other_data(const tk_group *piece, int32_t shift, const tk_group *whole)
+{
+    if (!tk_group_is_whole(whole) || piece->latest.recording != whole->latest.recording ||
+        are_parallel(piece, whole)) {
+        return false;
+    }
+    bool found = false;
+    for (size_t i = 0; !found && i < piece->copy_count; i++) {
+        found = surplus_bytes(piece->copies[i].file, shift, tk_group_file(whole)) >= OTHER_DATA_BYTES;
+    }
+    return found;
+}
+
 static bool compare_groups(const tk_group *a, const tk_group *b, int32_t shift, bool *same)
 {
     /* A damaged copy adds nothing to a whole one from another channel, so it may differ in places. */
@@ -158,7 +191,8 @@ static bool compare_groups(const tk_group *a, const tk_group *b, int32_t shift, 
                                                                 : AGREEMENT_APART;
     const bool equal = tk_group_is_whole(a) && tk_group_is_whole(b) &&
                        tk_files_mean_the_same(tk_group_file(a), tk_group_file(b));
-    *same = likeness.conflict < enough && (likeness.agreement >= needed || equal);
+    *same = likeness.conflict < enough && (likeness.agreement >= needed || equal) &&
+            (equal || !(has_other_data(b, shift, a) || has_other_data(a, -shift, b)));
     return true;
 }
 

@@ -224,6 +224,18 @@ static bool merge_slot(merger *m, const source *sources, size_t count)
     return tk_file_insert(m->file, m->file->info.block_count, &block);
 }
 
+/* Whether the reading's copy shows that the file starts with `best`. A header's lead-in says nothing of other
+ * data that took the header's slot. */
+static bool shows_start(const source *reading, const tk_block *best)
+{
+    const tape_block_info *read = &reading->block->info;
+    size_t alike = 0;
+    for (size_t i = 0; i < tk_min_size(read->size, best->info.size); i++) {
+        alike += read->bytes[i] == best->info.bytes[i];
+    }
+    return reading->at.copy->file->start_seen && (read->role == best->info.role || 2 * alike > read->size);
+}
+
 static bool merge_slots(merger *m)
 {
     bool ok = true;
@@ -231,7 +243,7 @@ static bool merge_slots(merger *m)
         bool start_seen = false;
         bool end_seen = false;
         for (; end < m->source_count && m->sources[end].block->slot == m->sources[first].block->slot; end++) {
-            start_seen = start_seen || m->sources[end].at.copy->file->start_seen;
+            start_seen = start_seen || shows_start(&m->sources[end], m->sources[first].block);
             end_seen = end_seen || m->sources[end].at.copy->file->end_seen;
         }
         m->file->start_seen = first == 0 ? start_seen : m->file->start_seen;

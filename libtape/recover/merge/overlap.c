@@ -261,11 +261,28 @@ static bool confirms(const tk_reader *reader, const tk_block *read, const tk_blo
     return 2 * equal > block->info.size;
 }
 
+/* Where only time counts the blocks, a piece that is off by one gives a block twice. That is believed only if
+ * one piece has read both. */
+static bool is_echo(const survey *s, const reading *r)
+{
+    const tk_block *block = &s->file->blocks[r->place];
+    if (s->file->info.format->info.has_name || r->place == 0 || !tk_block_counts(block) ||
+        !tk_block_counts(block - 1) || !tk_block_equals(block - 1, block)) {
+        return false;
+    }
+    for (const reading *a = s->readings + 1; a < s->readings + s->reading_count; a++) {
+        if (a->place == r->place && a[-1].place == r->place - 1 && a[-1].piece == a->piece) {
+            return false;
+        }
+    }
+    return true;
+}
+
 static void weigh_support(survey *s)
 {
     for (const reading *r = s->readings; r < s->readings + s->reading_count; r++) {
         support *own = &s->supports[r->place];
-        if (!r->piece->joined) {
+        if (!r->piece->joined || is_echo(s, r)) {
             own->apart = r;
         } else if (confirms(s->file->info.format->reader, r->block, &s->file->blocks[r->place])) {
             own->confirmed = true;
