@@ -146,10 +146,10 @@ static bool splice(tk_receiver *receiver, window *part, size_t index)
 {
     channel_state *channel = &receiver->channel_states[index];
     const tk_span first = span_of(receiver, part, 0);
-    tk_span span = span_of(receiver, part, index);
+    const tk_span span = span_of(receiver, part, index);
     if (index > 0) {
-        tk_stereo_align(&channel->alignment, &first, part->follows_first[index], &span,
-                        &part->receptions[index]);
+        channel->stream.delay = tk_stereo_align(&channel->alignment, &span, &first,
+                                                part->follows_first[index], &part->receptions[index]);
     }
     return tk_stream_add(&channel->stream, &receiver->workers[0], &span,
                          (double)receiver->hop / receiver->rate, &part->receptions[index]);

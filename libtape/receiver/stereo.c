@@ -5,8 +5,8 @@
 
 #include <string.h>
 
-void tk_stereo_align(tk_alignment *alignment, const tk_span *first, bool follows, tk_span *span,
-                     tk_reception *reception)
+double tk_stereo_align(tk_alignment *alignment, const tk_span *span, const tk_span *first, bool follows,
+                       tk_reception *reception)
 {
     if (alignment->followed) {
         const tk_span overlap = tk_span_between(first, first->time, first->time + OVERLAP_SECONDS);
@@ -14,10 +14,10 @@ void tk_stereo_align(tk_alignment *alignment, const tk_span *first, bool follows
     }
     alignment->followed = follows;
     const double delay = (double)alignment->delay / span->rate;
-    span->time -= delay;
     for (size_t i = 0; !follows && i < reception->symbols.count; i++) {
         reception->symbols.at[i].time -= delay;
     }
+    return delay;
 }
 
 /* False if the doubts are more than a few moments. */

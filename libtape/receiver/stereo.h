@@ -24,8 +24,9 @@ typedef struct tk_alignment {
 } tk_alignment;
 
 /* A channel that has followed the first keeps that one's time from then on, or its own symbols would not
- * continue those that it took over. For each window in order, this shifts its span and its own symbols. */
-void tk_stereo_align(tk_alignment *alignment, const tk_span *first, bool follows, tk_span *span,
-                     tk_reception *reception);
+ * continue those that it took over. For each window in order, this shifts its own symbols, and returns by how
+ * many seconds. */
+double tk_stereo_align(tk_alignment *alignment, const tk_span *span, const tk_span *first, bool follows,
+                       tk_reception *reception);
 
 #endif

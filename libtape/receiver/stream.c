@@ -2,6 +2,12 @@
 
 #include <string.h>
 
+static tk_span undelayed(const tk_stream *stream, tk_span span)
+{
+    span.time -= stream->delay;
+    return span;
+}
+
 static bool splice(tk_stream *stream, const tk_span *span, tk_reception *reception)
 {
     return tk_splicer_add(&stream->splicer, reception, span->time + stream->hop, tk_span_end(span));
@@ -22,9 +28,10 @@ static bool release_dismissed(tk_stream *stream, tk_window_reader *reader, bool 
 {
     const tk_span span = stream->dismissed;
     tk_reception *reception = &stream->second_reception;
+    const tk_span sound = undelayed(stream, span);
     stream->dismissed.count = 0;
     tk_reception_reset(reception);
-    return span.count == 0 || ((!data_follows || tk_window_reader_search(reader, &span, reception)) &&
+    return span.count == 0 || ((!data_follows || tk_window_reader_search(reader, &sound, reception)) &&
                                splice(stream, &span, reception));
 }
 
@@ -40,13 +47,14 @@ bool tk_stream_add(tk_stream *stream, tk_window_reader *reader, const tk_span *s
     if (reception->dismissed && !tk_splicer_expects_data(&stream->splicer)) {
         return hold_dismissed(stream, span);
     }
-    if (reception->dismissed && !tk_window_reader_search(reader, span, reception)) {
+    const tk_span sound = undelayed(stream, *span);
+    if (reception->dismissed && !tk_window_reader_search(reader, &sound, reception)) {
         return false;
     }
     tk_hint handover;
     if (tk_splicer_loses_signal(&stream->splicer, reception, &handover)) {
         tk_reception *second = &stream->second_reception;
-        if (!tk_window_reader_read(reader, span, &handover, second)) {
+        if (!tk_window_reader_read(reader, &sound, &handover, second)) {
             return false;
         }
         if (!tk_splicer_loses_signal(&stream->splicer, second, &handover) &&

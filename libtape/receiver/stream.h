@@ -11,6 +11,7 @@
 /* Starts as zeros. */
 typedef struct tk_stream {
     tk_splicer splicer;
+    double delay; /* seconds to take off the times of whatever is read here */
     /* Private. */
     double hop;
     tk_floats dismissed_samples;
