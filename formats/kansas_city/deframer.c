@@ -200,6 +200,21 @@ static size_t find_frames(search *state, const tk_deframer *deframer, bool at_pa
     return count;
 }
 
+/* The gap between most of these frames, if they agree on one. Otherwise the usual one. */
+static int32_t common_gap(const tk_deframer *deframer, const int32_t *found, size_t count)
+{
+    for (int32_t gap = deframer->least_gap; gap <= MOST_USUAL_GAP; gap++) {
+        size_t votes = 0;
+        for (size_t i = 1; i < count; i++) {
+            votes += found[i - 1] / 2 - found[i] / 2 == KANSAS_FRAME_CELLS + gap;
+        }
+        if (votes >= 2 && 2 * votes > count) {
+            return gap;
+        }
+    }
+    return deframer->usual_gap;
+}
+
 static tk_frame empty_frame(const tk_track *track, int64_t cell, bool idle)
 {
     return (tk_frame){.idle = idle,
@@ -270,6 +285,12 @@ size_t tk_deframer_run(tk_deframer *deframer, const tk_track *track, int64_t *at
     }
     int32_t found[WINDOW / (KANSAS_FRAME_CELLS - MOST_SLIP) + 1];
     size_t left = find_frames(&state, deframer, origin == deframer->frame_end + deframer->usual_gap, found);
+    /* The pace of another signal favours wrong frames wherever the bytes allow them. */
+    const int32_t gap = common_gap(deframer, found, left);
+    if (gap != deframer->usual_gap) {
+        deframer->usual_gap = gap;
+        left = find_frames(&state, deframer, false, found);
+    }
     size_t count = 0;
     for (; left > 0 && found[left - 1] / 2 < DECIDED_CELLS; left--) {
         const int32_t frame = found[left - 1];

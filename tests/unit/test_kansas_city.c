@@ -1,6 +1,7 @@
 /* BASICODE and Nascom, from symbols to files: their layout, writers' habits, and faults. */
 #include "core/base.h"
 #include "kansas_city/signal.h"
+#include "support/dice.h"
 #include "support/originals.h"
 #include "support/suite.h"
 
@@ -119,6 +120,33 @@ START_TEST(data_that_looks_like_a_signal_comes_back)
     ck_assert_int_eq(read->info.status, TAPE_STATUS_OK);
     stream_free(&symbols);
     tape_file_destroy(read);
+    tape_file_destroy(file);
+}
+END_TEST
+
+START_TEST(one_writers_pace_does_not_spoil_the_next_ones_program)
+{
+    dice d = {(uint64_t)_i};
+    char text[202] = {[200] = '\r'};
+    for (size_t i = 0; i < 200; i++) {
+        text[i] = (char)('A' + dice_below(&d, 26));
+    }
+    tape_file *file = text_file(text);
+    tk_edge_writer writer = {0};
+    for (uint32_t stop_bits = 4; stop_bits >= 2; stop_bits -= 2) {
+        tk_kansas_write_idle(&writer, 2);
+        tk_kansas_write_bytes(&writer, file->blocks[0].info.bytes, file->blocks[0].info.size, stop_bits);
+    }
+    tk_kansas_write_idle(&writer, 1);
+    stream symbols = stream_from_writer(&writer);
+    tape_file_list *read = stream_read(&symbols, symbols.count);
+    ck_assert_uint_eq(tape_file_list_count(read), 2);
+    for (size_t i = 0; i < 2; i++) {
+        ck_assert_int_eq(tape_file_list_at(read, i)->info.status, TAPE_STATUS_OK);
+        ck_assert(file_has_payload(tape_file_list_at(read, i), file->info.payload, file->info.size));
+    }
+    tape_file_list_destroy(read);
+    stream_free(&symbols);
     tape_file_destroy(file);
 }
 END_TEST
@@ -294,6 +322,7 @@ Suite *test_suite(void)
     tcase_add_test(all, a_nascom_block_has_the_known_header);
     tcase_add_loop_test(all, every_size_comes_back_in_either_polarity, 0, 3);
     tcase_add_loop_test(all, data_that_looks_like_a_signal_comes_back, 0, 3);
+    tcase_add_loop_test(all, one_writers_pace_does_not_spoil_the_next_ones_program, 0, 40);
     tcase_add_test(all, a_writer_may_pause_and_choose_the_high_bit_of_its_checksum);
     tcase_add_loop_test(all, a_programs_verdict_rests_on_its_weak_bits, 0, 2);
     tcase_add_test(all, a_bit_beside_a_weak_one_is_less_sure_than_it_looks);
