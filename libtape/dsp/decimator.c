@@ -39,16 +39,17 @@ static inline void pick_every(const float *restrict samples, size_t stride, size
     }
 }
 
-/* Every second sample, four at a time, which not every compiler finds by itself. Returns how many. */
+/* Every second sample, made sane, a vector at a time, which not every compiler finds by itself. Without their
+ * signs, floats are in the order of their bits. Returns how many. */
 static inline size_t pick_from_pairs(const float *restrict samples, size_t count, float *restrict out)
 {
-    typedef float floats __attribute__((vector_size(16), aligned(4), may_alias));
-    typedef int32_t bits __attribute__((vector_size(16)));
+    typedef int32_t bits __attribute__((vector_size(sizeof(tk_vector))));
+    const bits loudest = (bits)((tk_vector){0} + LOUDEST);
     size_t i = 0;
-    for (; i + 4 < count; i += 4) { /* the last pair may be cut short */
-        const floats *pairs = (const floats *)(samples + 2 * i);
-        const floats picked = __builtin_shufflevector(pairs[0], pairs[1], 0, 2, 4, 6);
-        *(floats *)(out + i) = (floats)((bits)picked & ((floats)((bits)picked & INT32_MAX) <= LOUDEST));
+    for (; i + TK_LANES < count; i += TK_LANES) { /* the last pair may be cut short */
+        const tk_vector *pairs = &TK_VECTOR_AT(samples + 2 * i);
+        const bits picked = (bits)__builtin_shufflevector(pairs[0], pairs[1], 0, 2, 4, 6, 8, 10, 12, 14);
+        TK_VECTOR_AT(out + i) = (tk_vector)(picked & ~((loudest - (picked & INT32_MAX)) >> 31));
     }
     return i;
 }

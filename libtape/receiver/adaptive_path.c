@@ -31,8 +31,9 @@ typedef struct job {
     tk_symbols rest;
 } job;
 
-/* Notes the parts of `within` that the model does not explain well. */
-static void note_gaps(job *state, const gap *within)
+/* Notes the parts of `within` that the model does not explain well. `unit` is the one that it was acquired
+ * with: training averages it over whatever else the model has followed. */
+static void note_gaps(job *state, const gap *within, double unit)
 {
     const tk_demodulator *demodulator = &state->workspace->demodulator;
     const size_t ticks = demodulator->clock.ticks;
@@ -53,7 +54,7 @@ static void note_gaps(job *state, const gap *within)
                  within->begin),
             fmin(tk_segment_time(&state->segment, (float)(end < ticks ? end - GAP_INSET_TICKS : end)),
                  within->end),
-            tk_sum(demodulator->fit.at + first, end - first) / (float)(end - first), demodulator->model.unit,
+            tk_sum(demodulator->fit.at + first, end - first) / (float)(end - first), unit,
             tk_demodulator_power(demodulator, (first + end) / 2)};
         const bool dropout = found.power < DROPOUT_POWER_SHARE;
         if (found.end - found.begin >= (dropout ? LEAST_GAP_SECONDS : LEAST_LOUD_GAP_SECONDS) &&
@@ -125,7 +126,7 @@ static bool read_gap(job *state, const gap *within, const tk_hint *hint, bool *t
     const tk_demodulator *demodulator = &state->workspace->demodulator;
     *taken = state->part.count > 0 && demodulator->typical_snr > TAKEOVER_SNR_RATIO * within->fit;
     if (*taken) {
-        note_gaps(state, within);
+        note_gaps(state, within, hint->model.unit);
     }
     return !*taken ||
            take_over(state, claim_of(state, within), &demodulator->model, demodulator->typical_snr);

@@ -87,6 +87,29 @@ START_TEST(hiss_before_a_header_does_not_keep_the_search_from_the_data)
     release(self);
 }
 
+/* The search begins anew with the faster signal, and must then come back to all of the slower one. */
+START_TEST(a_files_end_survives_the_faster_file_behind_it)
+{
+    const double cell = 1 / 4000.0;
+    wear_traits traits = WEAR_TRAITS_INIT;
+    traits.phase = 40;
+    traits.snr = 24;
+    traits.spacing = 8;
+    traits.bass = 400;
+    traits.wow = traits.flutter = 1;
+    traits.seed = (uint64_t)_i;
+    wear_audio side = side_original("ac1-turbo", &traits);
+    const double end = (double)side.frames / RATE - WEAR_LEAD_SECONDS;
+    side_append(&side, side_original("supertape-7200", &traits), 1);
+    const double seconds = 0.6 + 0.1 * _i;
+    bench *self = bench_of(side, end - seconds);
+    tk_symbols *list = &self->reception.symbols;
+    ck_assert(tk_adaptive_path_receive(&self->reader.workspace, &self->window, NULL, &self->reception));
+    list->count = tk_symbols_find(list, end);
+    ck_assert_double_ge((double)sure_cells_of(list, cell), 0.85 * seconds / cell);
+    release(self);
+}
+
 START_TEST(a_weak_cell_behind_a_change_of_rate_needs_no_search_of_the_window)
 {
     bench *self = supertape_start(0.2);
@@ -162,6 +185,7 @@ Suite *test_suite(void)
     Suite *suite = suite_create("window reader");
     TCase *cases = test_case(suite, "windows");
     tcase_add_test(cases, hiss_before_a_header_does_not_keep_the_search_from_the_data);
+    tcase_add_loop_test(cases, a_files_end_survives_the_faster_file_behind_it, 0, 2);
     tcase_add_test(cases, a_weak_cell_behind_a_change_of_rate_needs_no_search_of_the_window);
     tcase_add_test(cases, a_short_lead_in_is_never_passed_over);
     tcase_add_loop_test(cases, a_model_is_handed_on_only_if_it_fits, 0, 2);
