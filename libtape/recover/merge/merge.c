@@ -224,16 +224,29 @@ static bool merge_slot(merger *m, const source *sources, size_t count)
     return tk_file_insert(m->file, m->file->info.block_count, &block);
 }
 
-/* Whether the reading's copy shows that the file starts with `best`. A header's lead-in says nothing of other
- * data that took the header's slot. */
+static bool is_doubtful(const tape_block_info *block, size_t byte)
+{
+    bool found = false;
+    for (size_t i = 0; i < block->doubtful_count; i++) {
+        found |= byte - block->doubtful[i].offset < block->doubtful[i].size;
+    }
+    return found;
+}
+
+/* Whether the reading's copy shows that the file starts with `best`. A lead-in says nothing of other data
+ * that took the slot behind it. */
 static bool shows_start(const source *reading, const tk_block *best)
 {
     const tape_block_info *read = &reading->block->info;
     size_t alike = 0;
-    for (size_t i = 0; i < tk_min_size(read->size, best->info.size); i++) {
+    size_t clearly_unlike = 0;
+    for (size_t i = 0; reading->at.copy->file->start_seen && i < tk_min_size(read->size, best->info.size);
+         i++) {
         alike += read->bytes[i] == best->info.bytes[i];
+        clearly_unlike += read->bytes[i] != best->info.bytes[i] && !is_doubtful(read, i);
     }
-    return reading->at.copy->file->start_seen && (read->role == best->info.role || 2 * alike > read->size);
+    return reading->at.copy->file->start_seen &&
+           (read->role == best->info.role ? clearly_unlike <= alike : 2 * alike > read->size);
 }
 
 static bool merge_slots(merger *m)
