@@ -73,11 +73,14 @@ static void sanitise(tk_piece *piece, float *samples, size_t frames)
 
 static size_t read_samples(tk_piece *piece, float *samples, size_t capacity)
 {
-    if (tk_sndfile_encoding(&piece->format) == SF_FORMAT_PCM_16) {
+    const int encoding = tk_sndfile_encoding(&piece->format);
+    if (encoding == SF_FORMAT_PCM_16) {
         return read_shorts(piece, samples, capacity);
     }
     const size_t frames = (size_t)sf_readf_float(piece->file, samples, (sf_count_t)capacity);
-    sanitise(piece, samples, frames);
+    if (encoding != SF_FORMAT_PCM_24 && encoding != SF_FORMAT_PCM_32) { /* integers are always sane */
+        sanitise(piece, samples, frames);
+    }
     return frames;
 }
 

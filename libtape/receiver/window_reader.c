@@ -202,8 +202,15 @@ bool tk_window_reader_search(tk_window_reader *reader, const tk_span *span, tk_r
 {
     tk_reception_reset(reception);
     reception->sure = false;
-    return tk_adaptive_path_receive(&reader->workspace, span, NULL, reception) &&
-           try_pilot(reader, span, reception);
+    if (!tk_adaptive_path_receive(&reader->workspace, span, NULL, reception) ||
+        !try_pilot(reader, span, reception)) {
+        return false;
+    }
+    /* Otherwise each held note of music would have the next window searched too. */
+    if (reception->symbols.count == 0 && reception->tone_begin > span->time + OVERLAP_SECONDS) {
+        reception->tone_begin = NAN;
+    }
+    return true;
 }
 
 void tk_window_reader_clear(tk_window_reader *reader)
