@@ -1,6 +1,5 @@
 """BASICODE programs as minimodem writes them, worn by random mishaps of the shoebox."""
 import functools
-import gzip
 import operator
 import random
 import subprocess
@@ -11,6 +10,7 @@ import numpy as np
 import soundfile  # type: ignore[import]
 
 import cache
+from edges import write_edges
 from references import Reference
 from suites import REPLAY, SHOEBOX, Case
 
@@ -21,7 +21,7 @@ PROGRAM_SIZES = range(200, 4000)  # bytes; up to 37 s
 LADDERS = SHOEBOX.ladders | {name: REPLAY.ladders[name] for name in ("nicks", "tracks")}
 
 
-def _write_edges(path: Path, text: bytes) -> None:
+def _record(path: Path, text: bytes) -> None:
     block = bytes(byte | 0x80 for byte in b"\x02" + text.replace(b"\n", b"\r") + b"\x03")
     with tempfile.NamedTemporaryFile(suffix=".wav") as sound:
         subprocess.run(["minimodem", "--tx", "--mark", "2400", "--space", "1200", "--stopbits", "2", "--samplerate",
@@ -31,11 +31,11 @@ def _write_edges(path: Path, text: bytes) -> None:
     levels = samples[HALF_PERIOD // 2::HALF_PERIOD] > 0
     edges = IDLE_EDGES[0] + np.flatnonzero(np.diff(levels, prepend=~levels[0]))
     edges = np.r_[np.arange(IDLE_EDGES[0]), edges, edges[-1] + 1 + np.arange(IDLE_EDGES[1])]
-    path.write_bytes(gzip.compress("\n".join(["clock 4800", *map(str, edges)]).encode(), mtime=0))
+    write_edges(path, RATE // HALF_PERIOD, edges)
 
 
 def reference(name: str, text: bytes) -> Reference:
-    edges = cache.cached(cache.place(Path(__file__), text).with_suffix(".gz"), lambda path: _write_edges(path, text))
+    edges = cache.cached(cache.place(Path(__file__), text).with_suffix(".gz"), lambda path: _record(path, text))
     return Reference(name, 1200, edges, text.replace(b"\n", b"\r"), {"format": "basicode"})
 
 

@@ -1,5 +1,6 @@
 """The square wave that a save routine wrote, from which both wear models start."""
 import gzip
+from collections.abc import Iterable
 from pathlib import Path
 
 import numpy as np
@@ -13,6 +14,11 @@ def read_edges(path: Path) -> Floats:
     with gzip.open(path, "rt") as lines:
         clock = float(lines.readline().split()[1])
         return np.array(lines.read().split(), dtype=float) / clock
+
+
+def write_edges(path: Path, clock: int, ticks: Iterable[int]) -> None:
+    """As read_edges reads them. The same edges give the same bytes, which the cache goes by."""
+    path.write_bytes(gzip.compress("\n".join([f"clock {clock}", *map(str, ticks)]).encode(), mtime=0))
 
 
 def square_wave(edges: Floats, count: int, rate: float) -> Floats:

@@ -1,5 +1,4 @@
 """Short files of every kind, each on a cassette with two of the shoebox's mishaps, to see if any comes back wrong."""
-import gzip
 import random
 import subprocess
 import tempfile
@@ -9,6 +8,7 @@ import numpy as np
 import soundfile  # type: ignore[import]
 
 import cache
+from edges import write_edges
 from references import Reference
 from suites import SHOEBOX, Case
 
@@ -22,7 +22,7 @@ SIGNALS = (("vtape", 3600, 512), ("vtape", 4800, 768), ("supertape", 3600, 512),
            ("nascom", 1200, 128), ("basicode", 1200, 100), ("basicode", 1200, 150), ("basicode", 1200, 200))
 
 
-def _write_edges(path: Path, tapekit: Path, name: str, rate: int, payload: bytes) -> None:
+def _record(path: Path, tapekit: Path, name: str, rate: int, payload: bytes) -> None:
     options = [] if name == "basicode" else ["--container", "raw", "--load", "2000"]
     with tempfile.TemporaryDirectory() as folder:
         source, sound = Path(folder) / "PAIR", Path(folder) / "pair.wav"
@@ -36,7 +36,7 @@ def _write_edges(path: Path, tapekit: Path, name: str, rate: int, payload: bytes
     intervals = np.diff(inner)
     changes = inner[2:-1][abs(intervals[2:] / intervals[:-2] - 1) > 0.3]
     edges = edges[(edges > changes[0] - LEAD_IN_SECONDS * RATE) & (edges < changes[-1] + LEAD_IN_SECONDS * RATE)]
-    path.write_bytes(gzip.compress("\n".join([f"clock {RATE}", *map(str, edges)]).encode(), mtime=0))
+    write_edges(path, RATE, edges)
 
 
 def _reference(tapekit: Path, name: str, rate: int, size: int, number: int) -> Reference:
@@ -45,7 +45,7 @@ def _reference(tapekit: Path, name: str, rate: int, size: int, number: int) -> R
     if name == "basicode":
         payload = b"1000 REM " + bytes(ord(" ") + byte % 59 for byte in payload[10:]) + b"\r"
     edges = cache.cached(cache.place(Path(__file__), name, rate, payload).with_suffix(".gz"),
-                         lambda path: _write_edges(path, tapekit, name, rate, payload))
+                         lambda path: _record(path, tapekit, name, rate, payload))
     return Reference(f"{name}-{rate}", rate, edges, payload, {})
 
 
