@@ -155,8 +155,9 @@ bool tk_serial_step(tk_framer *framer)
         free(reader->frames);
         reader->frames = NULL;
         reader->capacity = 0;
+    } else {
+        forget_frames(reader);
     }
-    forget_frames(reader);
     return true;
 }
 

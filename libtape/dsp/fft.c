@@ -133,10 +133,12 @@ static known_size *entry_for(size_t size)
     while (*link != NULL && (*link)->size != size) {
         link = &(*link)->next;
     }
-    known_size *known = *link != NULL ? *link : calloc(1, sizeof *known);
+    known_size *known = *link;
+    if (known == NULL && (known = calloc(1, sizeof *known)) != NULL) {
+        known->size = size;
+    }
     if (known != NULL) {
         *link = known->next;
-        known->size = size;
         known->next = known_sizes;
         known_sizes = known;
     }

@@ -32,7 +32,8 @@ static bool lies_after(const tk_block *block, double time)
 static tally tally_after(const tape_file *file, double time)
 {
     tally sum = {0};
-    for (const tk_block *block = file->blocks; block < file->blocks + file->info.block_count; block++) {
+    for (size_t i = 0; i < file->info.block_count; i++) {
+        const tk_block *block = &file->blocks[i];
         if (lies_after(block, time)) {
             const size_t proven = tk_block_passes(block) ? tk_block_variety(block) : 0;
             sum.blocks++;
@@ -88,7 +89,8 @@ static bool gives_way(const tape_file *file, const tape_block_info *block, const
 /* The end of the file's own signal, or NAN if no crosstalk follows it. */
 static double own_end(const tape_file *file, const tk_timeline *timeline)
 {
-    for (const tk_block *block = file->blocks; block < file->blocks + file->info.block_count; block++) {
+    for (size_t i = 0; i < file->info.block_count; i++) {
+        const tk_block *block = &file->blocks[i];
         if (tk_block_passes(block) && gives_way(file, &block->info, timeline)) {
             const tally rest = tally_after(file, block->info.end);
             const bool foreign =
