@@ -1,6 +1,7 @@
 #include "receiver/probing.h"
 
 #include "core/base.h"
+#include "dsp/band_pass.h"
 #include "receiver/detect/keying.h"
 #include "receiver/detect/melody.h"
 #include "receiver/detect/modulation.h"
@@ -13,19 +14,16 @@
 static void measure(const tk_span *part, tk_probe *probe)
 {
     const size_t count = tk_min_size(part->count, (size_t)(MEASURED_SECONDS * part->rate));
-    const float bass_step = (float)(2 * M_PI * MEASURED_BASS_HZ / part->rate);
-    const float treble_step = (float)(1 - exp(-2 * M_PI * MEASURED_TREBLE_HZ / part->rate));
+    tk_band_pass filter = tk_band_pass_between(MEASURED_BASS_HZ, MEASURED_TREBLE_HZ, part->rate);
     const float units_per_sample = (float)(1 / (part->rate * TK_PROBE_INTERVAL_SECONDS));
-    float bass = tk_sum(part->samples, count) / (float)count;
-    float value = 0;
+    filter.bass = tk_sum(part->samples, count) / (float)count;
     float energy = 0;
     float crossing = NAN;
     size_t intervals = 0;
     size_t i = 0;
     for (; i < count && intervals < TK_PROBE_INTERVALS; i++) {
-        const float before = value;
-        bass = (1 - bass_step) * bass + bass_step * part->samples[i];
-        value = (1 - treble_step) * value + treble_step * (part->samples[i] - bass);
+        const float before = filter.value;
+        const float value = tk_band_pass_step(&filter, part->samples[i]);
         energy += value * value;
         if ((value < 0) == (before < 0) || (isnan(crossing) && value < 0)) {
             continue;

@@ -1,6 +1,7 @@
 #include "receiver/detect/melody.h"
 
 #include "core/base.h"
+#include "dsp/band_pass.h"
 #include "receiver/detect/tuning.h"
 
 #include <math.h>
@@ -55,17 +56,13 @@ static bool may_be_melody(const voice *self)
 
 bool tk_is_melody(const tk_span *part, float power)
 {
-    const float bass_step = (float)(2 * M_PI * MELODY_BASS_HZ / part->rate);
-    const float treble_step = (float)(1 - exp(-2 * M_PI * MELODY_TREBLE_HZ / part->rate));
+    tk_band_pass filter = tk_band_pass_between(MELODY_BASS_HZ, MELODY_TREBLE_HZ, part->rate);
     const float sample_seconds = (float)(1 / part->rate);
     float threshold = MELODY_HYSTERESIS * sqrtf(power); /* its sign is that of the next edge */
-    float bass = 0;
-    float value = 0;
     voice self = {0};
     for (size_t i = 0; i < part->count; i++) {
-        const float before = value;
-        bass = (1 - bass_step) * bass + bass_step * part->samples[i];
-        value = (1 - treble_step) * value + treble_step * (part->samples[i] - bass);
+        const float before = filter.value;
+        const float value = tk_band_pass_step(&filter, part->samples[i]);
         if (threshold > 0 ? value <= threshold : value >= threshold) {
             continue;
         }
