@@ -188,6 +188,15 @@ static tape_status status_alone(wear_audio track)
     return status;
 }
 
+/* Frees both tracks. */
+static void expect_whole_together(const wear_audio tracks[2], const tape_file *truth)
+{
+    tape_decoder *decoder = decode_stereo(tracks[0], tracks[1], NULL);
+    const tape_file *file = tape_file_list_at(tape_decoder_files(decoder), 0);
+    ck_assert(file != NULL && tape_status_is_whole(file->info.status) && tk_files_mean_the_same(file, truth));
+    tape_decoder_destroy(decoder);
+}
+
 /* The holes are so short that the channels stay coherent, and only those moments of the second are read. */
 START_TEST(coherent_channels_fill_each_others_short_holes)
 {
@@ -199,10 +208,7 @@ START_TEST(coherent_channels_fill_each_others_short_holes)
         wear_cut_hole(&tracks[i], end - 0.41 - 0.3 * (double)i, 0.012);
         ck_assert(!tape_status_is_whole(status_alone(tracks[i])));
     }
-    tape_decoder *decoder = decode_stereo(tracks[0], tracks[1], NULL);
-    const tape_file *file = tape_file_list_at(tape_decoder_files(decoder), 0);
-    ck_assert(file != NULL && tape_status_is_whole(file->info.status) && tk_files_mean_the_same(file, truth));
-    tape_decoder_destroy(decoder);
+    expect_whole_together(tracks, truth);
     tape_file_destroy(truth);
 }
 END_TEST
@@ -214,10 +220,7 @@ START_TEST(two_hissing_channels_are_read_together)
     capture_tracks(truth, 0.32F, tracks);
     ck_assert(!tape_status_is_whole(status_alone(tracks[0])) &&
               !tape_status_is_whole(status_alone(tracks[1])));
-    tape_decoder *decoder = decode_stereo(tracks[0], tracks[1], NULL);
-    const tape_file *file = tape_file_list_at(tape_decoder_files(decoder), 0);
-    ck_assert(file != NULL && tape_status_is_whole(file->info.status) && tk_files_mean_the_same(file, truth));
-    tape_decoder_destroy(decoder);
+    expect_whole_together(tracks, truth);
     tape_file_destroy(truth);
 }
 END_TEST
